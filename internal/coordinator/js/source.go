@@ -1,0 +1,36 @@
+package js
+
+import "github.com/retake-debugger/retake/internal/coordinator/splice"
+
+// Source is a piece of JavaScript to compile.
+type Source struct {
+	// URL is what stack traces call it: an absolute path, a URL or "node:fs".
+	URL string
+	// Name is what users call its file, as in recording.File. It is empty for the runtime's own
+	// library, which analyses leave alone and in which no failure is placed.
+	Name string
+	Text string
+	// LineOffset and ColumnOffset say where Text starts in its file, as for an inline script.
+	LineOffset, ColumnOffset int
+	// Hidden marks our own glue, which stands for native code: it is in no stack trace, and its
+	// functions print as native.
+	Hidden bool
+}
+
+// A Tool is an analysis that rewrites a realm's sources and hears from them as they run.
+type Tool interface {
+	// Attach is called once, before the realm compiles anything.
+	Attach(realm *Realm)
+	// Rewrite is given each source that has a Name, as a script. For a function body, text is that
+	// body wrapped in a function expression, and the source's own Text starts at offset start.
+	// It returns nil to leave the text as it is. Stack traces and Function.prototype.toString
+	// still show the source as it was.
+	Rewrite(source Source, text string, start int) (*splice.Result, error)
+}
+
+// A Frame is one entry of a stack, placed in its source as it was written.
+type Frame struct {
+	Source       *Source
+	Function     string
+	Line, Column int
+}

@@ -1,0 +1,117 @@
+package recording
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+)
+
+// Record tags. Events are binary because there are millions of them; the rest are JSON.
+const (
+	tagHost   = 'H'
+	tagEvent  = 'E'
+	tagFile   = 'F'
+	tagNotice = 'N'
+	tagEnd    = 'Z'
+)
+
+var errShortRecord = errors.New("a record ends too soon")
+
+func appendText[T ~string | ~[]byte](to []byte, text T) []byte {
+	return append(binary.AppendUvarint(to, uint64(len(text))), text...)
+}
+
+func appendEvent(to []byte, event *Event) []byte {
+	to = binary.LittleEndian.AppendUint64(to, math.Float64bits(event.Time))
+	to = appendText(appendText(appendText(to, event.Kind), event.Cause), event.Data)
+	if input := event.Input; input == nil {
+		to = appendText(to, "")
+	} else {
+		to = appendText(appendText(appendText(to, input.Type), input.Channel), input.Data)
+	}
+	to = binary.AppendUvarint(to, uint64(len(event.Values)))
+	for _, name := range slices.Sorted(maps.Keys(event.Values)) {
+		to = binary.AppendUvarint(appendText(to, name), uint64(len(event.Values[name])))
+		for _, value := range event.Values[name] {
+			to = appendText(to, value)
+		}
+	}
+	to = binary.AppendUvarint(to, uint64(len(event.Outputs)))
+	for _, output := range event.Outputs {
+		to = binary.AppendUvarint(appendText(appendText(to, output.Type), output.Channel), uint64(output.Size))
+		to = appendText(binary.LittleEndian.AppendUint32(to, output.Sum), output.Head)
+	}
+	return to
+}
+
+// A decoder reads fields until one is short; from then on it gives zeroes and err is set.
+type decoder struct {
+	rest []byte
+	err  error
+}
+
+func (d *decoder) take(size int) []byte {
+	if size > len(d.rest) {
+		d.rest, d.err = nil, errShortRecord
+		return make([]byte, min(size, 8))
+	}
+	taken := d.rest[:size:size]
+	d.rest = d.rest[size:]
+	return taken
+}
+
+func (d *decoder) number() int {
+	value, size := binary.Uvarint(d.rest)
+	if size <= 0 || value > math.MaxInt {
+		d.rest, d.err = nil, errShortRecord
+		return 0
+	}
+	d.rest = d.rest[size:]
+	return int(value)
+}
+
+// count reads the length of a list, which cannot have more items than there are bytes left.
+func (d *decoder) count() int {
+	count := d.number()
+	if count > len(d.rest) {
+		d.rest, d.err = nil, errShortRecord
+		return 0
+	}
+	return count
+}
+
+func (d *decoder) bytes() []byte {
+	if size := d.count(); size > 0 {
+		return d.take(size)
+	}
+	return nil
+}
+
+func (d *decoder) text() string { return string(d.bytes()) }
+
+func decodeEvent(body []byte) (*Event, error) {
+	d := decoder{rest: body}
+	event := &Event{Time: math.Float64frombits(binary.LittleEndian.Uint64(d.take(8)))}
+	event.Kind, event.Cause, event.Data = d.text(), d.text(), d.bytes()
+	if kind := d.text(); kind != "" {
+		event.Input = &Message{Type: MessageType(kind), Channel: d.text(), Data: d.bytes()}
+	}
+	for range d.count() {
+		if event.Values == nil {
+			event.Values = map[string][]json.RawMessage{}
+		}
+		name := d.text()
+		for range d.count() {
+			event.Values[name] = append(event.Values[name], d.bytes())
+		}
+	}
+	for range d.count() {
+		output := Output{Type: MessageType(d.text()), Channel: d.text(), Size: d.number()}
+		output.Sum, output.Head = binary.LittleEndian.Uint32(d.take(4)), d.text()
+		event.Outputs = append(event.Outputs, output)
+	}
+	return event, d.err
+}
