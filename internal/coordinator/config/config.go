@@ -1,0 +1,83 @@
+// Package config says what `retake record` is to record, as given by flags or by a YAML file.
+package config
+
+import (
+	"fmt"
+	"net"
+	"strconv"
+	"strings"
+)
+
+// Config is what to record, and where to put it.
+type Config struct {
+	// Output is the recording's folder.
+	Output   string
+	Commands []Command
+	Redis    []Proxy
+	Web      []Proxy
+}
+
+// A Command is a program whose Node processes are recorded.
+type Command struct {
+	// Name is the name of its first Node host; empty means "node".
+	Name string
+	Args []string
+	// Dir is its working folder; empty means the recorder's.
+	Dir string
+	// Env holds NAME=VALUE pairs to add to the recorder's environment.
+	Env []string
+	// Main marks the command with which the recording ends. Without one, it ends with the last.
+	Main bool
+}
+
+// A Proxy stands between clients and a server.
+type Proxy struct {
+	// Name is the name of its host; empty means "redis" or "web".
+	Name           string
+	Listen, Target string
+}
+
+// ParseProxy reads LISTEN=TARGET.
+func ParseProxy(text string) (Proxy, error) {
+	listen, target, paired := strings.Cut(text, "=")
+	if !paired {
+		return Proxy{}, fmt.Errorf("%q is not LISTEN=TARGET; give the proxy's address and the server's, as in 127.0.0.1:8080=127.0.0.1:3000", text)
+	}
+	var proxy Proxy
+	var err error
+	if proxy.Listen, err = parseAddress(listen); err != nil {
+		return Proxy{}, err
+	}
+	if proxy.Target, err = parseAddress(target); err != nil {
+		return Proxy{}, err
+	}
+	return proxy, proxy.check()
+}
+
+func (p Proxy) check() error {
+	loopback := strings.NewReplacer("localhost:", "127.0.0.1:")
+	switch {
+	case strings.HasSuffix(p.Target, ":0"):
+		return fmt.Errorf("no server listens on port 0; give the server's port in place of %s", p.Target)
+	case loopback.Replace(p.Listen) == loopback.Replace(p.Target):
+		return fmt.Errorf("a proxy on %s cannot pass requests on to itself; let it listen on another port", p.Listen)
+	}
+	return nil
+}
+
+// parseAddress reads HOST:PORT. The host defaults to loopback, since a proxy asks for no password.
+func parseAddress(text string) (string, error) {
+	text = strings.TrimSpace(text)
+	host, port := "", text
+	if strings.Contains(text, ":") {
+		host, port, _ = net.SplitHostPort(text) // an error leaves no port
+	}
+	number, err := strconv.ParseUint(port, 10, 16)
+	if err != nil || strings.ContainsAny(host, "/@ ") {
+		return "", fmt.Errorf("%q is not an address; write HOST:PORT with a port up to 65535, as in 127.0.0.1:3000", text)
+	}
+	if host == "" {
+		host = "127.0.0.1"
+	}
+	return net.JoinHostPort(host, strconv.FormatUint(number, 10)), nil
+}
