@@ -33,7 +33,7 @@ redis:
 
   - name: queue
     listen: 127.0.0.1:7380
-    target: 127.0.0.1:6380
+    target: 127.0.0.1:6380 # Or a redis:// or rediss:// URL, for a password or TLS.
 
 # A proxy for each web server. Pages opened through it become the hosts tab-1, tab-2, ...
 web:

@@ -4,6 +4,7 @@ package config
 import (
 	"fmt"
 	"net"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -37,8 +38,11 @@ type Proxy struct {
 	Listen, Target string
 }
 
-// ParseProxy reads LISTEN=TARGET.
-func ParseProxy(text string) (Proxy, error) {
+// RedisSchemes are those of the URLs that may stand for a Redis server's address.
+var RedisSchemes = []string{"redis", "rediss"}
+
+// ParseProxy reads LISTEN=TARGET. The target may also be a URL with one of the schemes.
+func ParseProxy(text string, schemes ...string) (Proxy, error) {
 	listen, target, paired := strings.Cut(text, "=")
 	if !paired {
 		return Proxy{}, fmt.Errorf("%q is not LISTEN=TARGET; give the proxy's address and the server's, as in 127.0.0.1:8080=127.0.0.1:3000", text)
@@ -48,7 +52,7 @@ func ParseProxy(text string) (Proxy, error) {
 	if proxy.Listen, err = parseAddress(listen); err != nil {
 		return Proxy{}, err
 	}
-	if proxy.Target, err = parseAddress(target); err != nil {
+	if proxy.Target, err = parseAddress(target, schemes...); err != nil {
 		return Proxy{}, err
 	}
 	return proxy, proxy.check()
@@ -66,8 +70,11 @@ func (p Proxy) check() error {
 }
 
 // parseAddress reads HOST:PORT. The host defaults to loopback, since a proxy asks for no password.
-func parseAddress(text string) (string, error) {
+func parseAddress(text string, schemes ...string) (string, error) {
 	text = strings.TrimSpace(text)
+	if scheme, _, isURL := strings.Cut(text, "://"); isURL && slices.Contains(schemes, scheme) {
+		return text, nil
+	}
 	host, port := "", text
 	if strings.Contains(text, ":") {
 		host, port, _ = net.SplitHostPort(text) // an error leaves no port

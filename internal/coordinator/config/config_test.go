@@ -94,16 +94,17 @@ func TestFaultsNameTheirLine(t *testing.T) {
 
 func TestParseProxy(t *testing.T) {
 	for text, want := range map[string]string{
-		"127.0.0.1:1=db:2": "127.0.0.1:1 db:2",
-		"8080=:3000":       "127.0.0.1:8080 127.0.0.1:3000",
-		"0=[::1]:3000":     "127.0.0.1:0 [::1]:3000",
-		"8080":             `"8080" is not LISTEN=TARGET`,
-		"1=70000":          `"70000" is not an address`,
-		"1=localhost":      `"localhost" is not an address`,
-		"1=0":              "no server listens on port 0",
-		"1=localhost:1":    "a proxy on 127.0.0.1:1 cannot pass",
+		"127.0.0.1:1=db:2":  "127.0.0.1:1 db:2",
+		"8080=:3000":        "127.0.0.1:8080 127.0.0.1:3000",
+		"0=[::1]:3000":      "127.0.0.1:0 [::1]:3000",
+		"1=redis://:a=b@db": "127.0.0.1:1 redis://:a=b@db",
+		"8080":              `"8080" is not LISTEN=TARGET`,
+		"1=70000":           `"70000" is not an address`,
+		"1=localhost":       `"localhost" is not an address`,
+		"1=0":               "no server listens on port 0",
+		"1=localhost:1":     "a proxy on 127.0.0.1:1 cannot pass",
 	} {
-		proxy, err := ParseProxy(text)
+		proxy, err := ParseProxy(text, RedisSchemes...)
 		got := proxy.Listen + " " + proxy.Target
 		if err != nil {
 			got = err.Error()

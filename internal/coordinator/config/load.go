@@ -25,7 +25,7 @@ func Load(path string) (Config, error) {
 		err = readKeys(root, "the file", []key{
 			{"output", l.path(&l.config.Output)},
 			{"node", each(l.command)},
-			{"redis", each(l.proxy("a redis entry", &l.config.Redis))},
+			{"redis", each(l.proxy("a redis entry", &l.config.Redis, RedisSchemes...))},
 			{"web", each(l.proxy("a web entry", &l.config.Web))},
 		})
 	}
@@ -62,16 +62,16 @@ func (l *loader) command(node *yaml.Node) error {
 	return err
 }
 
-func (l *loader) proxy(what string, list *[]Proxy) reader {
-	address := func(into *string) reader {
+func (l *loader) proxy(what string, list *[]Proxy, schemes ...string) reader {
+	address := func(into *string, schemes ...string) reader {
 		return text(func(value string) (err error) {
-			*into, err = parseAddress(value)
+			*into, err = parseAddress(value, schemes...)
 			return err
 		})
 	}
 	return func(node *yaml.Node) error {
 		var proxy Proxy
-		err := readKeys(node, what, []key{{"name", l.name(&proxy.Name)}, {"listen", address(&proxy.Listen)}, {"target", address(&proxy.Target)}})
+		err := readKeys(node, what, []key{{"name", l.name(&proxy.Name)}, {"listen", address(&proxy.Listen)}, {"target", address(&proxy.Target, schemes...)}})
 		if err != nil {
 			return err
 		}

@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/retake-debugger/retake/internal/coordinator/config"
+	"github.com/retake-debugger/retake/internal/coordinator/record"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+type recordFlags struct {
+	output, file, name string
+	redis, web         []string
+	quiet              bool
+}
+
+func recordCommand() *cobra.Command {
+	var flags recordFlags
+	cmd := &cobra.Command{
+		Use:   "record -o DIR [--redis LISTEN=TARGET] [--web LISTEN=TARGET] [-c FILE] [-- COMMAND...]",
+		Short: "Record Node processes, browser tabs and Redis",
+		Long: `Record starts the proxies, then runs COMMAND with its Node processes recorded, and passes on its
+standard streams and exit status. It ends with COMMAND, or on SIGINT or SIGTERM, which it passes on.
+
+Point the app at the Redis proxy and the browser at the web proxy: what goes past them is not recorded.
+An address is HOST:PORT, or a port alone for 127.0.0.1.`,
+		Example: `  retake record -o rec -- node script.js
+  REDIS_PORT=6380 retake record -o rec --redis 6380=6379 --web 8080=3000 -- npm start
+  retake record -c retake.yaml`,
+		DisableFlagsInUseLine: true,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			plan, err := flags.plan(args)
+			if err != nil {
+				return err
+			}
+			say := cmd.ErrOrStderr()
+			if flags.quiet {
+				say = io.Discard
+			}
+			result, err := record.Run(record.Options{
+				Config: plan, Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(), Logger: logger(cmd),
+				Ready: func(bound config.Config) { record.Announce(say, bound) },
+			})
+			if err != nil {
+				return err
+			}
+			record.Summarise(say, plan, result)
+			if result.Incomplete != nil {
+				fmt.Fprintln(cmd.ErrOrStderr(), "retake: the recording is incomplete:", result.Incomplete)
+				return exitStatus(cmp.Or(result.Status, 2))
+			}
+			return exitStatus(result.Status)
+		},
+	}
+	set := cmd.Flags()
+	set.SetInterspersed(false) // what follows the program's name is the program's
+	set.StringVarP(&flags.output, "output", "o", "", "put the recording in `DIR`, which must be absent or empty")
+	set.StringArrayVar(&flags.redis, "redis", nil, "record a Redis server through a proxy, `LISTEN=TARGET` (may be repeated)")
+	set.StringArrayVar(&flags.web, "web", nil, "record the pages of a web server through a proxy, `LISTEN=TARGET` (may be repeated)")
+	set.StringVarP(&flags.file, "config", "c", "", "read what to record from a YAML `FILE`; flags add to it")
+	set.StringVar(&flags.name, "name", "", "call COMMAND's Node host `NAME` rather than node")
+	set.BoolVarP(&flags.quiet, "quiet", "q", false, "print no addresses and no summary")
+	return cmd
+}
+
+// plan joins the file, the flags and the command.
+func (f recordFlags) plan(args []string) (plan config.Config, err error) {
+	if f.file != "" {
+		if plan, err = config.Load(f.file); err != nil {
+			return plan, err
+		}
+	}
+	if plan.Redis, err = addProxies(plan.Redis, "--redis", f.redis, config.RedisSchemes...); err != nil {
+		return plan, err
+	}
+	if plan.Web, err = addProxies(plan.Web, "--web", f.web); err != nil {
+		return plan, err
+	}
+	if len(args) > 0 {
+		plan.Commands = append(plan.Commands, config.Command{Name: f.name, Args: args, Main: true})
+	}
+	plan.Output = cmp.Or(f.output, plan.Output)
+	switch {
+	case plan.Output == "":
+		return plan, fmt.Errorf("the recording needs a folder, given before the command: retake record -o DIR -- %s", cmp.Or(strings.Join(args, " "), "COMMAND"))
+	case len(plan.Commands)+len(plan.Redis)+len(plan.Web) == 0:
+		return plan, errors.New("there is nothing to record; give a command after --, or --web, --redis or -c")
+	case f.name != "" && len(args) == 0:
+		return plan, errors.New("--name names the host of a command, and there is none; give one after --")
+	case f.name != "":
+		return plan, recording.CheckHostName(f.name)
+	}
+	return plan, nil
+}
+
+func addProxies(proxies []config.Proxy, flag string, values []string, schemes ...string) ([]config.Proxy, error) {
+	for _, value := range values {
+		proxy, err := config.ParseProxy(value, schemes...)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
+		}
+		proxies = append(proxies, proxy)
+	}
+	return proxies, nil
+}

@@ -1,0 +1,73 @@
+package record
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/retake-debugger/retake/internal/blackbox/redis"
+	"github.com/retake-debugger/retake/internal/coordinator/config"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// A part is a proxy or a collector. It has bound its address, and is idle until Record.
+type part interface {
+	Record(*recording.Writer) error
+	Close() error
+}
+
+// A collector receives what the Node processes of one command record.
+type collector interface {
+	Env(base []string) []string
+	Flush()
+}
+
+type parts struct {
+	all        []part
+	collectors []collector // one for each command
+}
+
+// listen binds everything, and puts the addresses that were bound into plan.
+// What it returns must be closed even after an error.
+func listen(plan *config.Config, logger hclog.Logger) (*parts, error) {
+	p := &parts{}
+	plan.Redis, plan.Web = slices.Clone(plan.Redis), slices.Clone(plan.Web)
+	for i, wanted := range plan.Redis {
+		proxy, err := redis.Listen(redis.Options{Name: wanted.Name, Logger: logger, Listen: wanted.Listen, Target: wanted.Target})
+		if err != nil {
+			return p, err
+		}
+		p.all, plan.Redis[i].Listen = append(p.all, proxy), proxy.Addr()
+	}
+	if len(plan.Web) > 0 {
+		return p, errors.New("the web proxy is not wired in yet")
+	}
+	for range plan.Commands {
+		p.collectors = append(p.collectors, unrecorded{})
+	}
+	return p, nil
+}
+
+// unrecorded stands in until the Node collector is wired in.
+type unrecorded struct{}
+
+func (unrecorded) Env(base []string) []string { return base }
+func (unrecorded) Flush()                     {}
+
+func (p *parts) record(writer *recording.Writer) error {
+	for _, each := range p.all {
+		if err := each.Record(writer); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// close goes from the commands outwards, so that what they sent last still finds its proxy.
+func (p *parts) close() (err error) {
+	for _, each := range slices.Backward(p.all) {
+		err = errors.Join(err, each.Close())
+	}
+	return err
+}
