@@ -1,0 +1,61 @@
+# Needs Go and Node. Each target installs whatever else it needs, and says so.
+
+GOLANGCI_VERSION := v2.15.0
+TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/retake/tools
+GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+
+# The folders to lint or format, as in `make lint DIRS=internal/clocks`.
+DIRS ?= .
+TESTFLAGS ?=
+
+find = $(shell find $(1) -name node_modules -prune -o -name $(2) -print)
+installed = $(patsubst %/package-lock.json,%/node_modules/.package-lock.json,$(1))
+LINTERS := $(GOLANGCI) $(call installed,./package-lock.json)
+
+.PHONY: build install demo test lint lint-go lint-js types format clean
+
+build:
+	CGO_ENABLED=0 go build -o bin/retake ./cmd/retake
+
+install:
+	CGO_ENABLED=0 go install ./cmd/retake
+
+demo: build
+	@scripts/install-program chromium
+	bin/retake demo
+
+test: $(call installed,$(call find,internal $(wildcard test),package-lock.json))
+	@scripts/install-program chromium redis-server
+	go test -timeout 15m $(TESTFLAGS) ./...
+
+lint: lint-go lint-js types
+
+lint-go: $(GOLANGCI)
+	$(GOLANGCI) run $(DIRS:%=./%/...)
+
+lint-js: $(call installed,./package-lock.json)
+	node_modules/.bin/biome check --error-on-warnings --no-errors-on-unmatched --max-diagnostics=100 $(DIRS)
+
+types: $(call installed,./package-lock.json)
+	@status=0; for project in $(call find,.,tsconfig.json); do \
+		echo "tsc -p $$project"; node_modules/.bin/tsc -p $$project || status=1; \
+	done; exit $$status
+
+format: $(LINTERS)
+	$(GOLANGCI) fmt $(DIRS:%=./%/...)
+	node_modules/.bin/biome check --write --no-errors-on-unmatched $(DIRS)
+
+clean:
+	rm -rf bin
+
+$(GOLANGCI):
+	@echo "Installing golangci-lint $(GOLANGCI_VERSION) in $(@D)."
+	CGO_ENABLED=0 GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+node_modules/.package-lock.json: package-lock.json
+	@echo "Installing Biome and TypeScript in node_modules."
+	npm ci --ignore-scripts --no-audit --no-fund
+
+%/node_modules/.package-lock.json: %/package-lock.json
+	@echo "Installing the npm packages that the tests in $* record."
+	cd $* && npm ci --ignore-scripts --no-audit --no-fund
