@@ -1,0 +1,92 @@
+package clocks
+
+import (
+	"flag"
+	"maps"
+	"os"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	os.Exit(m.Run())
+}
+
+// history draws a run that could have happened, with wall clocks that say anything at all.
+// past holds everything that happened before each event, worked out with no clock.
+func history(t *rapid.T) (hosts [][]Event, past map[ID]map[ID]bool) {
+	hosts = make([][]Event, rapid.IntRange(1, 5).Draw(t, "hosts"))
+	past = map[ID]map[ID]bool{}
+	var all []ID
+	for range rapid.IntRange(0, 60).Draw(t, "events") {
+		host := rapid.IntRange(0, len(hosts)-1).Draw(t, "host")
+		id := ID{host, len(hosts[host])}
+		event := Event{Time: float64(rapid.IntRange(-20, 20).Draw(t, "time"))}
+		if len(all) > 0 {
+			event.After = rapid.SliceOfN(rapid.SampledFrom(all), 0, 3).Draw(t, "senders")
+		}
+		past[id] = map[ID]bool{id: true}
+		for _, earlier := range append(slices.Clone(event.After), ID{host, id.Index - 1}) {
+			maps.Copy(past[id], past[earlier])
+		}
+		hosts[host], all = append(hosts[host], event), append(all, id)
+	}
+	return hosts, past
+}
+
+func TestMergeRespectsCausalityWhateverTheWallClocksSay(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		hosts, past := history(t)
+		order, forced := Merge(hosts)
+		if len(order) != len(past) || len(forced) > 0 {
+			t.Fatalf("placed %d of %d events, and forced %v", len(order), len(past), forced)
+		}
+		seen := map[ID]bool{}
+		for i, placed := range order {
+			seen[placed.ID] = true
+			for earlier := range past[placed.ID] {
+				if !seen[earlier] {
+					t.Fatalf("%v comes before its cause %v", placed.ID, earlier)
+				}
+			}
+			if i > 0 && placed.Time < order[i-1].Time {
+				t.Fatalf("time goes back at %v", placed)
+			}
+		}
+		if again, _ := Merge(hosts); !slices.Equal(order, again) {
+			t.Fatalf("two merges differ:\n%v\n%v", order, again)
+		}
+	})
+}
+
+func TestVectorsHoldExactlyThePast(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		hosts, past := history(t)
+		order, _ := Merge(hosts)
+		for id, clock := range Vectors(hosts, order) {
+			for other := range past {
+				if clock.Includes(other) != past[id][other] {
+					t.Fatalf("the clock %v of %v is wrong about %v", clock, id, other)
+				}
+			}
+		}
+	})
+}
+
+func TestUnrelatedEventsFollowTheWallClock(t *testing.T) {
+	order, _ := Merge([][]Event{{{Time: 1}, {Time: 4}}, {{Time: 2}, {Time: 4}}})
+	want := []Placed{{ID{0, 0}, 1}, {ID{1, 0}, 2}, {ID{0, 1}, 4}, {ID{1, 1}, 4}}
+	if !slices.Equal(order, want) {
+		t.Errorf("got %v, want %v", order, want)
+	}
+}
+
+func TestContradictoryLogsStillMergeAndSaySo(t *testing.T) {
+	order, forced := Merge([][]Event{{{Time: 2, After: []ID{{1, 0}}}}, {{Time: 1, After: []ID{{0, 0}}}}})
+	if len(order) != 2 || !slices.Equal(forced, []ID{{1, 0}}) {
+		t.Errorf("got %v with %v forced", order, forced)
+	}
+}
