@@ -29,6 +29,26 @@ type Host interface {
 	Close()
 }
 
+// A Process is a host that can end of its own accord, by exiting or crashing.
+type Process interface {
+	Host
+	// Ended reports whether it has. One that was killed from outside has not.
+	Ended() bool
+}
+
+// An Interrupter is a World that limits an event's time and memory.
+type Interrupter interface {
+	// OnInterrupt sets the function that makes the host's Run return an error that wraps reason.
+	// It is called from another goroutine.
+	OnInterrupt(interrupt func(reason error))
+}
+
+// A Placed error knows the user's FILE:LINE at which it came.
+type Placed interface {
+	error
+	Place() string
+}
+
 // A Skip is the error with which Run declines an event whose cause is gone.
 // In an exact replay it is a divergence.
 type Skip struct {

@@ -38,8 +38,13 @@ func (w *Writer) PutBlob(content []byte) (string, error) {
 }
 
 // Blob returns the content stored under key, after checking it against the key.
+// The content is shared, and must not be changed.
 func (r *Recording) Blob(key string) ([]byte, error) {
 	if content, edited := r.edits[key]; edited {
+		return content, nil
+	}
+	if cached, found := r.blobs.Load(key); found {
+		content, _ := cached.([]byte)
 		return content, nil
 	}
 	name := blobsDir + "/" + key
@@ -51,5 +56,18 @@ func (r *Recording) Blob(key string) ([]byte, error) {
 	if err != nil || blobKey(content) != key {
 		return nil, r.damaged(name, 0, errors.New("its content fails its checksum"))
 	}
+	r.blobs.Store(key, content)
 	return content, nil
+}
+
+// CheckBlobs returns an error if the content of any listed file is missing or damaged.
+func (r *Recording) CheckBlobs() error {
+	for _, log := range r.Logs {
+		for _, file := range log.Files {
+			if _, err := r.Blob(file.Blob); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"sync"
 )
 
@@ -13,6 +14,7 @@ import (
 type LogWriter struct {
 	recording *Writer
 	name      string
+	kind      HostKind
 
 	mu        sync.Mutex
 	file      *os.File
@@ -20,11 +22,22 @@ type LogWriter struct {
 	records   []byte
 	scratch   []byte
 	events    int
+	notices   []Notice
 	err       error
 }
 
 // Name returns the host's name.
 func (l *LogWriter) Name() string { return l.name }
+
+// Kind returns the host's kind.
+func (l *LogWriter) Kind() HostKind { return l.kind }
+
+// Notices returns the notices given so far.
+func (l *LogWriter) Notices() []Notice {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return slices.Clone(l.notices)
+}
 
 // Events returns the number of events appended so far.
 func (l *LogWriter) Events() int {
@@ -57,7 +70,9 @@ func (l *LogWriter) AddFile(file File, content []byte) {
 func (l *LogWriter) Notice(message, place string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.addJSON(tagNotice, Notice{After: l.events, Message: message, Place: place})
+	notice := Notice{After: l.events, Message: message, Place: place}
+	l.notices = append(l.notices, notice)
+	l.addJSON(tagNotice, notice)
 }
 
 // Close marks the log's clean end. It may be called more than once.

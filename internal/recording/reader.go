@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Host is the first record of a log.
@@ -41,12 +42,13 @@ type Recording struct {
 	Logs     []*Log
 
 	files fs.FS
+	blobs *sync.Map // content by key, once it has been read and checked
 	edits map[string][]byte
 }
 
 // Read loads the logs of the recording at path and checks them. Blobs are read when asked for.
 func Read(path string) (*Recording, error) {
-	r := &Recording{Path: path, files: os.DirFS(path)}
+	r := &Recording{Path: path, files: os.DirFS(path), blobs: &sync.Map{}}
 	if err := r.readManifest(); err != nil {
 		return nil, err
 	}

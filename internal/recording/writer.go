@@ -141,7 +141,7 @@ func (w *Writer) AddHost(kind HostKind, name string, info any) (*LogWriter, erro
 	if err != nil {
 		return nil, fmt.Errorf("starting the log of %s: %w", name, err)
 	}
-	log := &LogWriter{recording: w, file: file, name: name, unwritten: []byte(logMagic)}
+	log := &LogWriter{recording: w, file: file, name: name, kind: kind, unwritten: []byte(logMagic)}
 	log.addJSON(tagHost, Host{Name: name, Kind: kind, Index: len(w.logs), Info: encoded})
 	w.logs = append(w.logs, log)
 	return log, nil

@@ -7,6 +7,8 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		recordCommand(),
 		demoCommand(),
+		logCommand(),
+		replayCommand(),
 		versionCommand(),
 	}
 }

@@ -27,10 +27,28 @@ type Options struct {
 	Save *recording.Writer
 	// EventLimit is the real time that one event may take. Zero means DefaultEventLimit.
 	EventLimit time.Duration
+	// MemoryLimit is the size of heap, in bytes, at which a run is stopped. Zero means DefaultMemoryLimit.
+	MemoryLimit uint64
+
+	// The rest is for edited runs.
+
+	// Outlive names the hosts that exited or crashed when recorded, and so may now go on past their
+	// logs. The others were stopped from outside, and are stopped at the same time again.
+	Outlive map[string]bool
+	// Horizon is the virtual time for which the run may go on past the recording. Zero means DefaultHorizon.
+	Horizon time.Duration
+	// Drop, if set, says which logged events to leave out.
+	Drop func(event recording.Ref) bool
+	// Inputs holds data that logged events get in place of the messages that they would have.
+	Inputs map[recording.Ref][]byte
 }
 
-// DefaultEventLimit stops an endless loop.
-const DefaultEventLimit = 2 * time.Minute
+// The limits of a run whose Options set none.
+const (
+	DefaultEventLimit  = 2 * time.Minute
+	DefaultMemoryLimit = 4 << 30
+	DefaultHorizon     = 30 * time.Second
+)
 
 // An Observer watches a run. Its methods are called on the goroutine that runs the hosts.
 type Observer interface {

@@ -15,6 +15,8 @@ type Report struct {
 	Divergences []Divergence `json:"divergences"`
 	// Changes lists how an edited run departed from the recording.
 	Changes []Change `json:"changes,omitempty"`
+	// Notes say what limits the run's worth: a torn log, a notice from an agent, the horizon.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // HostReport is what one host did.
@@ -44,11 +46,33 @@ type Divergence struct {
 
 // A Change is an event that an edited run skipped, added or changed, or a value that it made up.
 type Change struct {
-	Host  string `json:"host"`
-	Event string `json:"event"`
-	// Kind is "skipped", "added", "changed" or "made-up".
-	Kind string `json:"kind"`
+	Host  string     `json:"host"`
+	Event string     `json:"event"`
+	Kind  ChangeKind `json:"kind"`
 	// Rule is the number of the rule in docs/edits.md that decided it.
 	Rule    int    `json:"rule"`
 	Message string `json:"message"`
 }
+
+// ChangeKind says in what way a run departed from the recording.
+type ChangeKind string
+
+// The kinds of change.
+const (
+	Skipped ChangeKind = "skipped"
+	Added   ChangeKind = "added"
+	Changed ChangeKind = "changed"
+	MadeUp  ChangeKind = "made-up"
+)
+
+// The rules of docs/edits.md that the scheduler itself applies.
+const (
+	ruleMoreValues   = 2
+	ruleNewEvent     = 3
+	ruleTimers       = 5
+	ruleClosed       = 8
+	ruleChangedInput = 10
+	ruleNotSent      = 11
+	ruleNewRequest   = 12
+	ruleEdit         = 16
+)

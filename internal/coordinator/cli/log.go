@@ -1,0 +1,130 @@
+package cli
+
+import (
+	"bufio"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/retake-debugger/retake/internal/coordinator/order"
+	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// A loggedEvent is one line of `retake log`.
+type loggedEvent struct {
+	Event   string             `json:"event"`
+	Host    string             `json:"host"`
+	Time    float64            `json:"time"`
+	Kind    string             `json:"kind"`
+	Cause   string             `json:"cause,omitempty"`
+	Clock   map[string]int     `json:"clock"`
+	From    []string           `json:"from,omitempty"`
+	Input   *recording.Message `json:"input,omitempty"`
+	Outputs []recording.Output `json:"outputs,omitempty"`
+
+	entry *order.Entry
+}
+
+func logCommand() *cobra.Command {
+	var only []string
+	var asJSON, withClocks, withMessages bool
+	cmd := &cobra.Command{
+		Use:   "log REC",
+		Short: "Show a recording's events, all hosts merged into one order",
+		Args:  takes(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			rec, err := recording.Read(args[0])
+			if err != nil {
+				return err
+			}
+			for _, name := range only {
+				if _, err := rec.Log(name); err != nil {
+					return err
+				}
+			}
+			events := mergedEvents(rec, only)
+			if asJSON {
+				return printJSON(cmd, map[string]any{"hosts": loggedHosts(rec), "events": events})
+			}
+			out := bufio.NewWriter(cmd.OutOrStdout())
+			printLog(out, rec, events, withClocks, withMessages)
+			return out.Flush()
+		},
+	}
+	cmd.Flags().StringSliceVar(&only, "host", nil, "show only this `host` (may be repeated)")
+	cmd.Flags().BoolVar(&withClocks, "clocks", false, "show each event's vector clock")
+	cmd.Flags().BoolVarP(&withMessages, "messages", "m", false, "show the start of what each event received and put out")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func loggedHosts(rec *recording.Recording) []map[string]any {
+	hosts := []map[string]any{}
+	for _, log := range rec.Logs {
+		hosts = append(hosts, map[string]any{"name": log.Name, "kind": log.Kind, "events": len(log.Events), "torn": log.Torn})
+	}
+	return hosts
+}
+
+func mergedEvents(rec *recording.Recording, only []string) []loggedEvent {
+	events := []loggedEvent{}
+	for entry, clock := range order.Merge(rec.Logs).Clocks() {
+		if len(only) > 0 && !slices.Contains(only, entry.Log.Name) {
+			continue
+		}
+		event := loggedEvent{
+			Event: entry.Ref().String(), Host: entry.Log.Name, Time: entry.Event.Time, Kind: entry.Event.Kind, Cause: entry.Event.Cause,
+			Clock: map[string]int{}, Input: entry.Event.Input, Outputs: entry.Event.Outputs, entry: entry,
+		}
+		for index, count := range clock {
+			if count > 0 {
+				event.Clock[rec.Logs[index].Name] = count
+			}
+		}
+		for _, sender := range entry.Senders {
+			event.From = append(event.From, sender.Ref().String())
+		}
+		event.From = slices.Compact(event.From)
+		events = append(events, event)
+	}
+	return events
+}
+
+func printLog(out *bufio.Writer, rec *recording.Recording, events []loggedEvent, withClocks, withMessages bool) {
+	width := 0
+	for _, event := range events {
+		width = max(width, len(event.Event))
+	}
+	for _, event := range events {
+		fmt.Fprintf(out, "%9.3fs  %-*s  %s", (event.entry.Time-events[0].entry.Time)/1000, width, event.Event, plain(replay.Describe(event.entry.Event), 100))
+		if len(event.From) > 0 {
+			fmt.Fprint(out, "  ← ", strings.Join(event.From, ", "))
+		}
+		if withClocks {
+			fmt.Fprint(out, "  ", showClock(rec, event.Clock))
+		}
+		fmt.Fprintln(out)
+		if !withMessages {
+			continue
+		}
+		if input := event.Input; input != nil {
+			fmt.Fprintf(out, "%*s in  %s %s %.120q\n", width+14, "", plain(input.Channel, 100), input.Type, input.Data)
+		}
+		for _, output := range event.Outputs {
+			fmt.Fprintf(out, "%*s out %s %s %q\n", width+14, "", plain(output.Channel, 100), output.Type, output.Head)
+		}
+	}
+}
+
+func showClock(rec *recording.Recording, clock map[string]int) string {
+	var parts []string
+	for _, log := range rec.Logs {
+		if count := clock[log.Name]; count > 0 {
+			parts = append(parts, fmt.Sprintf("%s=%d", log.Name, count))
+		}
+	}
+	return "[" + strings.Join(parts, " ") + "]"
+}

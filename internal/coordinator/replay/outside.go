@@ -1,0 +1,57 @@
+package replay
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/retake-debugger/retake/internal/coordinator/order"
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// A server outside the run cannot be asked anything new: its logged answers hold only for the
+// logged requests. A client outside the run is like a user, and sends what it sent.
+
+// isClient reports whether the channel's sender opened the connection.
+func isClient(channel *order.Channel) bool {
+	return channel != nil && !channel.Ambiguous && len(channel.Sends) > 0 && channel.Sends[0].Digest().Type == recording.Open
+}
+
+func (n *network) sendOutside(p *pipe, output recording.Output) {
+	if !isClient(p.logged) {
+		return
+	}
+	at := slices.IndexFunc(p.unanswered, func(send order.Send) bool { return send.Digest().Matches(output) })
+	switch {
+	case at == 0:
+		p.unanswered = p.unanswered[1:]
+	case at > 0:
+		p.unanswered = slices.Delete(p.unanswered, at, at+1)
+	case output.Type != recording.End:
+		n.refuse(p, "the new request "+show(output))
+	}
+}
+
+func (n *network) refuse(p *pipe, what string) {
+	_, _, to := recording.SplitChannel(p.name)
+	p.sender.diverge(Divergence{Message: fmt.Sprintf("%s goes to %s, which is outside the run, so its answer is unknown (rule 13)", what, to)})
+}
+
+// checkAsked returns a Skip if the event's input answers a request that this run has not made.
+func (n *network) checkAsked(entry *order.Entry) error {
+	reverse := recording.ReverseChannel(entry.Event.Input.Channel)
+	requests := n.run.Order.Channels[reverse]
+	if !isClient(requests) {
+		return nil
+	}
+	bySeq := func(send order.Send, seq int) int { return send.Entry.Event.Seq - seq }
+	before, _ := slices.BinarySearchFunc(requests.Sends, entry.Event.Seq, bySeq)
+	if before == 0 {
+		return nil
+	}
+	request := requests.Sends[before-1]
+	if p := n.pipes[reverse]; p == nil || slices.Contains(p.unanswered, request) {
+		return host.Skipf(ruleNotSent, "it answers %s, which no longer asks", request.Entry.Ref())
+	}
+	return nil
+}

@@ -1,0 +1,59 @@
+package recording
+
+import (
+	"io/fs"
+	"strings"
+)
+
+// CopyHost starts a log that has the same description, files and notices as one of another
+// recording, and no events yet. Notices move to its start, since its events may be other ones.
+func (w *Writer) CopyHost(from *Recording, log *Log) (*LogWriter, error) {
+	copied, err := w.AddHost(log.Kind, log.Name, log.Info)
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range log.Files {
+		content, err := from.Blob(file.Blob)
+		if err != nil {
+			return nil, err
+		}
+		copied.AddFile(file, content)
+	}
+	for _, notice := range log.Notices {
+		copied.Notice(notice.Message, notice.Place)
+	}
+	return copied, nil
+}
+
+// CopyBlobs stores the blobs of another recording that none of its logs lists as a file.
+// Only hosts know where their keys stand.
+func (w *Writer) CopyBlobs(from *Recording) error {
+	entries, err := fs.ReadDir(from.files, blobsDir)
+	if err != nil {
+		return from.damaged(blobsDir, 0, err)
+	}
+	listed := from.listedBlobs()
+	for _, entry := range entries {
+		if listed[entry.Name()] || strings.ContainsAny(entry.Name(), "-.") {
+			continue
+		}
+		content, err := from.Blob(entry.Name())
+		if err == nil {
+			_, err = w.PutBlob(content)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Recording) listedBlobs() map[string]bool {
+	listed := map[string]bool{}
+	for _, log := range r.Logs {
+		for _, file := range log.Files {
+			listed[file.Blob] = true
+		}
+	}
+	return listed
+}
