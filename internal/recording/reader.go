@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -168,25 +167,4 @@ func (r *Recording) Log(name string) (*Log, error) {
 		names[i] = log.Name
 	}
 	return nil, fmt.Errorf("%s has no host named %q; its hosts are %s", r.Path, name, strings.Join(names, ", "))
-}
-
-// WithContent returns a view of the recording in which each named file whose blob is a key of
-// replacements has that content instead, on every host. Nothing on disk changes.
-func (r *Recording) WithContent(replacements map[string][]byte) *Recording {
-	view := *r
-	view.edits = map[string][]byte{}
-	maps.Copy(view.edits, r.edits)
-	view.Logs = make([]*Log, len(r.Logs))
-	for i, log := range r.Logs {
-		edited := *log
-		edited.Files = slices.Clone(log.Files)
-		for j, file := range edited.Files {
-			if content, replaced := replacements[file.Blob]; replaced && file.Name != "" {
-				edited.Files[j].Blob, edited.Files[j].Edited = blobKey(content), true
-				view.edits[edited.Files[j].Blob] = content
-			}
-		}
-		view.Logs[i] = &edited
-	}
-	return &view
 }

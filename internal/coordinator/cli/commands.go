@@ -9,6 +9,7 @@ func commands() []*cobra.Command {
 		demoCommand(),
 		logCommand(),
 		replayCommand(),
+		tryCommand(),
 		versionCommand(),
 	}
 }
