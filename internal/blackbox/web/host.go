@@ -1,0 +1,260 @@
+package web
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"net"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// model replays a proxy: it translates again, whatever an edit has made of the messages.
+type model struct {
+	world host.World
+	// exchanges holds each exchange under the channels that it receives on.
+	exchanges map[string]*exchange
+	// requests holds the logged request events by channel, and logged their outputs to the server.
+	requests  map[string]*recording.Event
+	logged    map[string]*sentDigest
+	redirects map[string]int // the Seq of a channel's last redirect event
+	// recorded says that the server is a host of the recording, and so can answer anything.
+	recorded bool
+	// server is the server's address, as channels have it.
+	server string
+	// added is what the browser added to the latest request.
+	added   headers
+	sockets recording.TCPNamer
+	made    int
+}
+
+// A sentDigest is what an exchange sent to the server in the recording, and how far a run has got.
+type sentDigest struct {
+	outputs []recording.Output
+	next    int
+}
+
+// NewHost makes the host that replays world.Log().
+func NewHost(world host.World) (host.Host, error) {
+	m := &model{
+		world: world, exchanges: map[string]*exchange{},
+		requests: map[string]*recording.Event{}, logged: map[string]*sentDigest{}, redirects: map[string]int{},
+	}
+	if world.Edited() {
+		m.index()
+	}
+	return m, nil
+}
+
+func (m *model) index() {
+	for _, event := range m.world.Log().Events {
+		if event.Kind == kindRedirect {
+			m.redirects[event.Cause] = event.Seq
+		}
+		if event.Input != nil && event.Input.Type == recording.Open {
+			m.requests[event.Input.Channel] = event
+		}
+		for _, output := range event.Outputs {
+			scheme, from, to := recording.SplitChannel(output.Channel)
+			switch {
+			case scheme != "tcp":
+			case output.Type == recording.Open:
+				m.logged[output.Channel], m.server = &sentDigest{}, to
+				m.sockets.Name(from, to)
+			case output.Type == recording.Bytes && m.logged[output.Channel] != nil:
+				m.logged[output.Channel].outputs = append(m.logged[output.Channel].outputs, output)
+			}
+		}
+	}
+	m.recorded = slices.ContainsFunc(m.world.Recording().Logs, func(log *recording.Log) bool {
+		return slices.ContainsFunc(log.Events, func(event *recording.Event) bool {
+			return event.Input != nil && m.logged[event.Input.Channel] != nil
+		})
+	})
+}
+
+// Run implements host.Host.
+func (m *model) Run(event *recording.Event) error {
+	input := event.Input
+	if input == nil {
+		return m.followRedirect(event)
+	}
+	if input.Type == recording.Open {
+		return m.open(&exchange{channel: input.Channel}, input.Data, event.Data)
+	}
+	x := m.exchanges[input.Channel]
+	switch {
+	case x == nil:
+		return host.Skipf(11, "the request of %s was not sent", input.Channel)
+	case input.Channel == x.channel:
+		m.translate(x, func() { x.fromPage(input) })
+	default:
+		m.translate(x, func() { x.fromServer(input) })
+		m.checkRedirect(x)
+		if input.Type == recording.End {
+			x.free()
+			delete(m.exchanges, input.Channel)
+		}
+	}
+	return nil
+}
+
+func (m *model) open(x *exchange, encoded []byte, eventData json.RawMessage) (err error) {
+	if x.request, err = decodeRequest(encoded); err != nil {
+		return err
+	}
+	logged := m.requests[x.channel]
+	if eventData == nil && logged != nil {
+		eventData = logged.Data
+	}
+	var data requestData
+	if eventData == nil {
+		data.Headers = m.likelyHeaders(x)
+	} else if err := json.Unmarshal(eventData, &data); err != nil {
+		return fmt.Errorf("reading a request event: %w", err)
+	}
+	m.added = data.Headers
+	if x.request.Opaque {
+		if logged == nil {
+			m.world.Unsupported(x.describe()+" is new, and its body is a file that the recording does not have", "")
+			return nil
+		}
+		if x.request, err = decodeRequest(logged.Input.Data); err != nil {
+			return err
+		}
+	}
+	x.socket = m.connect()
+	m.exchanges[x.channel], m.exchanges[recording.ReverseChannel(x.socket)] = x, x
+	m.translate(x, func() { x.start(data.Headers) })
+	return nil
+}
+
+// likelyHeaders returns what the browser would have added to a request that it never sent.
+func (m *model) likelyHeaders(x *exchange) headers {
+	added := headers{"accept": "*/*", "connection": "keep-alive"}
+	for _, name := range []string{"host", "cookie", "user-agent", "accept-language", "referer"} {
+		if value, sent := m.added[name]; sent {
+			added[name] = value
+		}
+	}
+	if x.request.Method != "GET" || x.scheme() == schemeSocket {
+		added["origin"] = "http://" + added["host"]
+	}
+	if x.scheme() == schemeSocket {
+		maps.Copy(added, headers{
+			"connection": "Upgrade", "upgrade": "websocket", "sec-websocket-version": "13",
+			"sec-websocket-key": strings.Repeat("A", 22) + "==",
+		})
+	}
+	return added
+}
+
+// connect returns the channel of the event's connection to the server.
+func (m *model) connect() (socket string) {
+	if value, ok := m.world.Logged(valueConnect); ok && json.Unmarshal(value, &socket) == nil {
+		return socket
+	}
+	if m.server != "" {
+		// No system gives such low ports to outgoing connections.
+		m.made++
+		ip, _, _ := net.SplitHostPort(m.server)
+		socket = m.sockets.Name(net.JoinHostPort(ip, strconv.Itoa(m.made%1000+1)), m.server)
+	}
+	m.world.MakeUp(valueConnect, marshal(socket))
+	return socket
+}
+
+// translate runs a step of an exchange. A server outside the recording answers only from the log,
+// so it must be sent just what it was sent then.
+func (m *model) translate(x *exchange, run func()) {
+	var toServer []recording.Message
+	x.send = func(message recording.Message) {
+		if message.Channel == x.socket && m.world.Edited() && !m.recorded {
+			toServer = append(toServer, message)
+		} else {
+			m.world.Send(message)
+		}
+	}
+	run()
+	var digest []recording.Output
+	for _, message := range toServer {
+		if message.Type == recording.Bytes {
+			digest = recording.AppendOutput(digest, message)
+		}
+	}
+	if len(digest) > 0 && !m.logged[x.socket].take(digest[0]) {
+		_, _, server := recording.SplitChannel(x.socket)
+		m.world.Unsupported(fmt.Sprintf("%s is new or changed, and the server at %s is not in the recording; record it too", x.describe(), server), "")
+		return
+	}
+	for _, message := range toServer {
+		m.world.Send(message)
+	}
+}
+
+func (d *sentDigest) take(output recording.Output) bool {
+	if d == nil || d.next == len(d.outputs) {
+		return false
+	}
+	d.next++
+	return d.outputs[d.next-1].Matches(output)
+}
+
+func (m *model) followRedirect(event *recording.Event) error {
+	var data requestData
+	if err := json.Unmarshal(event.Data, &data); err != nil || event.Kind != kindRedirect {
+		return fmt.Errorf("the web proxy has no event of the kind %q", event.Kind)
+	}
+	previous := m.exchanges[event.Cause]
+	if previous == nil || previous.location == "" {
+		return host.Skipf(11, "the response on %s is no longer a redirect", event.Cause)
+	}
+	if next, err := decodeRequest(data.Request); err == nil && m.world.Edited() && !previous.leadsTo(next.URL) {
+		m.refuseRedirect(previous)
+		return nil
+	}
+	return m.open(&exchange{channel: event.Cause, redirected: true}, data.Request, event.Data)
+}
+
+// checkRedirect stops an edited run at a redirect that the log will not follow.
+func (m *model) checkRedirect(x *exchange) {
+	if m.world.Edited() && x.location != "" && x.fromAgent() && m.exchanges[x.channel] == x &&
+		m.redirects[x.channel] <= m.world.Position() && !strings.Contains(x.location, "://") {
+		m.refuseRedirect(x)
+	}
+}
+
+func (m *model) refuseRedirect(x *exchange) {
+	m.world.Unsupported(fmt.Sprintf("%s now redirects to %s, where the browser never went", x.describe(), x.location), "")
+}
+
+// leadsTo reports whether the exchange's redirect is to a path and query.
+func (x *exchange) leadsTo(path string) bool {
+	from, err := url.Parse(x.request.URL)
+	if err != nil {
+		return false
+	}
+	to, err := from.Parse(x.location)
+	return err == nil && to.RequestURI() == path
+}
+
+// Due implements host.Host. A proxy waits for nothing but messages.
+func (m *model) Due() *recording.Event { return nil }
+
+// Accepts implements host.Host.
+func (m *model) Accepts(channel string) bool {
+	scheme, _, to := recording.SplitChannel(channel)
+	return m.exchanges[channel] != nil || (to == m.world.Log().Name && (scheme == schemeHTTP || scheme == schemeSocket))
+}
+
+// Close implements host.Host.
+func (m *model) Close() {
+	for _, x := range m.exchanges {
+		x.free()
+	}
+}
