@@ -82,7 +82,9 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		"output: [a]":                                 "retake.yaml:1: a single value belongs here",
 		"output:a":                                    "retake.yaml:1: the file should be lines of `key: value`",
 		"node:\n  env: [A=1]":                         "retake.yaml:2: env should be lines of",
-		"node:\n\tcommand: a":                         "retake.yaml:2: this is not YAML",
+		"node:\n\tcommand: a":                         "retake.yaml:2: this line has a tab",
+		"web:\noutput:\u00a0a\nnode:":                 "retake.yaml:2: this line has a tab or a non-breaking space",
+		"web:\noutput: a: b":                          "retake.yaml:2: this is not YAML",
 		"output: a\n---\noutput: b":                   "retake.yaml:2: a second document starts here",
 		"web:\noutput: caf\xe9":                       "retake.yaml:2: the text is not UTF-8",
 	} {

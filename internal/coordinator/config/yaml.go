@@ -36,7 +36,10 @@ func errorAt(node *yaml.Node, format string, args ...any) error {
 	return at(node, fmt.Errorf(format, args...))
 }
 
-var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
+var (
+	syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
+	oddSpace    = regexp.MustCompile(`(?m)^ *\t|^[ -]*(\w+:)?\x{a0}`)
+)
 
 // parse returns the top node of a file in UTF-8, or in UTF-16 with a byte-order mark.
 func parse(data []byte) (*yaml.Node, error) {
@@ -62,6 +65,11 @@ func parse(data []byte) (*yaml.Node, error) {
 	}
 	if err == nil {
 		return nil, errorAt(&second, "a second document starts here; keep everything in one")
+	}
+	// The parser stumbles over these far from where they stand, and does not name them.
+	if place := oddSpace.FindIndex(data); place != nil {
+		line := bytes.Count(data[:place[0]], []byte("\n")) + 1
+		return nil, &lineError{line, errors.New("this line has a tab or a non-breaking space where YAML needs plain spaces; replace it")}
 	}
 	if parts := syntaxError.FindStringSubmatch(err.Error()); parts != nil {
 		line, _ := strconv.Atoi(parts[1]) // the parser leaves out the number of the first line
