@@ -1,18 +1,23 @@
 // Package js is goja made to behave as V8. Both kinds of JavaScript host run on it.
+// docs/engine.md says how, and where the two still differ.
 package js
 
 import (
 	"errors"
-	"strings"
+	"fmt"
+	"time"
 
 	"github.com/dop251/goja"
+	"github.com/dop251/goja/file"
 
+	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 	"github.com/retake-debugger/retake/internal/host"
 )
 
 // Options set up a realm.
 type Options struct {
-	// World supplies time, randomness and the logged answers of Intl.
+	// World supplies time, randomness and the logged answers of Intl. Without one, the realm reads
+	// this machine's clock and has no Intl answers.
 	World host.World
 	// Tool may be nil.
 	Tool Tool
@@ -22,51 +27,25 @@ type Options struct {
 	Builtins map[string][]string
 }
 
-// A Realm is one goja runtime. Promise jobs run only in RunMicrotasks.
+// A Realm is one goja runtime. Promise jobs run only in RunMicrotasks, whichever way Go calls in.
+//
+// After VM.Interrupt, every call fails with a *goja.InterruptedError until VM.ClearInterrupt.
 type Realm struct {
 	VM *goja.Runtime
-}
+	// PrepareStackTrace, if set, makes the value of an error's `stack` from an array of CallSites
+	// when it is first read. Error.prepareStackTrace is then the hook's to call, as in Node.
+	PrepareStackTrace func(thrown, callSites *goja.Object) goja.Value
 
-// New makes a realm with the standard globals.
-func New(options Options) (*Realm, error) { return &Realm{VM: goja.New()}, nil }
-
-// RunScript runs a classic script in the global scope and returns its completion value.
-func (r *Realm) RunScript(source Source) (goja.Value, error) {
-	return r.VM.RunScript(source.URL, source.Text)
-}
-
-// CompileFunction makes a function whose body is the source, as for a CommonJS module.
-func (r *Realm) CompileFunction(source Source, params []string) (*goja.Object, error) {
-	value, err := r.VM.RunScript(source.URL, "(function("+strings.Join(params, ",")+"){"+source.Text+"\n})")
-	if err != nil {
-		return nil, err
-	}
-	return value.ToObject(r.VM), nil
-}
-
-// Call calls a function, from top-level or nested Go, and runs no microtask. A JavaScript throw is
-// a *goja.Exception. Any other error (an interrupt) must be passed up to the scheduler.
-func (r *Realm) Call(function, this goja.Value, args ...goja.Value) (goja.Value, error) {
-	call, ok := goja.AssertFunction(function)
-	if !ok {
-		return nil, errors.New("not a function")
-	}
-	return call(this, args...)
-}
-
-// EnqueueMicrotask adds a job to the promise queue.
-func (r *Realm) EnqueueMicrotask(job func()) {}
-
-// RunMicrotasks runs jobs until none is left. It may be called from nested Go.
-func (r *Realm) RunMicrotasks() error { return nil }
-
-// UserFrame returns the innermost frame of the current stack whose source has a Name.
-func (r *Realm) UserFrame() (Frame, bool) { return Frame{}, false }
-
-// Failure describes a thrown value, placed where the error was made, or else where it was thrown.
-// exception may be nil, as for a rejection.
-func (r *Realm) Failure(thrown goja.Value, exception *goja.Exception) host.Failure {
-	return host.Failure{Message: thrown.String(), Thrown: thrown}
+	options   Options
+	vm        *machine.VM
+	global    *machine.Stash
+	jobs      *[]func()
+	draining  bool
+	units     map[*file.File]*unit
+	places    map[site]place
+	pristine  map[string]*goja.Object
+	stacks    stacks
+	generator asyncGenerators
 }
 
 // Host is a host that runs JavaScript.
@@ -74,4 +53,109 @@ type Host interface {
 	host.Host
 	// Realm returns the realm in use: for a tab, that of its latest page. It is nil before the first event.
 	Realm() *Realm
+}
+
+// New makes a realm with the standard globals.
+func New(options Options) (*Realm, error) {
+	runtime := goja.New()
+	r := &Realm{
+		VM: runtime, options: options, vm: machine.Of(runtime), jobs: machine.Jobs(runtime),
+		units: map[*file.File]*unit{}, places: map[site]place{}, pristine: map[string]*goja.Object{},
+	}
+	r.global = r.vm.Stash
+	machine.Adopt(r.vm, r)
+	if world := options.World; world != nil {
+		runtime.SetRandSource(world.Random)
+		runtime.SetTimeSource(func() time.Time { return time.UnixMilli(int64(world.Clock("Date.now"))) })
+	}
+	if err := r.Try(r.install); err != nil {
+		return nil, fmt.Errorf("setting up the JavaScript engine: %w", err)
+	}
+	if options.Tool != nil {
+		options.Tool.Attach(r)
+	}
+	return r, nil
+}
+
+func (r *Realm) install() {
+	r.keepPristine()
+	r.installErrors()
+	r.installAsyncGenerators()
+	r.installEval()
+	r.installPrelude()
+	r.markBuiltins()
+}
+
+// Try runs Go code that may throw, as goja's methods do, by panicking. A JavaScript throw is a
+// *goja.Exception. Any other error (an interrupt) must be passed up to the scheduler.
+func (r *Realm) Try(action func()) (err error) {
+	defer func() {
+		switch fault := recover().(type) {
+		case nil:
+		case error:
+			if _, interrupted := errors.AsType[*goja.InterruptedError](fault); !interrupted {
+				panic(fault)
+			}
+			err = fault
+		default:
+			panic(fault)
+		}
+	}()
+	if exception := r.VM.Try(action); exception != nil {
+		return exception
+	}
+	return nil
+}
+
+// Call calls a function, from top-level or nested Go, and runs no microtask. Its errors are Try's.
+func (r *Realm) Call(function, this goja.Value, args ...goja.Value) (result goja.Value, err error) {
+	err = r.Try(func() { result = r.Invoke(function, this, args...) })
+	return result, err
+}
+
+// Invoke is Call for native functions: an exception passes through it as a panic.
+func (r *Realm) Invoke(function, this goja.Value, args ...goja.Value) goja.Value {
+	call, ok := machine.Callable(function)
+	if !ok {
+		panic(r.NewError("TypeError", r.brief(function)+" is not a function"))
+	}
+	return orUndefined(call(goja.FunctionCall{This: orUndefined(this), Arguments: args}))
+}
+
+// EnqueueMicrotask adds a job to the promise queue.
+func (r *Realm) EnqueueMicrotask(job func()) { *r.jobs = append(*r.jobs, job) }
+
+// RunMicrotasks runs jobs until none is left. It may be called from nested Go, and does nothing when
+// a job calls it. If a job from EnqueueMicrotask throws, that is the error, and the rest stay queued.
+func (r *Realm) RunMicrotasks() error {
+	if r.draining || len(*r.jobs) == 0 {
+		return nil
+	}
+	r.draining = true
+	defer func() { r.draining = false }()
+	return r.Try(func() {
+		for len(*r.jobs) > 0 {
+			job := (*r.jobs)[0]
+			(*r.jobs)[0], *r.jobs = nil, (*r.jobs)[1:]
+			job()
+		}
+	})
+}
+
+// Running reports whether any JavaScript is on the stack.
+func (r *Realm) Running() bool {
+	for frame := range r.frames {
+		if frame.program != nil {
+			return true
+		}
+	}
+	return false
+}
+
+// TrackRejections tells track when a promise is rejected with no handler (handled is false), and
+// when such a promise gets its first handler.
+func (r *Realm) TrackRejections(track func(promise *goja.Object, reason goja.Value, handled bool)) {
+	r.VM.SetPromiseRejectionTracker(func(promise *goja.Promise, operation goja.PromiseRejectionOperation) {
+		track(r.VM.ToValue(promise).(*goja.Object), promise.Result(), operation == goja.PromiseRejectionHandle)
+	})
 }

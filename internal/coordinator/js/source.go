@@ -28,6 +28,14 @@ type Tool interface {
 	Rewrite(source Source, text string, start int) (*splice.Result, error)
 }
 
+// An EvalTool also rewrites what the user's code gives to eval and to the Function constructors.
+type EvalTool interface {
+	Tool
+	// RewriteEval is given a script, which may not parse, and where it is being evaluated.
+	// It returns nil to leave the text as it is.
+	RewriteEval(text string, caller Frame) *splice.Result
+}
+
 // A Frame is one entry of a stack, placed in its source as it was written.
 type Frame struct {
 	Source       *Source
