@@ -6,14 +6,19 @@ import (
 
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
 )
+
+// makers is filled by the file of each kind.
+var makers = map[recording.HostKind]func(host.World, js.Tool) (host.Host, error){}
 
 // Plain makes hosts that no analysis watches. It is a replay.Options.NewHost.
 func Plain(world host.World) (host.Host, error) { return New(world, nil) }
 
 // New makes the host for world.Log(). tool may be nil, and is unused by hosts without JavaScript.
 func New(world host.World, tool js.Tool) (host.Host, error) {
-	switch world.Log().Kind {
+	if maker, known := makers[world.Log().Kind]; known {
+		return maker(world, tool)
 	}
 	return nil, fmt.Errorf("this retake cannot replay a host of kind %q; upgrade retake", world.Log().Kind)
 }
