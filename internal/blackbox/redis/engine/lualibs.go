@@ -1,0 +1,163 @@
+package engine
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vmihailenco/msgpack/v5"
+	lua "github.com/yuin/gopher-lua"
+)
+
+// openLibraries gives a script what Redis gives it, and nothing that reaches a file or the terminal.
+func openLibraries(l *lua.LState) {
+	for _, open := range []lua.LGFunction{lua.OpenBase, lua.OpenTable, lua.OpenString, lua.OpenMath} {
+		open(l)
+		l.SetTop(0)
+	}
+	for _, name := range []string{"dofile", "loadfile", "module", "require", "print", "_printregs"} {
+		l.SetGlobal(name, lua.LNil)
+	}
+	// gopher-lua's generator is shared by the process, so no two runs would agree.
+	l.SetField(l.GetGlobal("math"), "random", lua.LNil)
+
+	null := l.NewUserData()
+	cjson := l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{
+		"encode": func(l *lua.LState) int {
+			l.Push(lua.LString(appendJSON(l, nil, l.CheckAny(1), 0)))
+			return 1
+		},
+		"decode": func(l *lua.LState) int {
+			var value any
+			if err := json.Unmarshal([]byte(l.CheckString(1)), &value); err != nil {
+				l.RaiseError("%s", err)
+			}
+			l.Push(fromGo(l, value, null))
+			return 1
+		},
+	})
+	cjson.RawSetString("null", null)
+	l.SetGlobal("cjson", cjson)
+	l.SetGlobal("cmsgpack", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"unpack": unpackMessages}))
+	l.SetGlobal("bit", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{
+		"tobit":   foldBits(func(a, _ int32) int32 { return a }),
+		"band":    foldBits(func(a, b int32) int32 { return a & b }),
+		"bor":     foldBits(func(a, b int32) int32 { return a | b }),
+		"bxor":    foldBits(func(a, b int32) int32 { return a ^ b }),
+		"lshift":  foldBits(func(a, b int32) int32 { return a << (b & 31) }),
+		"arshift": foldBits(func(a, b int32) int32 { return a >> (b & 31) }),
+		"rshift":  foldBits(func(a, b int32) int32 { return int32(uint32(a) >> (b & 31)) }),
+	}))
+}
+
+func foldBits(combine func(a, b int32) int32) lua.LGFunction {
+	return func(l *lua.LState) int {
+		result := int32(l.CheckInt64(1))
+		for i := 2; i <= l.GetTop(); i++ {
+			result = combine(result, int32(l.CheckInt64(i)))
+		}
+		l.Push(lua.LNumber(result))
+		return 1
+	}
+}
+
+func unpackMessages(l *lua.LState) int {
+	packed := strings.NewReader(l.CheckString(1))
+	decoder, count := msgpack.NewDecoder(packed), 0
+	decoder.UseLooseInterfaceDecoding(true)
+	for ; packed.Len() > 0; count++ {
+		value, err := decoder.DecodeInterfaceLoose()
+		if err != nil {
+			l.RaiseError("Bad data format in input.")
+		}
+		l.Push(fromGo(l, value, lua.LNil))
+	}
+	return count
+}
+
+// fromGo converts what a JSON or MessagePack decoder gives.
+func fromGo(l *lua.LState, value any, null lua.LValue) lua.LValue {
+	switch value := value.(type) {
+	case bool:
+		return lua.LBool(value)
+	case string:
+		return lua.LString(value)
+	case float64:
+		return lua.LNumber(value)
+	case int64:
+		return lua.LNumber(value)
+	case uint64:
+		return lua.LNumber(value)
+	case []any:
+		table := l.NewTable()
+		for i, item := range value {
+			table.RawSetInt(i+1, fromGo(l, item, null))
+		}
+		return table
+	case map[string]any:
+		table := l.NewTable()
+		for _, name := range slices.Sorted(maps.Keys(value)) {
+			table.RawSetString(name, fromGo(l, value[name], null))
+		}
+		return table
+	}
+	return null
+}
+
+// appendJSON encodes as cjson does: 14 digits, slashes escaped, and an empty table as an object.
+func appendJSON(l *lua.LState, out []byte, value lua.LValue, depth int) []byte {
+	switch value := value.(type) {
+	case lua.LBool:
+		return strconv.AppendBool(out, bool(value))
+	case lua.LNumber:
+		if math.IsInf(float64(value), 0) || math.IsNaN(float64(value)) {
+			l.RaiseError("Cannot serialise number: must not be NaN or Inf")
+		}
+		return strconv.AppendFloat(out, float64(value), 'g', 14, 64)
+	case lua.LString:
+		return appendJSONString(out, string(value))
+	case *lua.LTable:
+		if depth > maxNesting {
+			l.RaiseError("Cannot serialise, excessive nesting")
+		}
+		return appendJSONTable(l, out, value, depth+1)
+	}
+	return append(out, "null"...)
+}
+
+func appendJSONTable(l *lua.LState, out []byte, table *lua.LTable, depth int) []byte {
+	var members [][]byte
+	isArray := table.MaxN() > 0
+	for key, _ := table.Next(lua.LNil); key != lua.LNil; key, _ = table.Next(key) {
+		isArray = isArray && key.Type() == lua.LTNumber
+	}
+	if isArray {
+		for i := 1; i <= table.MaxN(); i++ {
+			members = append(members, appendJSON(l, nil, table.RawGetInt(i), depth))
+		}
+		return fmt.Appendf(out, "[%s]", bytes.Join(members, []byte(",")))
+	}
+	for key, item := table.Next(lua.LNil); key != lua.LNil; key, item = table.Next(key) {
+		members = append(members, appendJSON(l, append(appendJSONString(nil, key.String()), ':'), item, depth))
+	}
+	return fmt.Appendf(out, "{%s}", bytes.Join(members, []byte(",")))
+}
+
+func appendJSONString(out []byte, text string) []byte {
+	out = append(out, '"')
+	for _, b := range []byte(text) {
+		if at := strings.IndexByte("\"\\/\b\t\n\f\r", b); at >= 0 {
+			out = append(out, '\\', `"\/btnfr`[at])
+		} else if b < ' ' || b == 0x7f {
+			out = fmt.Appendf(out, `\u%04x`, b)
+		} else {
+			out = append(out, b)
+		}
+	}
+	return append(out, '"')
+}

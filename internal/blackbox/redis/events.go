@@ -1,0 +1,93 @@
+package redis
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+	"unicode/utf8"
+
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// The kinds of event. They are stored; docs/redis.md describes them.
+const (
+	kindAccept  = "accept"
+	kindCommand = "command"
+	kindReply   = "reply"
+	kindPush    = "push"
+	kindClose   = "close"
+)
+
+// sentValue names the value in which an event keeps all that Redis sent during it. It is a value
+// rather than the event's Data so that a saved run holds its own replies.
+const sentValue = "sent"
+
+// The paths of a log's files. Each holds RESP commands that rebuild keys.
+const (
+	wholeSnapshot = "snapshot"
+	snapshotPart  = "snapshot-part"
+)
+
+// info describes the host in its log.
+type info struct {
+	// Listen is the address that clients connected to.
+	Listen string `json:"listen"`
+}
+
+// stored is a message as sentValue keeps it.
+type stored struct {
+	// To is the channel. It is left out for the connection that the event's Input came on.
+	To    string `json:"to,omitempty"`
+	Text  string `json:"text,omitempty"`
+	Bytes []byte `json:"bytes,omitempty"`
+	End   bool   `json:"end,omitempty"`
+}
+
+func replyChannel(event *recording.Event) string {
+	if event.Input == nil {
+		return ""
+	}
+	return recording.ReverseChannel(event.Input.Channel)
+}
+
+func encodeSent(event *recording.Event, messages []recording.Message) json.RawMessage {
+	list, usual := make([]stored, len(messages)), replyChannel(event)
+	for i, message := range messages {
+		list[i].End = message.Type == recording.End
+		if message.Channel != usual {
+			list[i].To = message.Channel
+		}
+		if utf8.Valid(message.Data) {
+			list[i].Text = string(message.Data)
+		} else {
+			list[i].Bytes = message.Data
+		}
+	}
+	encoded, _ := json.Marshal(list) // strings and bytes always encode
+	return encoded
+}
+
+func decodeSent(event *recording.Event, value json.RawMessage) ([]recording.Message, error) {
+	var list []stored
+	if err := json.Unmarshal(value, &list); err != nil {
+		return nil, fmt.Errorf("the replies that event %d keeps cannot be read: %w", event.Seq, err)
+	}
+	messages := make([]recording.Message, len(list))
+	for i, item := range list {
+		messages[i] = recording.Message{Channel: item.To, Type: recording.Bytes, Data: append(item.Bytes, item.Text...)}
+		if item.To == "" {
+			messages[i].Channel = replyChannel(event)
+		}
+		if item.End {
+			messages[i].Type = recording.End
+		}
+	}
+	return messages, nil
+}
+
+// now is the proxy's clock, in the unit of an event's Time.
+func now() float64 { return float64(time.Now().UnixMicro()) / 1000 }
+
+func sentValues(event *recording.Event, messages []recording.Message) map[string][]json.RawMessage {
+	return map[string][]json.RawMessage{sentValue: {encodeSent(event, messages)}}
+}
