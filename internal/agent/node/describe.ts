@@ -1,0 +1,93 @@
+// What a replay needs in order to boot this Node's own library.
+import { classNames, codec } from './bytes.ts';
+import { binding, optionalBinding } from './internals.ts';
+import { methodsOf } from './shared/table.ts';
+import type { BindingShape, Fn, FunctionShape, Json, Members, ProcessInfo } from './shared/types.ts';
+
+/** A module over this size is stored only if it is loaded. */
+export const LARGEST_MODULE = 2 << 20;
+
+const PROCESS_FIELDS = ['title', 'version', 'versions', 'arch', 'platform', 'release', 'pid', 'ppid', 'execPath', 'execArgv', 'debugPort'];
+/** The variables that the library reads before the agent runs. Others are stored only when they are read. */
+const READ_AT_BOOT = /^(?:HOME|TZ|NODE_(?:DEBUG|PATH|NO_WARNINGS|PENDING_DEPRECATION|PRESERVE_SYMLINKS|CLUSTER_SCHED_POLICY))$/;
+const ANSWERS = [
+  'options.getCLIOptionsValues',
+  'options.getCLIOptions',
+  'options.getEmbedderOptions',
+  'options.getOptionsAsFlags',
+  'uv.getErrorMap',
+  'os.getOSInformation',
+  'config.getDefaultLocale',
+];
+
+export const sources = binding<{ natives: Record<string, unknown> }>('builtins').natives;
+export const startFolder = process.cwd();
+export const startHrtime = process.hrtime.bigint();
+
+export function library(): Record<string, string> {
+  const kept = Object.entries(sources).filter(([, source]) => typeof source === 'string' && source.length <= LARGEST_MODULE);
+  return Object.fromEntries(kept) as Record<string, string>;
+}
+
+function bindingNames(): Set<string> {
+  const names = new Set<string>();
+  for (const source of Object.values(library())) {
+    for (const [, name] of source.matchAll(/internalBinding\('(\w+)'\)/g)) names.add(name as string);
+  }
+  return names;
+}
+
+function describeFunction(name: string, value: Fn): FunctionShape {
+  if (!/^[A-Z]/.test(name) || !value.prototype) return {};
+  classNames.set(value.prototype, name);
+  const statics = Object.entries(value).filter(([, field]) => typeof field === 'number');
+  return { methods: methodsOf(value.prototype), statics: Object.fromEntries(statics) };
+}
+
+function describeBinding(bindingName: string, members: Members): BindingShape {
+  const shape: BindingShape = { functions: {}, values: {} };
+  for (const name of Object.getOwnPropertyNames(members)) {
+    if (bindingName === 'builtins' && name !== 'builtinIds' && name !== 'config') continue;
+    if (name === 'DOMException' || name === 'execution_async_resources') continue;
+    const value = members[name];
+    if (typeof value === 'function') shape.functions[name] = describeFunction(name, value as Fn);
+    else shape.values[name] = codec.encode(value);
+  }
+  return shape;
+}
+
+function answers(): Record<string, Json> {
+  const found: Record<string, Json> = {};
+  for (const name of ANSWERS) {
+    const [bindingName = '', member = ''] = name.split('.');
+    const ask = binding(bindingName)[member];
+    if (typeof ask === 'function') found[name] = codec.encode(ask());
+  }
+  return found;
+}
+
+export function describeProcess(): ProcessInfo {
+  const bindings: Record<string, BindingShape> = {};
+  for (const name of bindingNames()) {
+    const members = optionalBinding(name);
+    if (members) bindings[name] = describeBinding(name, members);
+  }
+  const fields = Object.fromEntries(PROCESS_FIELDS.map((name) => [name, codec.encode((process as unknown as Members)[name])]));
+  const { guessHandleType } = binding<{ guessHandleType(fd: number): Json }>('util');
+  return {
+    process: { ...fields, argv: [process.argv0, ...process.argv.slice(1)] },
+    cwd: startFolder,
+    env: Object.fromEntries(Object.entries(process.env).filter(([name]) => READ_AT_BOOT.test(name))) as Record<string, string>,
+    timeZone: new Intl.DateTimeFormat().resolvedOptions().timeZone,
+    builtins: {},
+    bindings,
+    answers: answers(),
+    stdio: [0, 1, 2].map((fd) => guessHandleType(fd)),
+    clocks: {
+      wall: Date.now(),
+      loop: binding<{ getLibuvNow(): number }>('timers').getLibuvNow(),
+      performance: binding<{ now(): number }>('performance').now(),
+      hrtime: `${startHrtime}`,
+    },
+  };
+}

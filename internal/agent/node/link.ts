@@ -1,0 +1,129 @@
+// The connection to the collector, and the process's log. agent.go is the other end.
+import { EventLog, type Input } from '../wire/log.ts';
+import { crc32, toBytes, toText } from './bytes.ts';
+import { binding } from './internals.ts';
+import { settings } from './settings.ts';
+import type { ProcessInfo } from './shared/types.ts';
+
+interface Pipe {
+  fd: number;
+  onread(data: ArrayBuffer | undefined): void;
+  connect(request: object, path: string): number;
+  setBlocking(blocking: boolean): number;
+  readStart(): number;
+  unref(): void;
+  close(): void;
+}
+
+interface PipeBinding {
+  Pipe: new (type: number) => Pipe;
+  PipeConnectWrap: new () => { oncomplete(): void };
+  constants: { SOCKET: number };
+}
+
+type WriteBuffer = (fd: number, data: Uint8Array, at: number, size: number, position: null, request: undefined, failure: object) => number;
+
+const HOLDING = 'h\n';
+const FLUSHED = 'f\n';
+const FLUSH_REQUEST = 0x66;
+const MOST_HELD = 1 << 16;
+
+const { Pipe, PipeConnectWrap, constants } = binding<PipeBinding>('pipe_wrap');
+const { writeBuffer } = binding<{ writeBuffer: WriteBuffer }>('fs');
+const { now } = Date;
+const pipe = new Pipe(constants.SOCKET);
+const { close } = pipe;
+let connected = false;
+let held = '';
+let awaitsWake = false;
+
+/** Writes block, so that an app that outruns the collector is slowed and nothing is lost. */
+function send(text: string): void {
+  if (!connected) return;
+  const bytes = toBytes(text, 'utf8');
+  for (let at = 0; connected && at < bytes.length; ) {
+    const failure: { errno?: number; code?: string } = {};
+    const written = writeBuffer(pipe.fd, bytes, at, bytes.length - at, null, undefined, failure);
+    if (failure.errno === undefined) at += written;
+    else if (failure.code !== 'EINTR') disconnect();
+  }
+}
+
+function disconnect(): void {
+  if (connected) close.call(pipe);
+  connected = false;
+}
+
+function flush(): void {
+  const text = held;
+  held = '';
+  if (text !== '') send(text);
+}
+
+export const log = new EventLog({
+  now,
+  crc32,
+  head: toText,
+  write(line) {
+    held += `${line}\n`;
+    if (held.length > MOST_HELD) flush();
+  },
+});
+
+/** What to do just before an event is finished. */
+export const atEventEnd: (() => void)[] = [];
+
+function finish(): void {
+  if (log.current) for (const action of atEventEnd) action();
+  log.finish();
+}
+
+/** Starts an event. */
+export function begin(kind: string, cause?: string, data?: unknown, input?: Input): void {
+  finish();
+  log.begin(kind, cause, data, input);
+  if (awaitsWake) return;
+  awaitsWake = true;
+  held += HOLDING;
+  flush();
+}
+
+/** Sends everything, with the event in progress as it stands: the process may be about to end. */
+export function sendAll(): void {
+  log.sendUnfinished();
+  flush();
+}
+
+/** Runs the agent's own bookkeeping, whose faults must not reach the app. */
+export function contained<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (connected) log.notice(`the recording stops here, because of a fault in the agent: ${error}`);
+    flush();
+    disconnect();
+    return undefined;
+  }
+}
+
+function onWake(data: ArrayBuffer | undefined): void {
+  if (!data) return disconnect();
+  // No other callback is running, so the event is over.
+  finish();
+  awaitsWake = false;
+  if (new Uint8Array(data).includes(FLUSH_REQUEST)) held += FLUSHED;
+  flush();
+}
+
+export function connect(info: ProcessInfo, library: Record<string, string>): void {
+  const request = new PipeConnectWrap();
+  request.oncomplete = () => {};
+  // A Unix socket connects at once, though libuv reports it later.
+  connected = pipe.connect(request, settings.socket) === 0 && pipe.setBlocking(true) === 0;
+  pipe.onread = onWake;
+  pipe.readStart();
+  pipe.unref();
+  send(`${JSON.stringify(info)}\n`);
+  send(`${JSON.stringify(library)}\n`);
+  if (!connected) throw new Error('the recorder has ended');
+}

@@ -1,0 +1,18 @@
+// The preload. The rest of the agent is loaded only for a process that is to be recorded.
+import { settings } from './settings.ts';
+
+function isLauncher(): boolean {
+  const script = /([^/\\]+?)(?:-\d[\w.-]*?)?(?:\.[cm]?js)?$/.exec(process.argv[1] ?? '')?.[1];
+  return script !== undefined && settings.launchers.includes(script);
+}
+
+// Only the main thread owns the process's state, and so only it has a real `abort`.
+const isWorker = 'disabled' in process.abort;
+
+if (!isWorker && !isLauncher()) {
+  try {
+    require('./start.ts');
+  } catch (error) {
+    (process as unknown as { _rawDebug(text: string): void })._rawDebug(`retake: process ${process.pid} is not recorded: ${error}`);
+  }
+}

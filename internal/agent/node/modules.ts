@@ -1,0 +1,76 @@
+// The module loader. It took some functions from its bindings before the agent could wrap them.
+import { LARGEST_MODULE, sources } from './describe.ts';
+import { store } from './files.ts';
+import { before, binding, primordials, quietly, requireBuiltin, scopeOf, wrap } from './internals.ts';
+import type { Fn, Members } from './shared/types.ts';
+
+interface Loader {
+  Module: { _cache: Members; _pathCache: Members };
+}
+
+interface BuiltinModule {
+  id: string;
+  exports: unknown;
+  loaded: boolean;
+  loading: boolean;
+}
+
+const { Module } = requireBuiltin<Loader>('internal/modules/cjs/loader');
+const packageReader = scopeOf(requireBuiltin('internal/modules/package_json_reader').read);
+
+/** Empties the caches that loading the agent filled, so that the app's own look-ups are logged. */
+export function forgetPreload(): void {
+  const helpers = scopeOf(requireBuiltin('internal/modules/helpers').toRealPath);
+  for (const value of [...Object.values(packageReader), helpers.realpathCache]) {
+    if (Object.prototype.toString.call(value) === '[object Map]') (value as Map<unknown, unknown>).clear();
+  }
+  delete Module._cache[__filename];
+  for (const key of Object.keys(Module._pathCache)) delete Module._pathCache[key];
+}
+
+/** Where the loader has a binding's function of its own, the logged one is called beside it. */
+function repeatUnloggedCalls(): void {
+  const fs = binding<Record<string, Fn>>('fs');
+  if (scopeOf((Module as unknown as Members)._load).internalModuleStat) {
+    const holder = { _stat: (Module as unknown as Members)._stat };
+    before(holder, '_stat', (_, [path]) => fs.internalModuleStat?.(path));
+    quietly(() => Object.assign(Module, holder));
+  }
+  if (packageReader.internalModuleReadJSON) {
+    const cache = packageReader.cache as Map<unknown, unknown>;
+    wrap(cache, 'has', (original) => (path) => {
+      const known = original.call(cache, path);
+      if (!known) fs.internalModuleReadJSON?.(path);
+      return known;
+    });
+  }
+}
+
+/** Built-in modules that load from now on get the logged Date and Math.random among their primordials. */
+function loadBuiltinsLogged(): void {
+  const { BuiltinModule } = requireBuiltin<{ BuiltinModule: Fn }>('internal/bootstrap/realm');
+  const { compileFunction } = binding<{ compileFunction(id: string): Fn }>('builtins');
+  const { requireWithFallbackInDeps } = scopeOf(BuiltinModule.prototype.compileForInternalLoader);
+  const logged = Object.create(primordials, { Date: { value: Date }, DateNow: { value: Date.now }, MathRandom: { value: Math.random } });
+  const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
+  BuiltinModule.prototype.compileForInternalLoader = function (this: BuiltinModule) {
+    if (this.loaded || this.loading) return this.exports;
+    const source = sources[this.id] as string;
+    if (source.length > LARGEST_MODULE) store(`node:${this.id}`, source);
+    this.loading = true;
+    try {
+      const load = this.id.startsWith('internal/deps/') ? requireWithFallbackInDeps : requireBuiltin;
+      compileFunction(this.id)(this.exports, load, this, process, binding, logged);
+      this.loaded = true;
+    } finally {
+      this.loading = false;
+    }
+    moduleLoadList.push(`NativeModule ${this.id}`);
+    return this.exports;
+  };
+}
+
+export function recordModules(): void {
+  repeatUnloggedCalls();
+  loadBuiltinsLogged();
+}

@@ -1,0 +1,56 @@
+// The vocabulary that the agent and the replay host share. Nothing in shared/ may use Node's globals.
+
+export type Fn = (this: unknown, ...args: unknown[]) => unknown;
+
+/** An object whose members are known only at run time, such as one of Node's internal bindings. */
+export type Members = Record<string | symbol, unknown>;
+
+export type Json = null | boolean | number | string | Json[] | { [key: string]: Json | undefined };
+
+/** A binding's function or class, less its behaviour. */
+export interface FunctionShape {
+  methods?: string[];
+  statics?: Record<string, Json>;
+}
+
+/** A binding's members. */
+export interface BindingShape {
+  functions: Record<string, FunctionShape>;
+  values: Record<string, Json>;
+}
+
+/** The host's info: all that Node's library learns from outside while it boots. */
+export interface ProcessInfo {
+  /** The plain properties of `process`. */
+  process: Record<string, Json>;
+  cwd: string;
+  env: Record<string, string>;
+  timeZone: string;
+  builtins: Record<string, string[]>;
+  bindings: Record<string, BindingShape>;
+  /** What some functions without arguments return, by `binding.function`. */
+  answers: Record<string, Json>;
+  /** The kinds of the standard streams, as `guessHandleType` gives them. */
+  stdio: Json[];
+  /** Readings of the clocks, all at one moment. `hrtime` is in nanoseconds. */
+  clocks: { wall: number; loop: number; performance: number; hrtime: string };
+}
+
+/** How a logged call ended: one of its values. */
+export interface Outcome {
+  result?: Json | undefined;
+  thrown?: Json | undefined;
+  /** What the call wrote into its arguments, by index, and into its binding's arrays and its receiver, by name. */
+  wrote?: Record<string, Json> | undefined;
+  /** Set if the call goes on: its later events have the cause `NAME #ID`. */
+  id?: number | string | undefined;
+  /** Whether it returned a promise, which a `settle` event settles. */
+  promise?: boolean | undefined;
+  /** What a model of the call needs, such as the number of a file. */
+  extra?: Json | undefined;
+}
+
+/** The data of a `callback` or `settle` event. For a callback, `result` is the list of arguments. */
+export interface Completion extends Outcome {
+  callback?: string | undefined;
+}

@@ -1,0 +1,38 @@
+// Keeps the agent's frames out of the app's stack traces.
+import { startFolder } from './describe.ts';
+import { binding, requireBuiltin } from './internals.ts';
+import { relativeName } from './shared/files.ts';
+
+type Prepare = (global: unknown, error: object, frames: NodeJS.CallSite[]) => unknown;
+
+const { captureStackTrace } = Error;
+const probes = new WeakSet<object>();
+
+export function hideFromStacks(): void {
+  const prepare = requireBuiltin<{ prepareStackTraceCallback: Prepare }>('internal/errors').prepareStackTraceCallback;
+  binding<{ setPrepareStackTraceCallback(callback: Prepare): void }>('errors').setPrepareStackTraceCallback((global, error, frames) => {
+    const shown = frames.filter((frame) => frame.getFileName() !== __filename);
+    return probes.has(error) ? shown : prepare(global, error, shown);
+  });
+}
+
+/** The frames that led into the agent, innermost first. */
+export function callers(): NodeJS.CallSite[] {
+  const probe: { stack?: unknown } = {};
+  const limit = Error.stackTraceLimit;
+  probes.add(probe);
+  Reflect.set(Error, 'stackTraceLimit', 50);
+  captureStackTrace(probe);
+  Reflect.set(Error, 'stackTraceLimit', limit);
+  // It is a string if a stack is being prepared already.
+  return Array.isArray(probe.stack) ? probe.stack : [];
+}
+
+/** The innermost FILE:LINE outside Node's library. */
+export function userPlace(): string | undefined {
+  for (const frame of callers()) {
+    const path = frame.getFileName()?.replace(/^file:\/\//, '');
+    if (path?.startsWith('/')) return `${relativeName(startFolder, path)}:${frame.getLineNumber()}`;
+  }
+  return undefined;
+}

@@ -1,0 +1,38 @@
+import { recordCalls } from './calls.ts';
+import { recordChildren } from './children.ts';
+import { recordClocks } from './clocks.ts';
+import { describeProcess, library } from './describe.ts';
+import { recordEnvironment, restoreNodeOptions } from './environment.ts';
+import { recordFiles } from './files.ts';
+import { recordHttp } from './http.ts';
+import { recordLifecycle } from './lifecycle.ts';
+import { begin, connect } from './link.ts';
+import { forgetPreload, recordModules } from './modules.ts';
+import { recordRandom } from './random.ts';
+import { hideFromStacks } from './stacks.ts';
+import { recordStreams } from './streams.ts';
+import { recordTimers } from './timers.ts';
+import { noticeUnsupported } from './unsupported.ts';
+
+/** Each part has a twin of the same name in coordinator/node. */
+const parts = [
+  hideFromStacks,
+  recordFiles,
+  recordRandom,
+  recordCalls,
+  recordClocks,
+  recordTimers,
+  recordStreams,
+  recordChildren,
+  recordHttp,
+  recordModules,
+  recordEnvironment,
+  recordLifecycle,
+  noticeUnsupported,
+];
+
+restoreNodeOptions();
+connect(describeProcess(), library());
+for (const install of parts) install();
+forgetPreload();
+begin('main');

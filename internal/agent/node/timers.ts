@@ -1,0 +1,49 @@
+// Node keeps its timers in JavaScript lists, over one libuv timer. Logging that timer and the
+// loop's clock is enough to run the lists again.
+import { after, binding, requireBuiltin, wrap } from './internals.ts';
+import { atEventEnd, begin, log } from './link.ts';
+
+interface TimersBinding {
+  immediateInfo: Uint32Array;
+  setupTimers(immediates: () => void, timers: (now: number) => number): void;
+}
+
+interface TimersModule {
+  getTimerCallbacks(runNextTicks: unknown): { processImmediate(): void; processTimers(now: number): number };
+}
+
+export function recordTimers(): void {
+  const timers = binding<TimersBinding>('timers');
+  const runNextTicks = (process as unknown as { _tickCallback: unknown })._tickCallback;
+  const callbacks = requireBuiltin<TimersModule>('internal/timers').getTimerCallbacks(runNextTicks);
+  const { processImmediate, processTimers } = callbacks;
+  let latest = 0;
+  let deadline = 0;
+  let immediateNoted = false;
+
+  wrap(timers, 'getLibuvNow', (original) => () => {
+    latest = original.call(timers) as number;
+    return log.value('loop.now', latest);
+  });
+  after(timers, 'scheduleTimer', (_, [delay]) => {
+    deadline = latest + (delay as number);
+  });
+  // This tells an edited run that the log will bring the immediates that an event leaves waiting.
+  atEventEnd.push(() => {
+    if (immediateNoted || timers.immediateInfo[0] === 0) return;
+    immediateNoted = log.value('immediate', true);
+  });
+  timers.setupTimers(
+    function (this: unknown) {
+      begin('immediate');
+      immediateNoted = false;
+      processImmediate.call(this);
+    },
+    function (this: unknown, now) {
+      begin('timer', `${deadline}`, now);
+      const next = processTimers.call(this, now);
+      deadline = Math.abs(next);
+      return next;
+    },
+  );
+}

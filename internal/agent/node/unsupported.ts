@@ -1,0 +1,35 @@
+// Says, when it happens, that the app has used something that a replay will stop at.
+import { before, optionalBinding } from './internals.ts';
+import { log } from './link.ts';
+import type { Fn } from './shared/types.ts';
+import { userPlace } from './stacks.ts';
+
+/** `binding.function` or `binding.Class.method`, and what users call it. */
+const UNSUPPORTED: Record<string, string> = {
+  'worker.Worker.startThread': 'a worker thread',
+  'tls_wrap.wrap': 'TLS',
+  'http2.Http2Session.consume': 'HTTP/2',
+  'inspector.Connection.dispatch': 'an inspector session',
+  'wasi.WASI._setMemory': 'WASI',
+  'sqlite.DatabaseSync.prepare': 'node:sqlite',
+  'sqlite.DatabaseSync.exec': 'node:sqlite',
+  'heap_utils.createHeapSnapshotStream': 'a heap snapshot',
+  'fs.FileHandle.readStart': 'a file handle read as a web stream',
+};
+
+const told = new Set<string>();
+
+export function notice(what: string): void {
+  if (!told.has(what)) log.notice(`${what} cannot be replayed`, userPlace());
+  told.add(what);
+}
+
+export function noticeUnsupported(): void {
+  for (const [path, what] of Object.entries(UNSUPPORTED)) {
+    const [bindingName = '', first = '', method] = path.split('.');
+    const members = optionalBinding(bindingName);
+    const owner = method ? (members?.[first] as Fn | undefined)?.prototype : members;
+    if (owner) before(owner, method ?? first, () => notice(what));
+  }
+  before(process, 'dlopen', (_, [, path]) => notice(`the native add-on ${path}`));
+}
