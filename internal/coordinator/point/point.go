@@ -1,0 +1,94 @@
+// Package point pauses a run at one execution of one line, and runs code in the scope there.
+package point
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// A Point is the moment before a line runs.
+type Point struct {
+	File string
+	Line int
+	// Column picks a statement on a long line. It is 0 for the first.
+	Column int
+	// Hit counts the line's executions on one host from 1. It is 0 for the last.
+	Hit int
+}
+
+var form = regexp.MustCompile(`^(.+?):([1-9]\d{0,8})(?::([1-9]\d{0,8}))?(?:#([1-9]\d{0,8}))?$`)
+
+// Parse reads FILE:LINE, which may be followed by :COLUMN and by #N.
+func Parse(text string) (Point, error) {
+	parts := form.FindStringSubmatch(text)
+	if parts == nil {
+		return Point{}, fmt.Errorf("%q is not a point; write FILE:LINE for a line's last execution, or FILE:LINE#N for its Nth, counted from 1", text)
+	}
+	number := func(digits string) int {
+		n, _ := strconv.Atoi(digits) // A part that is left out is 0.
+		return n
+	}
+	return Point{File: parts[1], Line: number(parts[2]), Column: number(parts[3]), Hit: number(parts[4])}, nil
+}
+
+// Place returns the point without its count.
+func (p Point) Place() string {
+	if p.Column > 0 {
+		return fmt.Sprintf("%s:%d:%d", p.File, p.Line, p.Column)
+	}
+	return fmt.Sprintf("%s:%d", p.File, p.Line)
+}
+
+func (p Point) String() string {
+	if p.Hit > 0 {
+		return fmt.Sprintf("%s#%d", p.Place(), p.Hit)
+	}
+	return p.Place()
+}
+
+// Resolve gives the point its file's full name, and returns the host that loaded the file.
+// hostName may be empty where only one did.
+func (p Point) Resolve(rec *recording.Recording, hostName string) (Point, string, error) {
+	if _, err := rec.Log(hostName); hostName != "" && err != nil {
+		return p, "", err
+	}
+	wanted := strings.TrimPrefix(strings.TrimPrefix(p.File, "./"), "/")
+	loaders := map[string][]string{}
+	var names []string
+	for _, log := range rec.Logs {
+		if hostName != "" && log.Name != hostName || log.Kind != recording.Node && log.Kind != recording.Browser {
+			continue
+		}
+		for _, file := range log.Files {
+			fits := strings.HasSuffix("/"+file.Name, "/"+wanted) || file.Path == p.File
+			if file.Name == "" || !fits || slices.Contains(loaders[file.Name], log.Name) {
+				continue
+			}
+			if loaders[file.Name] == nil {
+				names = append(names, file.Name)
+			}
+			loaders[file.Name] = append(loaders[file.Name], log.Name)
+		}
+	}
+	switch {
+	case loaders[wanted] != nil:
+		p.File = wanted
+	case len(names) == 1:
+		p.File = names[0]
+	case len(names) > 1:
+		return p, "", fmt.Errorf("%s names more than one file; write one of %s", p.File, strings.Join(names[:min(len(names), 8)], ", "))
+	case hostName != "":
+		return p, "", fmt.Errorf("%s loaded no file named %s; give its path from the working folder, or its URL's path", hostName, p.File)
+	default:
+		return p, "", fmt.Errorf("no host loaded a file named %s; give its path from the working folder, or its URL's path", p.File)
+	}
+	if len(loaders[p.File]) > 1 {
+		return p, "", fmt.Errorf("more than one host loaded %s; say which is meant with --host: one of %s", p.File, strings.Join(loaders[p.File], ", "))
+	}
+	return p, loaders[p.File][0], nil
+}
