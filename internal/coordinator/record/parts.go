@@ -19,6 +19,7 @@ type part interface {
 
 // A collector receives what the Node processes of one command record.
 type collector interface {
+	part
 	Env(base []string) []string
 	Flush()
 }
@@ -40,20 +41,22 @@ func listen(plan *config.Config, logger hclog.Logger) (*parts, error) {
 		}
 		p.all, plan.Redis[i].Listen = append(p.all, proxy), proxy.Addr()
 	}
-	if len(plan.Web) > 0 {
-		return p, errors.New("the web proxy is not wired in yet")
+	for i, wanted := range plan.Web {
+		proxy, err := listenWeb(wanted, logger)
+		if err != nil {
+			return p, err
+		}
+		p.all, plan.Web[i].Listen = append(p.all, proxy), proxy.Addr()
 	}
-	for range plan.Commands {
-		p.collectors = append(p.collectors, unrecorded{})
+	for _, command := range plan.Commands {
+		collector, err := listenNode(command, logger)
+		if err != nil {
+			return p, err
+		}
+		p.all, p.collectors = append(p.all, collector), append(p.collectors, collector)
 	}
 	return p, nil
 }
-
-// unrecorded stands in until the Node collector is wired in.
-type unrecorded struct{}
-
-func (unrecorded) Env(base []string) []string { return base }
-func (unrecorded) Flush()                     {}
 
 func (p *parts) record(writer *recording.Writer) error {
 	for _, each := range p.all {

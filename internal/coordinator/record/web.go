@@ -1,0 +1,12 @@
+package record
+
+import (
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/retake-debugger/retake/internal/blackbox/web"
+	"github.com/retake-debugger/retake/internal/coordinator/config"
+)
+
+func listenWeb(wanted config.Proxy, logger hclog.Logger) (*web.Proxy, error) {
+	return web.Listen(web.Options{Name: wanted.Name, Logger: logger, Listen: wanted.Listen, Target: wanted.Target})
+}
