@@ -3,16 +3,10 @@ package record
 import (
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/retake-debugger/retake/internal/agent/node"
 	"github.com/retake-debugger/retake/internal/coordinator/config"
-	"github.com/retake-debugger/retake/internal/recording"
 )
 
-func listenNode(config.Command, hclog.Logger) (collector, error) { return unrecorded{}, nil }
-
-// unrecorded stands in until the Node collector is wired in.
-type unrecorded struct{}
-
-func (unrecorded) Record(*recording.Writer) error { return nil }
-func (unrecorded) Close() error                   { return nil }
-func (unrecorded) Env(base []string) []string     { return base }
-func (unrecorded) Flush()                         {}
+func listenNode(command config.Command, logger hclog.Logger) (collector, error) {
+	return node.Listen(node.Options{Name: command.Name, Logger: logger})
+}
