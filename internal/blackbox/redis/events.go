@@ -16,11 +16,17 @@ const (
 	kindReply   = "reply"
 	kindPush    = "push"
 	kindClose   = "close"
+	// Only edited runs have these.
+	kindTimeout = "timeout"
+	kindEdit    = "edit"
 )
 
 // sentValue names the value in which an event keeps all that Redis sent during it. It is a value
 // rather than the event's Data so that a saved run holds its own replies.
 const sentValue = "sent"
+
+// editValue names the values in which a saved run keeps the edits that came just before an event.
+const editValue = "edit"
 
 // The paths of a log's files. Each holds RESP commands that rebuild keys.
 const (
@@ -90,4 +96,11 @@ func now() float64 { return float64(time.Now().UnixMicro()) / 1000 }
 
 func sentValues(event *recording.Event, messages []recording.Message) map[string][]json.RawMessage {
 	return map[string][]json.RawMessage{sentValue: {encodeSent(event, messages)}}
+}
+
+func loggedSent(event *recording.Event) ([]recording.Message, error) {
+	if values := event.Values[sentValue]; len(values) > 0 {
+		return decodeSent(event, values[0])
+	}
+	return nil, nil
 }

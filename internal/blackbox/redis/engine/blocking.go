@@ -17,11 +17,10 @@ type wait struct {
 // block tries a blocking read, and leaves the client waiting if there is nothing for it.
 func (c *Client) block(request *Request) resp.Value {
 	command := c.fixStreamEnds(request.Command)
-	reply := c.call(request, command, nil)
+	reply := c.try(request, command)
 	if !reply.Null {
 		return reply
 	}
-	request.Calls = nil
 	timeout, _ := strconv.ParseFloat(command.Arg(command.TimeoutIndex()), 64)
 	if !command.Is("XREAD", "XREADGROUP") {
 		timeout *= 1000
@@ -31,6 +30,15 @@ func (c *Client) block(request *Request) resp.Value {
 		c.wait.deadline = float64(c.engine.store.now) + timeout
 	}
 	c.engine.blocked = append(c.engine.blocked, c)
+	return reply
+}
+
+// try runs a blocking read without waiting. One that finds nothing has not happened yet.
+func (c *Client) try(request *Request, command resp.Command) resp.Value {
+	reply := c.access(request, command, nil)
+	if !reply.Null {
+		c.observe(request, command, reply)
+	}
 	return reply
 }
 
@@ -65,9 +73,7 @@ func (e *Engine) serveBlocked() {
 				continue
 			}
 			request := c.requests[0]
-			if reply := c.call(request, c.wait.command, nil); reply.Null {
-				request.Calls = nil
-			} else {
+			if reply := c.try(request, c.wait.command); !reply.Null {
 				request.Replies = []resp.Value{reply}
 				c.unblock()
 				c.answer()
@@ -103,8 +109,8 @@ func (c *Client) TimeOut() {
 		return
 	}
 	request := c.requests[0]
-	request.Replies, request.TimedOut = []resp.Value{resp.NullArray}, true
-	request.Calls = []Call{{DB: c.db, Command: request.Command, Reply: resp.NullArray}}
+	request.Replies = []resp.Value{resp.NullArray}
+	c.observe(request, request.Command, resp.NullArray)
 	c.unblock()
 	c.answer()
 	c.runRequests()

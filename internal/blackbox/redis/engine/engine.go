@@ -5,7 +5,10 @@
 package engine
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -25,6 +28,11 @@ func (k Key) String() string {
 	return fmt.Sprintf("db%d:%s", k.DB, resp.Printable(k.Name))
 }
 
+// Compare orders keys by database and name.
+func (k Key) Compare(other Key) int {
+	return cmp.Or(k.DB-other.DB, strings.Compare(k.Name, other.Name))
+}
+
 // A Request is a client's command on its way through the engine.
 type Request struct {
 	Command resp.Command
@@ -38,12 +46,8 @@ type Request struct {
 	Tag any
 
 	Replies []resp.Value
-	// Calls lists what really ran, which includes the commands in a transaction or script.
-	Calls []Call
 	// Unsupported names what the engine could not do, if anything.
 	Unsupported string
-	// TimedOut says that the request blocked, and gave up.
-	TimedOut bool
 }
 
 // A Call is a command that ran.
@@ -77,6 +81,8 @@ type Output struct {
 type Engine struct {
 	// Prepare, if set, is called as each request starts to run, and may give it a Hint.
 	Prepare func(request *Request)
+	// Observe, if set, is called after each command that runs, in a transaction or script too.
+	Observe func(request *Request, call Call)
 
 	store   *store
 	scripts map[string]string
@@ -112,6 +118,19 @@ func (e *Engine) TakeOutputs() []Output {
 	return outputs
 }
 
+// Peek runs a command that only reads, in RESP2 and out of every client's sight.
+func (e *Engine) Peek(db int, command resp.Command) (resp.Value, error) {
+	request := &Request{Command: command}
+	reply := e.ConnectTo(db).access(request, command, nil)
+	if request.Unsupported != "" {
+		return reply, errors.New("the embedded Redis does not support " + request.Unsupported)
+	}
+	return reply, nil
+}
+
+// Databases returns the numbers of the databases that have been used, in order.
+func (e *Engine) Databases() []int { return slices.Sorted(maps.Keys(e.store.peers)) }
+
 // A Client is one connection.
 type Client struct {
 	// Tag belongs to the caller.
@@ -145,6 +164,9 @@ func (e *Engine) Connect() *Client {
 	e.clients = append(e.clients, client)
 	return client
 }
+
+// ConnectTo adds a client that has selected a database, and that takes no client ID.
+func (e *Engine) ConnectTo(db int) *Client { return &Client{engine: e, connection: connection{db: db}} }
 
 // Submit runs a request, after the client's earlier ones if it is blocked.
 func (c *Client) Submit(request *Request) {
@@ -193,13 +215,10 @@ func (c *Client) answer() {
 }
 
 func (c *Client) identify(command resp.Command) string {
-	identity := fmt.Appendf(nil, "%d %t %t ", c.db, c.resp3, c.tx != nil)
-	if c.tx != nil && command.Name == "EXEC" {
-		for _, queued := range c.tx.commands {
-			identity = resp.Strings(queued.Words()...).Encode(identity, false)
-		}
+	if c.tx == nil {
+		return resp.Identity(c.db, c.resp3, false, nil, command)
 	}
-	return string(resp.Strings(command.Words()...).Encode(identity, false))
+	return resp.Identity(c.db, c.resp3, true, c.tx.commands, command)
 }
 
 // run returns the replies to a request, or leaves the client blocked.
@@ -256,8 +275,14 @@ func (c *Client) call(request *Request, command resp.Command, hint *resp.Value) 
 	default:
 		reply = c.access(request, command, hint)
 	}
-	request.Calls = append(request.Calls, Call{DB: c.db, Command: command, Reply: reply})
+	c.observe(request, command, reply)
 	return reply
+}
+
+func (c *Client) observe(request *Request, command resp.Command, reply resp.Value) {
+	if c.engine.Observe != nil {
+		c.engine.Observe(request, Call{DB: c.db, Command: command, Reply: reply})
+	}
 }
 
 // access runs a command on the data.

@@ -32,21 +32,29 @@ func NewCommand(words ...string) Command {
 // inlineWord matches a word of a command typed as a line, which may be quoted.
 var inlineWord = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|'[^']*'|\S+`)
 
-func parseCommand(raw []byte) Command {
-	var words []string
-	if raw[0] == '*' {
-		words = Parse(raw).Texts()
-	} else {
-		words = inlineWord.FindAllString(string(raw), -1)
-		for i, word := range words {
-			if len(word) > 1 && word[0] == '\'' {
-				words[i] = strings.Trim(word, "'")
-			} else if plain, err := strconv.Unquote(word); err == nil && word[0] == '"' {
-				words[i] = plain
-			}
+// ParseLine reads a command as it is typed at redis-cli.
+func ParseLine(line string) Command { return NewCommand(SplitLine(line)...) }
+
+// SplitLine cuts a typed line into its words.
+func SplitLine(line string) []string {
+	words := inlineWord.FindAllString(line, -1)
+	for i, word := range words {
+		if len(word) > 1 && word[0] == '\'' {
+			words[i] = strings.Trim(word, "'")
+		} else if plain, err := strconv.Unquote(word); err == nil && word[0] == '"' {
+			words[i] = plain
 		}
 	}
-	command := NewCommand(words...)
+	return words
+}
+
+func parseCommand(raw []byte) Command {
+	var command Command
+	if raw[0] == '*' {
+		command = NewCommand(Parse(raw).Texts()...)
+	} else {
+		command = ParseLine(string(raw))
+	}
 	command.Raw = raw
 	return command
 }

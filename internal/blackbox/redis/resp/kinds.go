@@ -23,7 +23,9 @@ var (
 		SENTINEL SHUTDOWN SLAVEOF SLOWLOG TIME WAIT WAITAOF`)
 	aboutConnection = nameSet(`DISCARD ECHO EXEC MULTI PING PSYNC PUBLISH PUBSUB QUIT RESET SCRIPT SELECT SPUBLISH SYNC UNWATCH`)
 	wholeKeyspace   = nameSet(`DBSIZE FLUSHALL FLUSHDB KEYS RANDOMKEY SCAN SWAPDB`)
-	readOnly        = nameSet(`BITCOUNT BITFIELD_RO BITPOS DBSIZE DUMP EVAL_RO EVALSHA_RO EXISTS EXPIRETIME FCALL_RO GEODIST
+	loose           = nameSet(`EXPIRETIME GEODIST GEOHASH GEOPOS GEORADIUS GEORADIUSBYMEMBER GEOSEARCH HPTTL HRANDFIELD HSCAN HTTL
+		PEXPIRETIME PFCOUNT PTTL RANDOMKEY SCAN SRANDMEMBER SSCAN TIME TTL XINFO XPENDING ZRANDMEMBER ZSCAN`)
+	readOnly = nameSet(`BITCOUNT BITFIELD_RO BITPOS DBSIZE DUMP EVAL_RO EVALSHA_RO EXISTS EXPIRETIME FCALL_RO GEODIST
 		GEOHASH GEOPOS GEORADIUS_RO GEORADIUSBYMEMBER_RO GEOSEARCH GET GETBIT GETRANGE HEXISTS HGET HGETALL HKEYS HLEN
 		HMGET HPTTL HRANDFIELD HSCAN HSTRLEN HTTL HVALS KEYS LCS LINDEX LLEN LPOS LRANGE MGET OBJECT PEXPIRETIME PFCOUNT
 		PTTL RANDOMKEY SCAN SCARD SDIFF SINTER SINTERCARD SISMEMBER SMEMBERS SMISMEMBER SORT_RO SRANDMEMBER SSCAN STRLEN
@@ -51,6 +53,17 @@ func (c Command) TouchesData() bool {
 
 // MayWrite reports whether the command can change data. One that is unknown here may.
 func (c Command) MayWrite() bool { return c.TouchesData() && !readOnly[c.Name] }
+
+// IsLoose reports whether two servers with the same data may answer differently.
+func (c Command) IsLoose() bool { return loose[c.Name] }
+
+// Overwrites reports whether the command sets its keys with no regard for what they held.
+func (c Command) Overwrites() bool {
+	if c.Name == "SET" {
+		return c.Option("NX", 2) < 0 && c.Option("XX", 2) < 0 && c.Option("GET", 2) < 0 && c.Option("KEEPTTL", 2) < 0
+	}
+	return c.Is("SETEX", "PSETEX", "MSET")
+}
 
 // MayBlock reports whether Redis may hold the reply back, outside a transaction.
 func (c Command) MayBlock() bool { return alwaysBlock[c.Name] || c.TimeoutIndex() >= 0 }

@@ -1,6 +1,7 @@
 package resp
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 )
@@ -61,6 +62,31 @@ func (s *Session) Ask(command Command) *Exchange {
 		s.pending = append(s.pending, exchange)
 	}
 	return exchange
+}
+
+// Identity is the same for two commands that ask the same of the same database, in the same
+// protocol. queued is the open transaction, which is what an EXEC asks.
+func Identity(db int, resp3, inMulti bool, queued []Command, command Command) string {
+	identity := fmt.Appendf(nil, "%d %t %t ", db, resp3, inMulti)
+	if command.Name == "EXEC" {
+		for _, each := range queued {
+			identity = Strings(each.Words()...).Encode(identity, false)
+		}
+	}
+	return string(Strings(command.Words()...).Encode(identity, false))
+}
+
+// Identity returns the identity that the command has if it is the next to run.
+func (s *Session) Identity(command Command) string {
+	return Identity(s.DB, s.RESP3, s.InMulti, s.queued, command)
+}
+
+// Next returns the exchange that is to be answered next, or nil.
+func (s *Session) Next() *Exchange {
+	if len(s.pending) == 0 {
+		return nil
+	}
+	return s.pending[0]
 }
 
 // Silent reports whether the client has asked for no reply to its next command.
