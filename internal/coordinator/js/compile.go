@@ -184,8 +184,7 @@ func (r *Realm) syntaxError(u *unit, cause error) error {
 	}
 	return r.Try(func() {
 		thrown := r.NewError("SyntaxError", message)
-		at := u.place(offset)
-		r.stacks.faults.set(thrown, &Frame{Source: u.source, Line: at.line, Column: at.column})
+		r.stacks.faults.set(thrown, new(r.frameAt(u, u.place(offset), "")))
 		panic(thrown)
 	})
 }

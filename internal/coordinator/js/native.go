@@ -1,6 +1,7 @@
 package js
 
 import (
+	"strconv"
 	"strings"
 
 	"github.com/dop251/goja"
@@ -113,4 +114,14 @@ func (s slot[T]) get(key goja.Value) *T {
 
 func (s slot[T]) set(key *goja.Object, value *T) {
 	s.realm.Invoke(s.realm.pristine["WeakMap.prototype.set"], s.table, key, s.realm.VM.ToValue(&boxed[T]{value}))
+}
+
+// listOf reads the elements of an array, or of an object that is like one.
+func (r *Realm) listOf(value goja.Value) []goja.Value {
+	object := value.ToObject(r.VM)
+	list := make([]goja.Value, max(orUndefined(object.Get("length")).ToInteger(), 0))
+	for i := range list {
+		list[i] = orUndefined(object.Get(strconv.Itoa(i)))
+	}
+	return list
 }

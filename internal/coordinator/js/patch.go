@@ -112,7 +112,6 @@ func (k *keepReceiver) Exec(vm *machine.VM) {
 	}
 }
 
-
 // nextAsync and closeAsync are the steps of `for await`. goja's own write past the end of the stack
 // if the iterator's method has called into Go and back.
 type (

@@ -1,19 +1,16 @@
 package js
 
 import (
-	"errors"
 	"sort"
 	"strings"
 	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/dop251/goja"
 	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 	"github.com/retake-debugger/retake/internal/coordinator/js/syntax"
-	"github.com/retake-debugger/retake/internal/host"
 )
 
 // A site is one instruction.
@@ -107,69 +104,4 @@ func calleeOffset(text string, parenthesis int) int {
 		return parenthesis
 	}
 	return len(rest)
-}
-
-func (r *Realm) userFrameAt(at site) (Frame, bool) {
-	if at.program == nil {
-		return Frame{}, false
-	}
-	u := r.units[at.program.Src]
-	if u == nil || u.source.Name == "" {
-		return Frame{}, false
-	}
-	found := r.placeOf(u, at)
-	return Frame{Source: u.source, Function: at.program.FuncName.String(), Line: found.line, Column: found.column}, true
-}
-
-// UserFrame returns the innermost frame of the current stack whose source has a Name.
-func (r *Realm) UserFrame() (Frame, bool) {
-	for frame := range r.frames {
-		if found, ok := r.userFrameAt(frame.site); ok {
-			return found, true
-		}
-	}
-	return Frame{}, false
-}
-
-// UserFrameOf is UserFrame for the moment of an interrupt or a throw, given the error that came of it.
-func (r *Realm) UserFrameOf(err error) (Frame, bool) {
-	if interrupt, ok := errors.AsType[*goja.InterruptedError](err); ok {
-		return r.userFrameIn(interrupt.Stack())
-	}
-	if exception, ok := errors.AsType[*goja.Exception](err); ok {
-		return r.userFrameIn(exception.Stack())
-	}
-	return Frame{}, false
-}
-
-func (r *Realm) userFrameIn(stack []goja.StackFrame) (Frame, bool) {
-	for _, frame := range machine.Frames(stack) {
-		if found, ok := r.userFrameAt(site{frame.Prg, frame.PC}); ok {
-			return found, true
-		}
-	}
-	return Frame{}, false
-}
-
-// Failure describes a thrown value, placed where the error was made, or else where it was thrown.
-// exception may be nil, as for a rejection. It runs none of the app's code.
-func (r *Realm) Failure(thrown goja.Value, exception *goja.Exception) host.Failure {
-	thrown = orUndefined(thrown)
-	failure := host.Failure{Thrown: thrown}
-	failure.Message, _, _ = strings.Cut(r.describeThrown(thrown), "\n")
-	frame, placed := r.SyntaxErrorPlace(thrown)
-	placed = placed && frame.Source.Name != ""
-	if object, ok := thrown.(*goja.Object); ok {
-		if inside := machine.ErrorOf(object); inside != nil && !placed {
-			frame, placed = r.userFrameIn(inside.Stack)
-		}
-		failure.Stack = r.quietStack(object)
-	}
-	if !placed && exception != nil {
-		frame, placed = r.userFrameIn(exception.Stack())
-	}
-	if placed {
-		failure.File, failure.Line, failure.Column = frame.Source.Name, frame.Line, frame.Column
-	}
-	return failure
 }

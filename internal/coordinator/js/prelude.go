@@ -6,6 +6,7 @@ import (
 
 	"github.com/dop251/goja"
 
+	described "github.com/retake-debugger/retake/internal/agent/engine"
 	"github.com/retake-debugger/retake/internal/bundle"
 )
 
@@ -16,7 +17,7 @@ var preludeFiles embed.FS
 var prelude = sync.OnceValues(func() (string, error) {
 	return bundle.Build(bundle.Options{
 		Entry:   "coordinator/js/prelude/main.ts",
-		Sources: []bundle.Sources{{Dir: "coordinator/js", Files: preludeFiles}},
+		Sources: []bundle.Sources{{Dir: "coordinator/js", Files: preludeFiles}, described.Sources},
 		Export:  "prelude",
 	})
 })
@@ -26,10 +27,15 @@ func (r *Realm) installPrelude() {
 	must(err)
 	load, err := r.CompileFunction(Source{URL: "retake:prelude", Text: text + "return prelude", Hidden: true}, nil)
 	must(err)
-	exports := r.Invoke(load, nil).(*goja.Object)
+	r.prelude = r.Invoke(load, nil).(*goja.Object)
 	natives := r.VM.NewObject()
-	r.Invoke(exports.Get("install"), nil, natives)
-	r.pristine["isShared"] = exports.Get("isShared").(*goja.Object)
+	must(natives.Set("unsupported", func(what string) { panic(r.unsupported(what)) }))
+	r.intlNatives(natives)
+	r.Invoke(r.prelude.Get("install"), nil, natives)
+	r.pristine["isShared"] = r.prelude.Get("isShared").(*goja.Object)
+	for _, name := range []string{"dispose", "asyncDispose"} {
+		r.wellKnown = append(r.wellKnown, r.lookup("Symbol").Get(name).(*goja.Symbol))
+	}
 }
 
 // IsSharedArrayBuffer reports whether value is one. To goja it is an ArrayBuffer.

@@ -11,19 +11,20 @@ import (
 	"github.com/dop251/goja/file"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
+	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
 	"github.com/retake-debugger/retake/internal/host"
 )
 
 // Options set up a realm.
 type Options struct {
 	// World supplies time, randomness and the logged answers of Intl. Without one, the realm reads
-	// this machine's clock and has no Intl answers.
+	// this machine's clock and estimates Intl's answers.
 	World host.World
 	// Tool may be nil.
 	Tool Tool
 	// TimeZone is the recorded IANA name.
 	TimeZone string
-	// Builtins is what builtins.ts found in the recorded engine. What goja has beyond it is removed.
+	// Builtins is what describeEngine, of agent/engine, found. What goja has beyond it is removed.
 	Builtins map[string][]string
 }
 
@@ -36,7 +37,13 @@ type Realm struct {
 	// when it is first read. Error.prepareStackTrace is then the hook's to call, as in Node.
 	PrepareStackTrace func(thrown, callSites *goja.Object) goja.Value
 
-	options   Options
+	options Options
+	engine  engine
+	zone    *time.Location
+	prelude *goja.Object
+	// wellKnown holds the well-known symbols that an engine may lack.
+	wellKnown []*goja.Symbol
+	maps      map[*unit]*sourcemap.Map
 	vm        *machine.VM
 	global    *machine.Stash
 	jobs      *[]func()
@@ -62,6 +69,8 @@ func New(options Options) (*Realm, error) {
 		VM: runtime, options: options, vm: machine.Of(runtime), jobs: machine.Jobs(runtime),
 		units: map[*file.File]*unit{}, places: map[site]place{}, pristine: map[string]*goja.Object{},
 	}
+	r.engine, r.maps = engineOf(options.Builtins), map[*unit]*sourcemap.Map{}
+	r.SetTimeZone(options.TimeZone)
 	r.global = r.vm.Stash
 	machine.Adopt(r.vm, r)
 	if world := options.World; world != nil {
@@ -70,6 +79,9 @@ func New(options Options) (*Realm, error) {
 	}
 	if err := r.Try(r.install); err != nil {
 		return nil, fmt.Errorf("setting up the JavaScript engine: %w", err)
+	}
+	if limits, ok := options.World.(host.Interrupter); ok {
+		limits.OnInterrupt(func(reason error) { runtime.Interrupt(reason) })
 	}
 	if options.Tool != nil {
 		options.Tool.Attach(r)
@@ -83,6 +95,7 @@ func (r *Realm) install() {
 	r.installAsyncGenerators()
 	r.installEval()
 	r.installPrelude()
+	r.matchEngine()
 	r.markBuiltins()
 }
 

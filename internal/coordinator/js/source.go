@@ -35,10 +35,3 @@ type EvalTool interface {
 	// It returns nil to leave the text as it is.
 	RewriteEval(text string, caller Frame) *splice.Result
 }
-
-// A Frame is one entry of a stack, placed in its source as it was written.
-type Frame struct {
-	Source       *Source
-	Function     string
-	Line, Column int
-}

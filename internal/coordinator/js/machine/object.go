@@ -147,3 +147,14 @@ func OwnSymbol(o *goja.Object, key *goja.Symbol) goja.Value {
 	property, _ := Expand(ownSymbol(base, key))
 	return property.Value
 }
+
+// Remove deletes a property, even one that is not configurable.
+func Remove(o *goja.Object, name string) {
+	if o.Delete(name) == nil {
+		return
+	}
+	if inside := reflect.ValueOf(BaseOf(o).Values[unistring.NewFromString(name)]); inside.Kind() == reflect.Pointer {
+		(*Property)(inside.UnsafePointer()).Configurable = true
+	}
+	_ = o.Delete(name)
+}

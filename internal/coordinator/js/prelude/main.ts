@@ -1,9 +1,23 @@
+import { findOwners } from '../../../agent/engine/owners.ts';
+import { installDisposal } from './dispose.ts';
+import { installFromAsync } from './fromasync.ts';
+import { installIntl } from './intl.ts';
+import { type Natives, natives } from './natives.ts';
 import { installShared } from './shared.ts';
 import { installWeak } from './weak.ts';
 
+export { standardGlobals } from '../../../agent/engine/owners.ts';
 export { isShared } from './shared.ts';
 
-export function install(): void {
+export function listOwners(): [string, object][] {
+  return [...findOwners()];
+}
+
+export function install(given: Natives): void {
+  Object.assign(natives, given);
   installWeak();
   installShared();
+  installIntl();
+  installFromAsync();
+  installDisposal();
 }

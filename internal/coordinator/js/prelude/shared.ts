@@ -89,8 +89,7 @@ const atomics = {
     update(cells, index, value, (old, next) => (holds(cells, index, expected) ? next : old)),
   isLockFree: (size: number) => [1, 2, 4, 8].includes(size),
   // No other thread can wake a waiter.
-  wait: (cells: Cells, index: number, expected: number, _timeout: number) =>
-    holds(cells, index, expected) ? 'timed-out' : 'not-equal',
+  wait: (cells: Cells, index: number, expected: number, _timeout: number) => (holds(cells, index, expected) ? 'timed-out' : 'not-equal'),
   notify: (cells: Cells, index: number, _count: number) => cell(cells, index) * 0,
 };
 

@@ -1,0 +1,49 @@
+import { findOwners, memberName, ownValue, standardGlobals } from './owners.ts';
+
+/** Node gives an older engine `Symbol.dispose` and others. Its library does so again in a replay. */
+function isTheEngines(owner: object, key: string | symbol): boolean {
+  const value = ownValue(owner, key);
+  return [key, value].every((part) => typeof part !== 'symbol' || Symbol.keyFor(part) === undefined) && key !== 'prepareStackTrace';
+}
+
+function messageOf(fail: () => unknown): string {
+  try {
+    fail();
+  } catch (error) {
+    return (error as Error).message;
+  }
+  return '';
+}
+
+/** The names that `Date.prototype.toString` gives the time zone, in January and in July. */
+function zoneNames(): string[] {
+  return [Date.UTC(2024, 0, 15), Date.UTC(2024, 6, 15)].map((time) => /\((.*)\)/.exec(new Date(time).toString())?.[1] ?? '');
+}
+
+/** V8's version where the runtime tells it. Chromium's own is ten times V8's. */
+function version(): string[] {
+  const { process, navigator } = globalThis as { process?: { versions?: { v8?: string } }; navigator?: { userAgent?: string } };
+  if (process?.versions?.v8) return ['node', process.versions.v8];
+  const chromium = Number(/Chrom(?:e|ium)\/(\d+)/.exec(navigator?.userAgent ?? '')?.[1]);
+  return chromium ? ['chromium', `${Math.floor(chromium / 10)}.${chromium % 10}`] : [];
+}
+
+/**
+ * Describes the engine for js.Options.Builtins: the members of each built-in object by its path, and
+ * some facts under keys in parentheses. It must be called before the app runs.
+ */
+export function describeEngine(): Record<string, string[]> {
+  const description: Record<string, string[]> = {
+    globalThis: standardGlobals.filter((name) => name in globalThis),
+    '(version)': version(),
+    '(zone)': zoneNames(),
+    '(locale)': typeof Intl === 'object' ? [new Intl.Collator().resolvedOptions().locale] : [],
+    '(json)': [messageOf(() => JSON.parse('{'))],
+  };
+  for (const [path, owner] of findOwners()) {
+    description[path] = Reflect.ownKeys(owner)
+      .filter((key) => isTheEngines(owner, key))
+      .map(memberName);
+  }
+  return description;
+}

@@ -1,0 +1,162 @@
+// Package sourcemap turns places in the code that ran into places in the files that people wrote.
+package sourcemap
+
+import (
+	"encoding/base64"
+	"net/url"
+	"path"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// A Place counts lines and columns from 1. Columns count UTF-16 units.
+type Place struct {
+	File         string
+	Line, Column int
+}
+
+// An Original is a file that a script was built from.
+type Original struct {
+	// Name is what users call it, as in recording.File.
+	Name string
+	// Text is empty if neither the map nor the recording has it.
+	Text string
+}
+
+// A Map belongs to one script.
+type Map struct {
+	Originals []Original
+
+	script   Script
+	segments []segment
+}
+
+// A Script is code that ran. Path and Name are those of recording.File.
+type Script struct{ Path, Name, Text string }
+
+// A Loader returns the content of a recorded file by its path, or nil.
+type Loader func(path string) []byte
+
+// Files is the Loader for one host's files.
+func Files(rec *recording.Recording, log *recording.Log) Loader {
+	return func(path string) []byte {
+		for _, file := range slices.Backward(log.Files) {
+			if file.Path == path {
+				// A map that cannot be read leaves places in the script, which is still true.
+				content, _ := rec.Blob(file.Blob)
+				return content
+			}
+		}
+		return nil
+	}
+}
+
+// Address returns what a script's sourceMappingURL comment says, or "".
+func Address(text string) string {
+	const marker = "# sourceMappingURL="
+	at := strings.LastIndex(text, marker)
+	if at < 2 || text[at-2:at] != "//" && text[at-2:at] != "/*" {
+		return ""
+	}
+	line, _, _ := strings.Cut(text[at+len(marker):], "\n")
+	address := strings.TrimSpace(strings.TrimSuffix(strings.TrimSpace(line), "*/"))
+	if strings.ContainsAny(address, "\"'` ") {
+		return ""
+	}
+	return address
+}
+
+// Find returns a script's map, or nil if it has no usable one. load may be nil.
+// Installed packages stay as they are on disk: that is what their users read and patch.
+func Find(script Script, load Loader) *Map {
+	address := Address(script.Text)
+	if address == "" || script.Name == "" || slices.Contains(strings.Split(script.Name, "/"), "node_modules") {
+		return nil
+	}
+	if load == nil {
+		load = func(string) []byte { return nil }
+	}
+	location, content := script.Path, dataOf(address)
+	if content == nil {
+		location = resolve(script.Path, address)
+		content = load(location)
+	}
+	m := &Map{script: script}
+	if m.add(content, position{}, location, load) != nil || len(m.segments) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(m.segments, func(a, b segment) int { return a.generated.compare(b.generated) })
+	return m
+}
+
+func dataOf(address string) []byte {
+	header, data, _ := strings.Cut(address, ",")
+	if !strings.HasPrefix(header, "data:") {
+		return nil
+	}
+	if strings.HasSuffix(header, ";base64") {
+		content, _ := base64.StdEncoding.DecodeString(data)
+		return content
+	}
+	content, _ := url.PathUnescape(data)
+	return []byte(content)
+}
+
+// resolve follows a reference from a path or a URL. A file's URL becomes its path.
+func resolve(base, reference string) string {
+	from, err := url.Parse(base)
+	if err != nil || from.Scheme == "" {
+		from = &url.URL{Scheme: "file", Path: base}
+	}
+	to, err := from.Parse(reference)
+	switch {
+	case err != nil:
+		return reference
+	case to.Scheme == "file":
+		return to.Path
+	}
+	return to.String()
+}
+
+// nameOf names an original as its script is named.
+func (m *Map) nameOf(location string) string {
+	if address, err := url.Parse(location); err == nil && address.Scheme != "" {
+		return strings.TrimPrefix(path.Clean("/"+address.Path), "/")
+	}
+	folder, name := path.Dir(resolve(m.script.Path, "")), path.Dir(m.script.Name)
+	for folder != "/" && folder != "." && !strings.HasPrefix(location, folder+"/") {
+		folder, name = path.Dir(folder), path.Join(name, "..")
+	}
+	return path.Join(name, strings.TrimPrefix(location, folder))
+}
+
+// Original returns where the code at a place of the script was written. m may be nil.
+func (m *Map) Original(line, column int) (Place, bool) {
+	if m == nil {
+		return Place{}, false
+	}
+	at := position{line - 1, column - 1}
+	next := sort.Search(len(m.segments), func(i int) bool { return m.segments[i].generated.compare(at) > 0 })
+	// Indentation belongs to the code that follows it.
+	for _, i := range []int{next - 1, next} {
+		if i >= 0 && i < len(m.segments) && m.segments[i].generated.line == at.line && m.segments[i].file >= 0 {
+			found := m.segments[i]
+			return Place{m.Originals[found.file].Name, found.original.line + 1, found.original.column + 1}, true
+		}
+	}
+	return Place{}, false
+}
+
+// Generated returns the places of the script that came of one line of an original, in order.
+func (m *Map) Generated(name string, line int) []Place {
+	var places []Place
+	for _, s := range m.segments {
+		if s.file >= 0 && s.original.line == line-1 && m.Originals[s.file].Name == name {
+			places = append(places, Place{m.script.Name, s.generated.line + 1, s.generated.column + 1})
+		}
+	}
+	return places
+}
