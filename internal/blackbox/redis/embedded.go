@@ -1,12 +1,14 @@
 package redis
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"sync"
 	"time"
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis/engine"
+	"github.com/retake-debugger/retake/internal/blackbox/redis/resp"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -16,7 +18,8 @@ const timeoutTick = 20 * time.Millisecond
 // Embedded serves the engine of edited runs over TCP, for a machine that has no redis-server.
 type Embedded struct {
 	listener net.Listener
-	stop     chan struct{}
+	alive    context.Context
+	stop     context.CancelFunc
 	running  sync.WaitGroup
 
 	mu     sync.Mutex
@@ -34,7 +37,8 @@ func StartEmbedded() (*Embedded, error) {
 		server.Close()
 		return nil, fmt.Errorf("cannot start the embedded Redis: %w", err)
 	}
-	e := &Embedded{listener: listener, stop: make(chan struct{}), engine: server}
+	e := &Embedded{listener: listener, engine: server}
+	e.alive, e.stop = context.WithCancel(context.Background())
 	e.running.Go(e.acceptClients)
 	e.running.Go(e.timeOutClients)
 	return e, nil
@@ -46,7 +50,7 @@ func (e *Embedded) Addr() string { return e.listener.Addr().String() }
 // Close stops the server and drops its data.
 func (e *Embedded) Close() {
 	_ = e.listener.Close()
-	close(e.stop)
+	e.stop()
 	e.running.Wait()
 	e.engine.Close()
 }
@@ -64,6 +68,7 @@ func (e *Embedded) step(act func()) {
 		}
 		if outbox, ok := output.Client.Tag.(*outbox); ok {
 			outbox.put(message)
+			outbox.flush()
 		}
 	}
 }
@@ -86,26 +91,20 @@ func (e *Embedded) serve(conn net.Conn) {
 		client = e.engine.Connect()
 		client.Tag = outbox
 	})
-	for incoming := readCommands(conn, e.stop); ; {
-		select {
-		case <-e.stop:
-			outbox.put(recording.Message{Type: recording.End})
-			return
-		case <-outbox.drained:
-			return
-		case commands, open := <-incoming:
-			e.step(func() {
-				for _, command := range commands {
-					client.Submit(&engine.Request{Command: command})
-				}
-			})
-			if !open {
-				incoming = nil
-				e.step(client.Close)
-				outbox.put(recording.Message{Type: recording.End})
+	defer context.AfterFunc(e.alive, func() { _ = conn.Close() })()
+	var splitter resp.Splitter
+	readAll(conn, func(data []byte) {
+		splitter.Add(data)
+		e.step(func() {
+			for _, command := range splitter.Commands() {
+				client.Submit(&engine.Request{Command: command})
 			}
-		}
-	}
+		})
+	})
+	e.step(client.Close)
+	outbox.put(recording.Message{Type: recording.End})
+	outbox.flush()
+	<-outbox.drained
 }
 
 func (e *Embedded) timeOutClients() {
@@ -113,7 +112,7 @@ func (e *Embedded) timeOutClients() {
 	defer ticker.Stop()
 	for {
 		select {
-		case <-e.stop:
+		case <-e.alive.Done():
 			return
 		case <-ticker.C:
 			e.step(func() {

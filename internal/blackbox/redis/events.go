@@ -1,8 +1,10 @@
 package redis
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -56,8 +58,13 @@ func replyChannel(event *recording.Event) string {
 	return recording.ReverseChannel(event.Input.Channel)
 }
 
-func encodeSent(event *recording.Event, messages []recording.Message) json.RawMessage {
-	list, usual := make([]stored, len(messages)), replyChannel(event)
+// appendSent adds the value that keeps messages: a list of stored, or just the text in the usual
+// case of one reply to the connection named by usual.
+func appendSent(out []byte, usual string, messages []recording.Message) json.RawMessage {
+	if len(messages) == 1 && messages[0].Channel == usual && messages[0].Type == recording.Bytes && utf8.Valid(messages[0].Data) {
+		return appendJSONString(out, messages[0].Data)
+	}
+	list := make([]stored, len(messages))
 	for i, message := range messages {
 		list[i].End = message.Type == recording.End
 		if message.Channel != usual {
@@ -70,12 +77,34 @@ func encodeSent(event *recording.Event, messages []recording.Message) json.RawMe
 		}
 	}
 	encoded, _ := json.Marshal(list) // strings and bytes always encode
-	return encoded
+	return append(out, encoded...)
+}
+
+// appendJSONString is json.Marshal for valid UTF-8, without its allocations.
+func appendJSONString(out, text []byte) []byte {
+	out = append(out, '"')
+	copied := 0
+	for i, b := range text {
+		if b >= ' ' && b != '"' && b != '\\' {
+			continue
+		}
+		out, copied = append(out, text[copied:i]...), i+1
+		if at := strings.IndexByte("\r\n\"\\", b); at >= 0 {
+			out = append(out, '\\', `rn"\`[at])
+		} else {
+			out = fmt.Appendf(out, `\u%04x`, b)
+		}
+	}
+	return append(append(out, text[copied:]...), '"')
 }
 
 func decodeSent(event *recording.Event, value json.RawMessage) ([]recording.Message, error) {
-	var list []stored
-	if err := json.Unmarshal(value, &list); err != nil {
+	list := make([]stored, 1)
+	var into any = &list
+	if bytes.HasPrefix(value, []byte(`"`)) {
+		into = &list[0].Text
+	}
+	if err := json.Unmarshal(value, into); err != nil {
 		return nil, fmt.Errorf("the replies that event %d keeps cannot be read: %w", event.Seq, err)
 	}
 	messages := make([]recording.Message, len(list))
@@ -93,10 +122,6 @@ func decodeSent(event *recording.Event, value json.RawMessage) ([]recording.Mess
 
 // now is the proxy's clock, in the unit of an event's Time.
 func now() float64 { return float64(time.Now().UnixMicro()) / 1000 }
-
-func sentValues(event *recording.Event, messages []recording.Message) map[string][]json.RawMessage {
-	return map[string][]json.RawMessage{sentValue: {encodeSent(event, messages)}}
-}
 
 func loggedSent(event *recording.Event) ([]recording.Message, error) {
 	if values := event.Values[sentValue]; len(values) > 0 {

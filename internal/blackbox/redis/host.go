@@ -72,8 +72,8 @@ func (h *Host) traceLogged(event *recording.Event) error {
 	if err := h.catchUp(); err != nil {
 		return err
 	}
-	turn, probe := h.transcript.turns[event.Seq-1], h.world.Probe()
-	for _, output := range h.model.follow(event, turn) {
+	entry, probe := h.transcript.entries[event.Seq-1], h.world.Probe()
+	for _, output := range h.model.follow(event, entry) {
 		if output.Request == nil {
 			continue
 		}
@@ -84,11 +84,11 @@ func (h *Host) traceLogged(event *recording.Event) error {
 			cells.Report(probe, result.accesses)
 		}
 	}
-	for _, x := range turn.answered {
+	for _, x := range entry.answered {
 		cells.Report(probe, h.unsent[x])
 		delete(h.unsent, x)
 	}
-	for _, push := range turn.pushes {
+	for _, push := range entry.pushes {
 		cells.Report(probe, pushAccesses(push.frame.Value))
 	}
 	return nil
@@ -109,7 +109,7 @@ func (h *Host) catchUp() error {
 	}
 	for err == nil && h.model.position < h.followed {
 		at := h.model.position
-		h.model.follow(h.log.Events[at], h.transcript.turns[at])
+		h.model.follow(h.log.Events[at], h.transcript.entries[at])
 	}
 	return err
 }

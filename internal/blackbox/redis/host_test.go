@@ -71,6 +71,7 @@ var editedScripts = map[string]string{
 	"a blocked client now times out": `
 		a: BLPOP q 0.3 &
 		b: RPUSH q job =>
+		b: BLPOP pause 0.4
 		a: wait`,
 	"a timeout no longer comes": `
 		b: PING => RPUSH q job

@@ -48,9 +48,9 @@ type answer struct {
 func newLive(h *Host, rehearsal *rehearsal) *live {
 	l := &live{model: h.model, world: h.world, log: h.log, transcript: h.transcript, rehearsal: rehearsal}
 	l.match = l.findExchange
-	for i, turn := range h.transcript.turns[:h.followed] {
+	for i, entry := range h.transcript.entries[:h.followed] {
 		l.time = h.log.Events[i].Time
-		for _, x := range turn.asked {
+		for _, x := range entry.asked {
 			x.used = true
 			if conn := l.connections[x.channel]; x.answeredAt > h.followed && x.rehearsed != nil && x.rehearsed.answeredAt <= h.followed {
 				l.held = append(l.held, answer{conn, x.raw(), h.unsent[x], x.answeredAt})
@@ -80,14 +80,16 @@ func (l *live) run(event *recording.Event) error {
 	l.release(func(a answer) bool {
 		return a.until <= l.world.Position() || (event.Seq == 0 && l.timeOf(a.until) <= event.Time)
 	})
+	l.sendOutsiders(event, true)
 	var conn *connection
 	if event.Input != nil {
 		conn = l.receive(event.Input, nil)
 	}
 	l.timeOut(event)
 	l.sendOutputs()
-	if event.Seq > 0 {
-		l.sendUncaused(event)
+	l.sendOutsiders(event, false)
+	if event.Kind == kindClose && event.Input == nil {
+		l.hangUp(event)
 	}
 	if conn != nil && event.Input.Type == recording.End {
 		l.end(conn)
@@ -96,7 +98,7 @@ func (l *live) run(event *recording.Event) error {
 		return host.Skipf(ruleNotSent, "Redis no longer has that to say")
 	}
 	if _, logged := l.world.Logged(sentValue); logged || len(l.sent) > 0 {
-		l.world.Replace(sentValue, encodeSent(event, l.sent))
+		l.world.Replace(sentValue, appendSent(nil, replyChannel(event), l.sent))
 	}
 	return nil
 }
@@ -234,20 +236,27 @@ func (l *live) problemWith(request *engine.Request) string {
 	return ""
 }
 
-// sendUncaused sends what a logged event sent that no logged command caused: a message from a
-// publisher outside the log, or the server's hanging up.
-func (l *live) sendUncaused(event *recording.Event) {
-	turn := l.transcript.turns[event.Seq-1]
-	for _, push := range turn.pushes {
+// sendOutsiders sends a logged event's pushes that no logged command caused, such as messages from
+// a publisher outside the log: those before its answer, or those after.
+func (l *live) sendOutsiders(event *recording.Event, early bool) {
+	if event.Seq == 0 {
+		return
+	}
+	for _, push := range l.transcript.entries[event.Seq-1].pushes {
 		conn := l.connections[push.channel]
-		if channel, isMessage := pushChannel(push.frame.Value); conn != nil && !push.explained && (!isMessage || conn.client.Hears(channel)) {
+		if conn == nil || push.explained || push.early != early {
+			continue
+		}
+		if channel, isMessage := pushChannel(push.frame.Value); !isMessage || conn.client.Hears(channel) {
 			l.send(answer{to: conn, data: push.frame.Raw, accesses: pushAccesses(push.frame.Value)})
 		}
 	}
-	for _, message := range turn.sent {
-		if conn := l.connections[message.Channel]; conn != nil && event.Kind == kindClose && message.Type == recording.End {
-			l.end(conn)
-		}
+}
+
+// hangUp ends the connection that the server ended in a logged event.
+func (l *live) hangUp(event *recording.Event) {
+	for _, output := range event.Outputs {
+		l.end(l.connections[output.Channel])
 	}
 }
 
@@ -282,11 +291,4 @@ func (l *live) end(conn *connection) {
 func (l *live) put(message recording.Message) {
 	l.sent = append(l.sent, message)
 	l.world.Send(message)
-}
-
-func pushAccesses(push resp.Value) []cells.Access {
-	if channel, isMessage := pushChannel(push); isMessage {
-		return cells.Heard(channel, push.Item(len(push.Items)-1).Text)
-	}
-	return nil
 }

@@ -193,21 +193,21 @@ func (c *connection) waitingOn() *exchange {
 }
 
 // follow runs the next logged event, and keeps the connections as the log has them.
-func (m *model) follow(event *recording.Event, turn turn) []engine.Output {
+func (m *model) follow(event *recording.Event, entry entry) []engine.Output {
 	m.position = event.Seq
 	m.applySaved(event)
 	m.engine.SetTime(event.Time)
 	if event.Input != nil {
-		m.receive(event.Input, turn.asked)
+		m.receive(event.Input, entry.asked)
 	}
-	for _, x := range turn.answered {
+	for _, x := range entry.answered {
 		if conn := m.connections[x.channel]; conn.waitingOn() == x {
 			request, _ := conn.client.Waiting()
 			outcomeOf(request).woken = true
 			conn.client.TimeOut()
 		}
 	}
-	for _, message := range turn.sent {
+	for _, message := range entry.sent {
 		if conn := m.connections[message.Channel]; conn != nil && message.Type == recording.End {
 			conn.ended = true
 			conn.client.Close()

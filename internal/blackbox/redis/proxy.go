@@ -33,23 +33,33 @@ const closeGrace = 200 * time.Millisecond
 
 // A Proxy stands between Redis and its clients.
 //
-// Each client gets a connection of its own to Redis, so that nothing it can observe changes, but
-// they take turns: the order of the log is the order in which Redis ran the commands. A client
-// gives up its turn when Redis holds its reply back, and the reply becomes an event of its own.
+// Each client gets a connection of its own to Redis, but they take turns: the order of the log is
+// the order in which Redis ran the commands. A client gives up its turn when Redis holds its reply
+// back, and the reply becomes an event of its own.
+//
+// There is a goroutine for each socket and none besides. Whichever has just read something moves
+// the turns along, so a command is never handed from one goroutine to another.
 type Proxy struct {
 	options  Options
 	target   target
 	listener net.Listener
 	running  sync.WaitGroup
-	closing  chan struct{}
 	closed   sync.Once
 
-	turn     sync.Mutex // guards the rest, and each link's session
-	log      *recording.LogWriter
+	mu       sync.Mutex // guards the rest, and the links
+	journal  *journal
 	snapshot *snapshotter
 	namer    recording.TCPNamer
 	links    []*link
 	accepted int
+	turn     turn
+	// ready lists the links that have something to do between turns, longest waiting first.
+	ready []*link
+	// drained is signalled when links' held commands have been taken.
+	drained sync.Cond
+	// paused says that CLIENT PAUSE has been used, under which even a plain command can block.
+	paused  bool
+	stopped bool
 }
 
 // Listen binds the proxy's address and checks that Redis answers.
@@ -72,7 +82,9 @@ func Listen(options Options) (*Proxy, error) {
 		_ = listener.Close()
 		return nil, err
 	}
-	return &Proxy{options: options, target: target, listener: listener, closing: make(chan struct{})}, nil
+	p := &Proxy{options: options, target: target, listener: listener}
+	p.drained.L = &p.mu
+	return p, nil
 }
 
 // Addr returns the address that the proxy listens on.
@@ -84,7 +96,7 @@ func (p *Proxy) Record(writer *recording.Writer) error {
 	if err != nil {
 		return err
 	}
-	p.log = log
+	p.journal = newJournal(log)
 	p.snapshot = newSnapshotter(p.target, log, p.options)
 	p.running.Go(p.acceptClients)
 	return nil
@@ -101,55 +113,35 @@ func (p *Proxy) acceptClients() {
 			time.Sleep(50 * time.Millisecond)
 			continue
 		}
-		link := p.admit(client)
-		p.running.Go(link.serve)
+		p.running.Go(p.admit(client).serve)
 	}
 }
 
 // admit logs a new client. Clients are named in the order in which they connected.
 func (p *Proxy) admit(client net.Conn) *link {
-	p.turn.Lock()
-	defer p.turn.Unlock()
+	p.mu.Lock()
+	defer p.unlock()
 	p.accepted++
 	channel := p.namer.Name(client.LocalAddr().String(), client.RemoteAddr().String())
-	link := newLink(p, client, channel, fmt.Sprintf("client %d", p.accepted))
-	p.links = append(p.links, link)
-	p.commit(link.begin(kindAccept, link.name, recording.Open, nil))
-	return link
+	l := newLink(p, client, channel, fmt.Sprintf("client %d", p.accepted))
+	p.links = append(p.links, l)
+	// It changes nothing in Redis, so it may go ahead of the events of a turn that is under way.
+	p.journal.commit(l.begin(kindAccept, l.name, recording.Open, nil))
+	return l
 }
 
-// A draft is an event that the proxy has yet to log.
-type draft struct {
-	event recording.Event
-	sends []send
-}
-
-type send struct {
-	to      *link
-	message recording.Message
-}
-
-func (d *draft) send(to *link, kind recording.MessageType, data []byte) {
-	d.sends = append(d.sends, send{to, recording.Message{Channel: to.channel, Type: kind, Data: data}})
-}
-
-// commit logs events, and only then lets the clients have what they send.
-func (p *Proxy) commit(drafts ...*draft) {
-	for _, d := range drafts {
-		messages := make([]recording.Message, len(d.sends))
-		for i, send := range d.sends {
-			messages[i] = send.message
-			d.event.Outputs = recording.AppendOutput(d.event.Outputs, send.message)
-		}
-		if len(messages) > 0 {
-			d.event.Values = sentValues(&d.event, messages)
-		}
-		p.log.Append(&d.event)
+// unlock does what has become possible, frees the lock, and only then writes to clients.
+func (p *Proxy) unlock() {
+	for !p.stopped && p.turn.carrier == nil && len(p.ready) > 0 {
+		l := p.ready[0]
+		p.ready, l.isReady = p.ready[:copy(p.ready, p.ready[1:])], false
+		l.proceed()
 	}
-	for _, d := range drafts {
-		for _, send := range d.sends {
-			send.to.outbox.put(send.message)
-		}
+	var few [64]*outbox
+	filled := p.journal.takeFilled(few[:0])
+	p.mu.Unlock()
+	for _, outbox := range filled {
+		outbox.flush()
 	}
 }
 
@@ -157,13 +149,27 @@ func (p *Proxy) commit(drafts ...*draft) {
 func (p *Proxy) Close() error {
 	p.closed.Do(func() {
 		_ = p.listener.Close()
-		grace := time.AfterFunc(closeGrace, func() { close(p.closing) })
+		grace := time.AfterFunc(closeGrace, p.stop)
 		p.running.Wait()
 		grace.Stop()
-		if p.log != nil {
+		if p.journal != nil {
+			p.stop()
 			p.snapshot.close()
-			p.log.Close()
+			p.journal.log.Close()
 		}
 	})
 	return nil
+}
+
+func (p *Proxy) stop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.turn.carrier != nil {
+		p.turn.giveUp()
+	}
+	p.stopped = true
+	p.drained.Broadcast()
+	for _, l := range p.links {
+		l.disconnect()
+	}
 }

@@ -33,7 +33,7 @@ func rehearse(rec *recording.Recording, log *recording.Log, t *transcript) (*reh
 	r := &rehearsal{doubts: map[engine.Key]string{}}
 	published := map[[2]string]int{} // what the log has yet to deliver, by channel and content
 	for i, event := range log.Events {
-		for _, output := range m.follow(event, t.turns[i]) {
+		for _, output := range m.follow(event, t.entries[i]) {
 			if conn := connectionOf(output.Client); output.Request == nil {
 				published[[2]string{conn.channel, string(output.Data)}]++
 			} else if result := outcomeOf(output.Request); result.logged != nil {
@@ -42,7 +42,7 @@ func rehearse(rec *recording.Recording, log *recording.Log, t *transcript) (*reh
 				r.check(recording.Ref{Host: log.Name, Seq: result.logged.askedAt}, output.Request)
 			}
 		}
-		for _, push := range t.turns[i].pushes {
+		for _, push := range t.entries[i].pushes {
 			key := [2]string{push.channel, string(push.frame.Raw)}
 			if push.explained = published[key] > 0; push.explained {
 				published[key]--
@@ -51,12 +51,6 @@ func rehearse(rec *recording.Recording, log *recording.Log, t *transcript) (*reh
 		}
 	}
 	return r, nil
-}
-
-func isNotification(push resp.Value) bool {
-	channel, _ := pushChannel(push)
-	return push.Item(0).Text == "invalidate" || strings.HasPrefix(channel, "__keyspace@") ||
-		strings.HasPrefix(channel, "__keyevent@") || channel == "__redis__:invalidate"
 }
 
 // check compares the engine's answer to a logged command with the real one.

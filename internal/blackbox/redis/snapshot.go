@@ -34,7 +34,7 @@ var (
 )
 
 // A snapshotter saves the data that Redis held before the recording. It only reads. The proxy's
-// turn guards it.
+// lock guards it.
 type snapshotter struct {
 	target target
 	log    *recording.LogWriter

@@ -3,9 +3,12 @@ package redis
 import (
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
+	"net/url"
+	"os"
 	"strings"
 	"time"
 
@@ -28,11 +31,33 @@ func parseTarget(text string) (target, error) {
 		if _, _, err := net.SplitHostPort(text); err == nil && !strings.Contains(text, "@") {
 			return target{network: "tcp", addr: text}, nil
 		}
-	} else if options, err := goredis.ParseURL(text); err == nil {
-		return target{options.Network, options.Addr, options.TLSConfig, options.Username, options.Password}, nil
+	} else if address, err := url.Parse(text); err == nil {
+		query := address.Query()
+		authority := query.Get("ca")
+		query.Del("ca")
+		address.RawQuery = query.Encode()
+		if options, err := goredis.ParseURL(address.String()); err == nil {
+			t := target{options.Network, options.Addr, options.TLSConfig, options.Username, options.Password}
+			return t, t.trust(authority)
+		}
 	}
 	shown := text[strings.LastIndex(text, "@")+1:] // what comes before may be a password
 	return target{}, fmt.Errorf("%q is not the address of a Redis server; use HOST:PORT, or a redis:// or rediss:// URL", shown)
+}
+
+// trust makes the certificates in a PEM file the only authorities, if there is a file.
+func (t target) trust(file string) error {
+	if file == "" {
+		return nil
+	}
+	if t.tls == nil {
+		return errors.New("ca= is for a Redis that speaks TLS; use a rediss:// URL")
+	}
+	pem, err := os.ReadFile(file)
+	if t.tls.RootCAs = x509.NewCertPool(); err != nil || !t.tls.RootCAs.AppendCertsFromPEM(pem) {
+		return fmt.Errorf("cannot read a certificate from %s; give ca= the path of a PEM file", file)
+	}
+	return nil
 }
 
 func (t target) dial(ctx context.Context) (net.Conn, error) {
@@ -46,6 +71,9 @@ func (t target) dial(ctx context.Context) (net.Conn, error) {
 // check returns an error unless the target speaks RESP and takes the password, if there is one.
 func (t target) check(proxy net.Addr) error {
 	conn, err := t.dial(context.Background())
+	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
+		return fmt.Errorf("cannot trust Redis at %s: %w; if it has an authority of its own, add ?ca=FILE to the URL", t.addr, err)
+	}
 	if err != nil {
 		if failure, ok := errors.AsType[*net.OpError](err); ok {
 			err = failure.Err

@@ -9,15 +9,15 @@ import (
 
 // A transcript is a log read as commands and their answers.
 type transcript struct {
-	turns []turn // by Seq, less one
+	entries []entry // by Seq, less one
 	// byIdentity lists the exchanges that ask the same thing, in order.
 	byIdentity map[string][]*exchange
 	// openEnded says that a command was still waiting when its client or the recording ended.
 	openEnded bool
 }
 
-// A turn is what one event heard and said.
-type turn struct {
+// An entry is what one event heard and said.
+type entry struct {
 	asked, answered []*exchange
 	pushes          []*push
 	sent            []recording.Message
@@ -43,6 +43,8 @@ type push struct {
 	frame   resp.Frame
 	// explained says that the engine publishes it too. Any other came from outside the log.
 	explained bool
+	// early says that it came before any answer in its event.
+	early bool
 }
 
 func (x *exchange) raw() []byte {
@@ -69,7 +71,7 @@ type conversation struct {
 }
 
 func transcribe(log *recording.Log) (*transcript, error) {
-	t := &transcript{turns: make([]turn, len(log.Events)), byIdentity: map[string][]*exchange{}}
+	t := &transcript{entries: make([]entry, len(log.Events)), byIdentity: map[string][]*exchange{}}
 	conversations := map[string]*conversation{}
 	on := func(channel string) *conversation {
 		if conversations[channel] == nil {
@@ -78,20 +80,20 @@ func transcribe(log *recording.Log) (*transcript, error) {
 		return conversations[channel]
 	}
 	for i, event := range log.Events {
-		turn := &t.turns[i]
+		entry := &t.entries[i]
 		var err error
-		if turn.sent, err = loggedSent(event); err != nil {
+		if entry.sent, err = loggedSent(event); err != nil {
 			return nil, err
 		}
 		if event.Input != nil {
-			on(replyChannel(event)).ask(event, turn)
+			on(replyChannel(event)).ask(event, entry)
 		}
-		for _, message := range turn.sent {
-			on(message.Channel).hear(event.Seq, message, turn)
+		for _, message := range entry.sent {
+			on(message.Channel).hear(event.Seq, message, entry)
 		}
 	}
-	for _, turn := range t.turns {
-		for _, x := range turn.asked {
+	for _, entry := range t.entries {
+		for _, x := range entry.asked {
 			t.byIdentity[x.identity] = append(t.byIdentity[x.identity], x)
 			t.openEnded = t.openEnded || x.answeredAt == 0
 		}
@@ -99,7 +101,7 @@ func transcribe(log *recording.Log) (*transcript, error) {
 	return t, nil
 }
 
-func (c *conversation) ask(event *recording.Event, turn *turn) {
+func (c *conversation) ask(event *recording.Event, entry *entry) {
 	c.commands.Add(event.Input.Data)
 	for _, command := range c.commands.Commands() {
 		command = command.Masked()
@@ -109,16 +111,16 @@ func (c *conversation) ask(event *recording.Event, turn *turn) {
 		} else {
 			c.waiting[x.Exchange] = x
 		}
-		turn.asked = append(turn.asked, x)
+		entry.asked = append(entry.asked, x)
 	}
 }
 
-func (c *conversation) hear(seq int, message recording.Message, turn *turn) {
+func (c *conversation) hear(seq int, message recording.Message, entry *entry) {
 	c.replies.Add(message.Data)
 	for _, frame := range c.replies.Replies() {
 		heard := c.session.Hear(frame)
 		if heard == nil {
-			turn.pushes = append(turn.pushes, &push{channel: message.Channel, frame: frame})
+			entry.pushes = append(entry.pushes, &push{channel: message.Channel, frame: frame, early: len(entry.answered) == 0})
 			continue
 		}
 		if !heard.Done {
@@ -126,7 +128,7 @@ func (c *conversation) hear(seq int, message recording.Message, turn *turn) {
 		}
 		x := c.waiting[heard]
 		delete(c.waiting, heard)
-		x.answeredAt, turn.answered = seq, append(turn.answered, x)
+		x.answeredAt, entry.answered = seq, append(entry.answered, x)
 		// A command that waited behind this one runs in the state that this one has left.
 		if next := c.session.Next(); next != nil {
 			c.waiting[next].identity = c.session.Identity(next.Command)

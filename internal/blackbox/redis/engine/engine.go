@@ -48,6 +48,8 @@ type Request struct {
 	Replies []resp.Value
 	// Unsupported names what the engine could not do, if anything.
 	Unsupported string
+
+	silent bool
 }
 
 // A Call is a command that ran.
@@ -150,6 +152,7 @@ type connection struct {
 	resp3      bool
 	name       string
 	loggedIn   bool
+	mute       resp.Mute
 	tx         *transaction
 	watched    map[Key]bool
 	watchFired bool
@@ -191,6 +194,7 @@ func (c *Client) runRequests() {
 		if c.engine.Prepare != nil {
 			c.engine.Prepare(request)
 		}
+		request.silent = request.Command.Name != "" && c.mute.Silences(request.Command, c.tx != nil)
 		request.Replies = c.run(request)
 		if c.wait == nil {
 			c.answer()
@@ -205,7 +209,9 @@ func (c *Client) answer() {
 	c.requests = c.requests[1:]
 	output := Output{Client: c, Request: request, End: request.Command.Name == "QUIT" || request.Command.Malformed}
 	for _, reply := range request.Replies {
-		output.Data = reply.Encode(output.Data, c.resp3)
+		if !request.silent {
+			output.Data = reply.Encode(output.Data, c.resp3)
+		}
 	}
 	c.engine.outputs = append(append(c.engine.outputs, output), c.engine.published...)
 	c.engine.published = nil

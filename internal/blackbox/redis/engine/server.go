@@ -114,7 +114,7 @@ func (c *Client) serverReply(command resp.Command) (resp.Value, bool) {
 			return resp.Value{Type: '$', Text: c.name, Null: c.name == ""}, true
 		case "ID":
 			return resp.Int(c.id), true
-		case "SETINFO", "NO-EVICT", "NO-TOUCH":
+		case "SETINFO", "NO-EVICT", "NO-TOUCH", "REPLY":
 			return resp.OK, true
 		}
 	}

@@ -19,6 +19,8 @@ type Command struct {
 	Raw []byte
 	// Malformed marks bytes that are not a command. Redis answers with an error and hangs up.
 	Malformed bool
+
+	traits traits
 }
 
 // NewCommand makes a command from its words.
@@ -26,7 +28,13 @@ func NewCommand(words ...string) Command {
 	if len(words) == 0 {
 		return Command{}
 	}
-	return Command{Name: strings.ToUpper(words[0]), Args: words[1:]}
+	command, found := known[words[0]]
+	if !found {
+		name := strings.ToUpper(words[0])
+		command = Command{Name: name, traits: known[name].traits}
+	}
+	command.Args = words[1:]
+	return command
 }
 
 // inlineWord matches a word of a command typed as a line, which may be quoted.
@@ -48,14 +56,25 @@ func SplitLine(line string) []string {
 	return words
 }
 
+// parseCommand reads what a Splitter has found to be a whole command.
 func parseCommand(raw []byte) Command {
-	var command Command
+	text := string(raw)
+	var words []string
 	if raw[0] == '*' {
-		command = NewCommand(Parse(raw).Texts()...)
+		count, at := header(raw)
+		words = make([]string, max(count, 0))
+		for i := range words {
+			size, length := header(raw[at:])
+			words[i], at = text[at+length:at+length+size], at+length+size+2
+		}
 	} else {
-		command = ParseLine(string(raw))
+		words = SplitLine(text)
 	}
-	command.Raw = raw
+	command := NewCommand(words...)
+	// A name that is empty gets an error, where a blank request gets nothing.
+	if command.Raw = raw; command.Name == "" && len(words) > 0 {
+		command.Name = `""`
+	}
 	return command
 }
 
@@ -88,6 +107,9 @@ func (c Command) Option(keyword string, from int) int {
 
 // passwords returns the indexes of the arguments that are passwords, in order.
 func (c Command) passwords() []int {
+	if !c.has(aboutServer) && c.Name != "MIGRATE" {
+		return nil
+	}
 	var found []int
 	for i, arg := range c.Args {
 		before, twoBefore := c.Arg(i-1), c.Arg(i-2)
@@ -121,14 +143,28 @@ func (c Command) Masked() Command {
 		return c
 	}
 	c.Args, c.Raw = slices.Clone(c.Args), slices.Clone(c.Raw)
-	for _, i := range slices.Backward(passwords) {
+	for _, i := range passwords {
 		stars := strings.Repeat("*", len(c.Args[i]))
-		if at := bytes.LastIndex(c.Raw, []byte(c.Args[i])); at >= 0 {
+		if at := c.offsetOf(i); at >= 0 {
 			copy(c.Raw[at:], stars)
 		}
 		c.Args[i] = stars
 	}
 	return c
+}
+
+// offsetOf returns where an argument stands in Raw, or -1.
+func (c Command) offsetOf(arg int) int {
+	if !bytes.HasPrefix(c.Raw, []byte("*")) {
+		return bytes.LastIndex(c.Raw, []byte(c.Args[arg]))
+	}
+	_, at := header(c.Raw)
+	for range 1 + arg {
+		size, length := header(c.Raw[at:])
+		at += length + size + 2
+	}
+	_, length := header(c.Raw[at:])
+	return at + length
 }
 
 // Credentials returns the user and password with which the command logs in, if it does.
@@ -142,8 +178,11 @@ func (c Command) Credentials() (user, password string, ok bool) {
 
 // String names the command and what it acts on, as in "RPUSH tips". It never shows a value.
 func (c Command) String() string {
-	words := []string{c.Name}
 	subjects := c.Keys()
+	if len(subjects) == 1 && c.IsPlain() && c.Name != "OBJECT" && c.Name != "XINFO" { // The proxy names every command.
+		return c.Name + " " + Printable(subjects[0])
+	}
+	words := []string{c.Name}
 	switch {
 	case c.Malformed:
 		return "(malformed)"

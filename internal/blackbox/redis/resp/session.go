@@ -34,30 +34,34 @@ type Session struct {
 	queued     []Command
 	subscribed map[string]map[string]bool // by the subscribing command's name
 	monitoring bool
-	repliesOff bool
-	skipNext   bool
+	mute       Mute
+}
+
+// A Mute follows CLIENT REPLY, with which a client asks not to be answered.
+type Mute struct{ off, skipNext bool }
+
+// Silences notes the connection's next command, and reports whether it gets no reply.
+func (m *Mute) Silences(command Command, inMulti bool) bool {
+	silent := m.off || m.skipNext
+	m.skipNext = false
+	switch {
+	case command.Name == "RESET":
+		m.off, silent = false, false
+	case command.Name != "CLIENT" || command.Sub() != "REPLY" || len(command.Args) != 2 || inMulti:
+	case strings.EqualFold(command.Args[1], "ON"):
+		m.off, silent = false, false
+	case strings.EqualFold(command.Args[1], "OFF"):
+		m.off, silent = true, true
+	case strings.EqualFold(command.Args[1], "SKIP"):
+		m.skipNext, silent = true, true
+	}
+	return silent
 }
 
 // Ask notes that a command has gone to the server. The exchange is done if no reply will come.
 func (s *Session) Ask(command Command) *Exchange {
-	exchange := &Exchange{Command: command, Done: command.Name == ""}
-	if exchange.Done {
-		return exchange
-	}
-	exchange.Done, s.skipNext = s.Silent(), false
-	if command.Name == "CLIENT" && command.Sub() == "REPLY" && len(command.Args) == 2 && !s.InMulti {
-		switch strings.ToUpper(command.Args[1]) {
-		case "ON":
-			s.repliesOff, exchange.Done = false, false
-		case "OFF":
-			s.repliesOff, exchange.Done = true, true
-		case "SKIP":
-			s.skipNext, exchange.Done = true, true
-		}
-	}
-	if command.Name == "RESET" {
-		s.repliesOff, exchange.Done = false, false
-	}
+	blank := command.Name == "" && !command.Malformed
+	exchange := &Exchange{Command: command, Done: blank || s.mute.Silences(command, s.InMulti)}
 	if !exchange.Done {
 		s.pending = append(s.pending, exchange)
 	}
@@ -90,7 +94,7 @@ func (s *Session) Next() *Exchange {
 }
 
 // Silent reports whether the client has asked for no reply to its next command.
-func (s *Session) Silent() bool { return s.repliesOff || s.skipNext }
+func (s *Session) Silent() bool { return s.mute != Mute{} }
 
 // Waiting reports whether a command has yet to be answered.
 func (s *Session) Waiting() bool { return len(s.pending) > 0 }
@@ -153,7 +157,7 @@ func (s *Session) apply(command Command, reply Value) {
 		}
 	case reply.IsError():
 	case command.Name == "RESET":
-		*s = Session{pending: s.pending, unheard: s.unheard}
+		*s = Session{pending: s.pending, unheard: s.unheard, mute: s.mute}
 	case s.InMulti:
 		s.queued = append(s.queued, command)
 	case command.Name == "MULTI":

@@ -2,7 +2,9 @@ package resp
 
 import (
 	"bytes"
-	"strconv"
+	"math"
+	"slices"
+	"strings"
 )
 
 // maxLine is the longest header or inline command that Redis waits for.
@@ -17,8 +19,14 @@ type Splitter struct {
 	broken  bool
 }
 
-// Add appends bytes of the stream. It copies them.
-func (s *Splitter) Add(data []byte) { s.buffer = append(s.buffer, data...) }
+// Add appends bytes of the stream. It copies them, and never reuses the memory of a frame.
+func (s *Splitter) Add(data []byte) {
+	const leastGrowth = 4 << 10
+	if len(s.buffer)+len(data) > cap(s.buffer) {
+		s.buffer = slices.Grow(s.buffer, max(len(data), leastGrowth))
+	}
+	s.buffer = append(s.buffer, data...)
+}
 
 // Buffered returns the number of bytes that no frame has taken yet.
 func (s *Splitter) Buffered() int { return len(s.buffer) }
@@ -32,15 +40,23 @@ type Frame struct {
 // Replies takes the whole replies that have arrived.
 func (s *Splitter) Replies() []Frame {
 	var frames []Frame
-	for raw := s.next(false); raw != nil; raw = s.next(false) {
-		frames = append(frames, Frame{Raw: raw, Value: Parse(raw)})
+	for raw := s.NextReply(); raw != nil; raw = s.NextReply() {
+		frames = append(frames, ParseFrame(raw))
 	}
 	return frames
 }
 
+// NextReply takes one whole reply without parsing it, or returns nil.
+func (s *Splitter) NextReply() []byte { return s.next(false) }
+
+// ParseFrame reads what NextReply gave.
+func ParseFrame(raw []byte) Frame { return Frame{Raw: raw, Value: Parse(raw)} }
+
 // Commands takes the whole commands that have arrived.
-func (s *Splitter) Commands() []Command {
-	var commands []Command
+func (s *Splitter) Commands() []Command { return s.AppendCommands(nil) }
+
+// AppendCommands is Commands, with a list to add to.
+func (s *Splitter) AppendCommands(commands []Command) []Command {
 	for raw := s.next(true); raw != nil; raw = s.next(true) {
 		if s.broken {
 			commands = append(commands, Command{Raw: raw, Malformed: true})
@@ -84,19 +100,19 @@ func (s *Splitter) scanValue(command bool) bool {
 	case command && s.scanned == 0 && kind != '*': // an inline command
 	case command && s.scanned > 0 && kind != '$':
 		s.broken = true
-	case bytes.IndexByte([]byte("$=!*~>%|"), kind) >= 0:
-		size, err := strconv.ParseInt(string(bytes.TrimSpace(rest[1:length])), 10, 32)
-		s.broken = err != nil || (command && kind == '$' && size < 0)
+	case strings.IndexByte("$=!*~>%|", kind) >= 0:
+		size, valid := header(rest)
+		s.broken = valid == 0 || (command && kind == '$' && size < 0)
 		switch {
 		case size < 0:
 		case isSized(kind):
-			length += int(size) + 2
+			length += size + 2
 		case kind == '%':
-			children = 2 * int(size)
+			children = 2 * size
 		case kind == '|':
-			children = 2*int(size) + 1
+			children = 2*size + 1
 		default:
-			children = int(size)
+			children = size
 		}
 	}
 	if s.broken || length > len(rest) {
@@ -105,4 +121,20 @@ func (s *Splitter) scanValue(command bool) bool {
 	s.scanned += length
 	s.missing += children - 1
 	return true
+}
+
+// header reads a first line such as "$5\r\n". The length of the line is 0 if it is not of that form.
+func header(raw []byte) (size, length int) {
+	at, sign := 1, 1
+	if len(raw) > 1 && raw[1] == '-' {
+		at, sign = 2, -1
+	}
+	first := at
+	for ; at < len(raw) && raw[at] >= '0' && raw[at] <= '9' && size <= math.MaxInt32; at++ {
+		size = size*10 + int(raw[at]-'0')
+	}
+	if at == first || size > math.MaxInt32 || at+1 >= len(raw) || raw[at] != '\r' || raw[at+1] != '\n' {
+		return 0, 0
+	}
+	return sign * size, at + 2
 }
