@@ -43,6 +43,12 @@ type Interrupter interface {
 	OnInterrupt(interrupt func(reason error))
 }
 
+// An Editable is a World that runs events of recording.KindEdit, which never reach the host's Run.
+type Editable interface {
+	// OnEdit sets the function that carries out such an event, given its Data.
+	OnEdit(apply func(data json.RawMessage) error)
+}
+
 // A Placed error knows the user's FILE:LINE at which it came.
 type Placed interface {
 	error
@@ -85,6 +91,7 @@ type World interface {
 	// and keeps it. In an exact replay it is a divergence.
 	MakeUp(name string, value json.RawMessage)
 	// Replace puts value in place of the one that Logged last gave for name, for a saved run.
+	// If Logged gave none, the saved run gets it all the same.
 	Replace(name string, value json.RawMessage)
 	// Clock reads a logged clock that counts milliseconds, such as "Date.now" or
 	// "performance.now", and makes up a time when the log has no more.

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
+	"strconv"
+	"strings"
 )
 
 // HostKind says what sort of program a host is.
@@ -46,6 +48,9 @@ type Event struct {
 // Such an event has an Input, and neither Cause nor Data.
 const KindMessage = "message"
 
+// KindEdit is the kind of an event that an edited run adds to make an edit take effect.
+const KindEdit = "edit"
+
 // Ref names an event as users do: HOST:N.
 type Ref struct {
 	Host string
@@ -53,6 +58,16 @@ type Ref struct {
 }
 
 func (r Ref) String() string { return fmt.Sprintf("%s:%d", r.Host, r.Seq) }
+
+// ParseRef reads HOST:N.
+func ParseRef(text string) (Ref, error) {
+	name, number, _ := strings.Cut(text, ":")
+	seq, err := strconv.Atoi(number)
+	if err != nil || seq < 1 || name == "" {
+		return Ref{}, fmt.Errorf("%q is not an event; write HOST:N, as `retake log` shows them", text)
+	}
+	return Ref{Host: name, Seq: seq}, nil
+}
 
 // MessageType says how a message counts on its channel.
 type MessageType string

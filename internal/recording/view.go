@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 )
@@ -38,4 +39,16 @@ func (r *Recording) WithContent(replacements map[string][]byte) *Recording {
 		}
 	}
 	return view
+}
+
+// Event returns the event that ref names. The error says which there are.
+func (r *Recording) Event(ref Ref) (*Event, error) {
+	log, err := r.Log(ref.Host)
+	if err != nil {
+		return nil, err
+	}
+	if ref.Seq < 1 || ref.Seq > len(log.Events) {
+		return nil, fmt.Errorf("there is no event %s: %s has %d; `retake log` lists them", ref, ref.Host, len(log.Events))
+	}
+	return log.Events[ref.Seq-1], nil
 }

@@ -131,3 +131,13 @@ func likeness(a, b string) int {
 	}
 	return 0
 }
+
+// Replace gives a loaded file a whole new text, on every host that has it.
+func (e *Edit) Replace(name string, content []byte) error {
+	versions := e.versions()
+	at := slices.IndexFunc(versions, func(v version) bool { return v.Name == name })
+	if at < 0 {
+		return fmt.Errorf("the recorded run never loaded %s; edit a file that it ran, or, if this one is built into another, rebuild and pass --source", name)
+	}
+	return e.replace(versions[at], content)
+}

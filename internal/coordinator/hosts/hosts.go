@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js"
+	"github.com/retake-debugger/retake/internal/coordinator/midrun"
 	"github.com/retake-debugger/retake/internal/host"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -17,8 +18,9 @@ func Plain(world host.World) (host.Host, error) { return New(world, nil) }
 
 // New makes the host for world.Log(). tool may be nil, and is unused by hosts without JavaScript.
 func New(world host.World, tool js.Tool) (host.Host, error) {
-	if maker, known := makers[world.Log().Kind]; known {
-		return maker(world, tool)
+	maker, known := makers[world.Log().Kind]
+	if !known {
+		return nil, fmt.Errorf("this retake cannot replay a host of kind %q; upgrade retake", world.Log().Kind)
 	}
-	return nil, fmt.Errorf("this retake cannot replay a host of kind %q; upgrade retake", world.Log().Kind)
+	return midrun.NewHost(world, tool, maker)
 }

@@ -37,7 +37,8 @@ func (r *Run) runEdited(ctx context.Context) {
 		if r.over || ctx.Err() != nil {
 			return
 		}
-		if w := r.worlds[entry.Host]; w != nil {
+		r.runEdits(entry)
+		if w := r.worlds[entry.Host]; w != nil && !r.over {
 			r.runLogged(w, entry)
 		}
 	}
@@ -45,6 +46,21 @@ func (r *Run) runEdited(ctx context.Context) {
 	r.runAdded(ctx, r.end()+float64(horizon)/float64(time.Millisecond))
 	if next, _ := r.nextAdded(); next != nil && !r.over {
 		r.Report.Notes = append(r.Report.Notes, fmt.Sprintf("%s was still busy at the horizon, %s of virtual time after the recording ends", next.log.Name, horizon))
+	}
+}
+
+func (r *Run) runEdits(before *order.Entry) {
+	if len(r.options.Edits) == 0 {
+		return
+	}
+	for _, edit := range r.options.Edits[before.Ref()] {
+		if w := r.world(edit.Host); w != nil {
+			if w.position == 0 {
+				w.skew = w.log.Events[0].Time - before.Time
+			}
+			w.perform(w.addedStep(recording.Event{Kind: recording.KindEdit, Cause: edit.Cause, Data: edit.Data}, before.Time), nil, nil)
+			w.askDue()
+		}
 	}
 }
 

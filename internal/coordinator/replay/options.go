@@ -3,6 +3,7 @@
 package replay
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"time"
@@ -41,6 +42,14 @@ type Options struct {
 	Drop func(event recording.Ref) bool
 	// Inputs holds data that logged events get in place of the messages that they would have.
 	Inputs map[recording.Ref][]byte
+	// Edits are events to add, by the logged event that they come before.
+	Edits map[recording.Ref][]Edit
+}
+
+// An Edit becomes an event of recording.KindEdit on its Host.
+type Edit struct {
+	Host, Cause string
+	Data        json.RawMessage
 }
 
 // The limits of a run whose Options set none.
@@ -63,6 +72,24 @@ type Observer interface {
 	// End is called after a step, even a skipped one. It returns false to end the run there.
 	End(step *Step) bool
 }
+
+// Unobservant is an Observer that does nothing, for others to embed.
+type Unobservant struct{}
+
+// Probe implements Observer.
+func (Unobservant) Probe(string) host.Probe { return nil }
+
+// Begin implements Observer.
+func (Unobservant) Begin(*Step) {}
+
+// Sent implements Observer.
+func (Unobservant) Sent(*Step, recording.Message) {}
+
+// Failed implements Observer.
+func (Unobservant) Failed(*Step, Failure) {}
+
+// End implements Observer.
+func (Unobservant) End(*Step) bool { return true }
 
 // A Step is an event as it ran in one run.
 type Step struct {

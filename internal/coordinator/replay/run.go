@@ -147,9 +147,16 @@ func placed(message, place string) string {
 
 // Host returns a host of the run, or nil.
 func (r *Run) Host(name string) host.Host {
+	if w := r.world(name); w != nil {
+		return w.host
+	}
+	return nil
+}
+
+func (r *Run) world(name string) *world {
 	for _, w := range r.worlds {
 		if w != nil && w.log.Name == name {
-			return w.host
+			return w
 		}
 	}
 	return nil

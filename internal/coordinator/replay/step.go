@@ -61,6 +61,9 @@ func (w *world) runHost(event *recording.Event) (err error) {
 			err = fmt.Errorf("a fault in retake itself: %v\n%s", fault, debug.Stack())
 		}
 	}()
+	if event.Kind == recording.KindEdit && w.applyEdit != nil {
+		return w.applyEdit(event.Data)
+	}
 	return w.host.Run(event)
 }
 
@@ -108,6 +111,8 @@ func (w *world) reportChanges(entry *order.Entry) {
 	switch {
 	case entry == nil && event.Input != nil:
 		w.change(Added, ruleNewRequest, Describe(event)+": "+excerpt(event.Input.Data, 0))
+	case event.Kind == recording.KindEdit && entry == nil:
+		w.change(Added, ruleEdit, Describe(event))
 	case entry == nil:
 		w.change(Added, ruleTimers, Describe(event))
 	default:

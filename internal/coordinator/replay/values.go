@@ -69,6 +69,8 @@ func (w *world) usedValues() map[string][]json.RawMessage {
 func (w *world) Replace(name string, value json.RawMessage) {
 	if used := w.used[name]; len(used) > 0 {
 		used[len(used)-1] = value
+	} else {
+		w.use(name, value)
 	}
 }
 

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"encoding/json"
 	"io"
 	"strings"
 	"sync/atomic"
@@ -20,6 +21,7 @@ type world struct {
 	saved *recording.LogWriter
 	values
 	interrupt atomic.Pointer[func(error)]
+	applyEdit func(json.RawMessage) error
 
 	step     *Step
 	sent     []recording.Message // by the step, joined as its Outputs are
@@ -49,6 +51,8 @@ func (w *world) Position() int                   { return w.position }
 func (w *world) Probe() host.Probe               { return w.probe }
 
 func (w *world) OnInterrupt(interrupt func(reason error)) { w.interrupt.Store(&interrupt) }
+
+func (w *world) OnEdit(apply func(json.RawMessage) error) { w.applyEdit = apply }
 
 func (w *world) Send(message recording.Message) {
 	if w.step == nil {

@@ -32,8 +32,9 @@ func (b *Builder) Replace(start, end int, text string) {
 
 // Result is a rewritten text.
 type Result struct {
-	Text  string
-	spans []span
+	Text   string
+	spans  []span
+	origin func(offset int) int
 }
 
 // A span says that an edit made Text[start:end] out of source[from:to].
@@ -59,6 +60,9 @@ func (b *Builder) Build() *Result {
 
 // Origin maps an offset in Text to the source. Text that an edit made maps to where the edit began.
 func (r *Result) Origin(offset int) int {
+	if r.origin != nil {
+		return r.origin(offset)
+	}
 	i := sort.Search(len(r.spans), func(i int) bool { return r.spans[i].start > offset }) - 1
 	switch {
 	case i < 0:
@@ -67,4 +71,17 @@ func (r *Result) Origin(offset int) int {
 		return r.spans[i].from
 	}
 	return r.spans[i].to + offset - r.spans[i].end
+}
+
+// Derived describes a text that was made in some other way than by a Builder.
+func Derived(text string, origin func(offset int) int) *Result {
+	return &Result{Text: text, origin: origin}
+}
+
+// Then returns next, a rewrite of r.Text, as a rewrite of r's own source. A nil next changes nothing.
+func (r *Result) Then(next *Result) *Result {
+	if next == nil {
+		return r
+	}
+	return Derived(next.Text, func(offset int) int { return r.Origin(next.Origin(offset)) })
 }
