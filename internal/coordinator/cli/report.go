@@ -3,29 +3,13 @@ package cli
 import (
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/terminal"
 )
 
-// plain makes an app's text safe to print on one line of a terminal, and cuts it to most characters.
-func plain(text string, most int) string {
-	var safe strings.Builder
-	for _, r := range text {
-		if most--; most < 0 {
-			safe.WriteRune('…')
-			break
-		}
-		if unicode.IsControl(r) {
-			safe.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		} else {
-			safe.WriteRune(r)
-		}
-	}
-	return safe.String()
-}
+func plain(text string, most int) string { return terminal.Plain(text, most) }
 
 // counted gives "1 event" or "2 events".
 func counted(count int, noun string) string {

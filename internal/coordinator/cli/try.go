@@ -4,60 +4,56 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/retake-debugger/retake/internal/coordinator/assertion"
-	"github.com/retake-debugger/retake/internal/coordinator/edit"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/coordinator/suite"
 	"github.com/retake-debugger/retake/internal/coordinator/trial"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
 type tryFlags struct {
-	patches                          []string
-	source, host, expression, output string
-	only                             []string
-	options                          replay.Options
-	asJSON, allChanges               bool
+	edits                           editFlags
+	host, expression, output, junit string
+	only                            []string
+	options                         replay.Options
+	asJSON, allChanges              bool
 }
 
 func tryCommand() *cobra.Command {
 	var f tryFlags
 	cmd := &cobra.Command{
 		Use:   "try REC",
-		Short: "Replay with edited code, and say whether the edit fixes the failure",
-		Long: `Replay with edited code. Changed messages flow on to the other hosts.
+		Short: "Replay with an edit, and say whether it fixes the failure",
+		Long: `Replay with an edit. Changed messages flow on to the other hosts.
 With no edit named, the changed files of the current folder are taken.
+REC may be a folder of recordings, each of which is then tried as a test.
 Exits 0 for the verdicts fixed and no-failure, and 1 for still-failing, new-failure and inconclusive.`,
-		Example: "  retake try rec --patch fix.diff\n  retake try rec --source . --host tab-2 --assert 'total === 12' -o fixed",
-		Args:    takes(1, 1),
+		Example: `  retake try rec --patch fix.diff
+  retake try rec --source . --host tab-2 --assert 'total === 12' -o fixed
+  retake try rec --at server.js:40#3 --eval 'order.items ??= []'
+  retake try rec --at redis:7 --eval 'DEL cart'
+  retake try incidents --source . --junit report.xml`,
+		Args: takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			result, err := f.try(cmd, args[0])
-			if err != nil {
+			if err := f.edits.prepare(cmd); err != nil {
 				return err
 			}
-			if f.asJSON {
-				if err := printJSON(cmd, result); err != nil {
-					return err
-				}
+			if incidents := suite.Find(args[0]); len(incidents) > 0 {
+				return f.tryAll(cmd, incidents)
 			}
-			f.print(cmd.ErrOrStderr(), result)
-			if !result.Verdict.Good() {
-				return errNo
-			}
-			return nil
+			return f.tryOne(cmd, args[0])
 		},
 	}
+	f.edits.add(cmd)
 	flags := cmd.Flags()
-	flags.StringArrayVar(&f.patches, "patch", nil, "apply this unified diff (`file`, or - for standard input; may be repeated)")
-	flags.StringVar(&f.source, "source", "", "take changed files from this `folder`")
-	flags.StringVar(&f.host, "host", "", "the `host` that --assert is about")
+	flags.StringVar(&f.host, "host", "", "the `host` that --assert and --at are about")
 	flags.StringVar(&f.expression, "assert", "", "count it a failure if this `expression` is false on --host at the end")
 	flags.StringSliceVar(&f.only, "only", nil, "run only these `hosts`; the others' messages come from the log")
 	flags.StringVarP(&f.output, "output", "o", "", "save the run as a recording in this `folder`")
+	flags.StringVar(&f.junit, "junit", "", "write the verdicts to this `file` as JUnit XML")
 	flags.DurationVar(&f.options.Horizon, "horizon", replay.DefaultHorizon, "the virtual time for which the run may go on past the recording")
 	flags.DurationVar(&f.options.EventLimit, "event-limit", 0, "stop an event that takes longer than this (default 5s, plus four times the slowest recorded event)")
 	flags.BoolVar(&f.allChanges, "changes", false, "list every skipped, added and changed event, and every made-up value")
@@ -65,16 +61,42 @@ Exits 0 for the verdicts fixed and no-failure, and 1 for still-failing, new-fail
 	return cmd
 }
 
-func (f *tryFlags) try(cmd *cobra.Command, path string) (*trial.Result, error) {
-	rec, err := recording.Read(path)
+func (f *tryFlags) tryOne(cmd *cobra.Command, path string) error {
+	options := f.options
+	if !f.asJSON {
+		options.Stdout, options.Stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
+	}
+	outcome := suite.Run(path, func(incident suite.Incident) (*trial.Result, error) {
+		return f.try(cmd, incident, options, cmd.ErrOrStderr())
+	})
+	if err := errors.Join(outcome.Err, f.writeJUnit(outcome)); err != nil {
+		return err
+	}
+	if f.asJSON {
+		if err := printJSON(cmd, outcome.Result); err != nil {
+			return err
+		}
+	}
+	f.print(cmd.ErrOrStderr(), outcome.Result)
+	if !outcome.Verdict.Good() {
+		return errNo
+	}
+	return nil
+}
+
+func (f *tryFlags) try(cmd *cobra.Command, incident suite.Incident, options replay.Options, notes io.Writer) (*trial.Result, error) {
+	rec, err := recording.Read(incident.Path)
 	if err != nil {
 		return nil, err
 	}
-	check, err := assertion.New(rec, f.host, f.expression)
+	if f.expression != "" {
+		incident.Host, incident.Assertion = f.host, f.expression
+	}
+	check, err := assertion.New(rec, incident.Host, incident.Assertion)
 	if err != nil {
 		return nil, err
 	}
-	edited, err := f.edit(cmd, rec)
+	plan, err := f.edits.plan(rec, f.host, notes)
 	if err == nil && f.output != "" {
 		err = recording.CheckFree(f.output)
 	}
@@ -85,62 +107,10 @@ func (f *tryFlags) try(cmd *cobra.Command, path string) (*trial.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := f.options
-	if !f.asJSON {
-		options.Stdout, options.Stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
-	}
 	if f.output == "" {
-		return baseline.Try(cmd.Context(), edited, options)
+		return baseline.Run(cmd.Context(), plan, options)
 	}
-	if options.Save, err = recording.Create(f.output, rec.Manifest.Command); err != nil {
-		return nil, err
-	}
-	result, err := baseline.Try(cmd.Context(), edited, options)
-	return result, errors.Join(err, options.Save.Close())
-}
-
-func (f *tryFlags) edit(cmd *cobra.Command, rec *recording.Recording) (*recording.Recording, error) {
-	changes := edit.New(rec)
-	source := f.source
-	if source == "" && len(f.patches) == 0 {
-		source = "."
-	}
-	if source != "" {
-		// With nothing named and nothing found, the run is simply tried as it is.
-		if err := changes.Source(source); err != nil && (f.source != "" || !errors.Is(err, edit.ErrNoSources)) {
-			return nil, err
-		}
-	}
-	for _, name := range f.patches {
-		diff, err := readPatch(cmd, name)
-		if err == nil {
-			err = changes.Patch(name, diff)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	out := cmd.ErrOrStderr()
-	if len(changes.Files) == 0 {
-		fmt.Fprintln(out, "no file differs from the recording")
-	} else {
-		fmt.Fprintln(out, "edited:", plain(strings.Join(changes.Files, ", "), 500))
-	}
-	if len(changes.Unused) > 0 {
-		fmt.Fprintln(out, "left out, since the recorded run never loaded them:", plain(strings.Join(changes.Unused, ", "), 500))
-	}
-	return changes.Recording, nil
-}
-
-func readPatch(cmd *cobra.Command, name string) ([]byte, error) {
-	if name == "-" {
-		return io.ReadAll(cmd.InOrStdin())
-	}
-	diff, err := os.ReadFile(name)
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the patch: %w; give --patch a file made by `git diff` or `diff -u`", err)
-	}
-	return diff, nil
+	return baseline.Save(cmd.Context(), plan, options, f.output)
 }
 
 func (f *tryFlags) print(out io.Writer, result *trial.Result) {

@@ -3,7 +3,9 @@ package debug
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
+	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
 	"github.com/retake-debugger/retake/internal/coordinator/trial"
@@ -27,13 +29,8 @@ func NewBranch(ctx context.Context, baseline *trial.Baseline, plan trial.Plan) (
 			branch, err = nil, errors.Join(err, os.RemoveAll(dir))
 		}
 	}()
-	save, err := recording.Create(dir, baseline.Recording.Manifest.Command)
-	if err != nil {
-		return nil, err
-	}
 	branch = &Branch{}
-	branch.Result, err = baseline.Run(ctx, plan, replay.Options{Save: save})
-	if err = errors.Join(err, save.Close()); err == nil {
+	if branch.Result, err = baseline.Save(ctx, plan, replay.Options{}, dir); err == nil {
 		branch.Recording, err = recording.Read(dir)
 	}
 	return branch, err
@@ -53,4 +50,37 @@ func (s *Session) Statement(at Position, code string) (trial.Statement, error) {
 		return trial.Statement{}, errors.New("nothing happens on this host after this event, so a change here would have no effect; go back first")
 	}
 	return trial.Statement{At: next.String(), Code: code}, nil
+}
+
+// Follow returns what a position of the run that was edited has become, given that no edit took
+// effect before its event. Only the edits' own events can have moved it.
+func (b *Branch) Follow(at Position) Position {
+	followed := at
+	for _, change := range b.Result.Changes {
+		if change.Kind == replay.Added && strings.HasPrefix(change.Event, fmt.Sprintf("%s:%d+", at.Event.Host, at.Event.Seq-1)) {
+			followed.Event.Seq++
+		}
+	}
+	if log, err := b.Recording.Log(at.Event.Host); err == nil {
+		followed.Event.Seq = min(followed.Event.Seq, len(log.Events))
+	}
+	return followed
+}
+
+// Save copies the run to a folder, which must be absent or empty.
+func (b *Branch) Save(dir string) error {
+	writer, err := recording.Create(dir, b.Recording.Manifest.Command)
+	if err != nil {
+		return err
+	}
+	for _, log := range b.Recording.Logs {
+		copied, err := writer.CopyHost(b.Recording, log)
+		if err != nil {
+			return errors.Join(err, writer.Close())
+		}
+		for _, event := range log.Events {
+			copied.Append(event)
+		}
+	}
+	return errors.Join(writer.CopyBlobs(b.Recording), writer.Close())
 }

@@ -43,6 +43,27 @@ type Statement struct {
 
 // Run tries a plan. options says where the run's output goes, and sets its limits.
 func (b *Baseline) Run(ctx context.Context, plan Plan, options replay.Options) (*Result, error) {
+	p, err := b.prepare(ctx, plan, options)
+	if err != nil {
+		return nil, err
+	}
+	return p.run(ctx)
+}
+
+// Save is Run, and keeps the run as a recording in dir. A plan that is refused leaves nothing there.
+func (b *Baseline) Save(ctx context.Context, plan Plan, options replay.Options, dir string) (*Result, error) {
+	p, err := b.prepare(ctx, plan, options)
+	if err != nil {
+		return nil, err
+	}
+	if p.options.Save, err = recording.Create(dir, b.Recording.Manifest.Command); err != nil {
+		return nil, err
+	}
+	result, err := p.run(ctx)
+	return result, errors.Join(err, p.options.Save.Close())
+}
+
+func (b *Baseline) prepare(ctx context.Context, plan Plan, options replay.Options) (*preparation, error) {
 	p := &preparation{Baseline: b, view: b.Recording.View(), options: options}
 	if plan.Code != nil {
 		p.view = plan.Code.View()
@@ -65,7 +86,11 @@ func (b *Baseline) Run(ctx context.Context, plan Plan, options replay.Options) (
 			return nil, err
 		}
 	}
-	result, err := b.Try(ctx, p.view, p.options)
+	return p, nil
+}
+
+func (p *preparation) run(ctx context.Context) (*Result, error) {
+	result, err := p.Try(ctx, p.view, p.options)
 	if err == nil {
 		result.Notes = append(result.Notes, p.notes...)
 	}
