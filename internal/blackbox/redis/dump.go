@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 	"time"
 
 	goredis "github.com/redis/go-redis/v9"
@@ -66,19 +65,6 @@ func (d *keyDump) describe(ctx context.Context) error {
 	return err
 }
 
-// readers gives, for each type, the command that reads a key and the one that writes it back.
-var readers = map[string]struct {
-	read, after, write string
-}{
-	"none":   {"GET", "", "SET"},
-	"string": {"GET", "", "SET"},
-	"list":   {"LRANGE", "0 -1", "RPUSH"},
-	"hash":   {"HGETALL", "", "HSET"},
-	"set":    {"SMEMBERS", "", "SADD"},
-	"zset":   {"ZRANGE", "0 -1 WITHSCORES", "ZADD"},
-	"stream": {"XRANGE", "- +", "XADD"},
-}
-
 // read takes the keys' values in one transaction, so that they are of one instant.
 func (d *keyDump) read(ctx context.Context) ([]byte, error) {
 	pipe := d.client.TxPipeline()
@@ -89,9 +75,9 @@ func (d *keyDump) read(ctx context.Context) ([]byte, error) {
 			dbSizes = append(dbSizes, pipe.DBSize(ctx))
 		}
 		lives[i] = pipe.Do(ctx, "PTTL", name)
-		if reader, known := readers[d.types[i]]; known {
-			words := []any{reader.read, name}
-			for word := range strings.FieldsSeq(reader.after) {
+		if form, known := engine.Forms[d.types[i]]; known {
+			var words []any
+			for _, word := range form.Reading(name) {
 				words = append(words, word)
 			}
 			values[i] = pipe.Do(ctx, words...)
@@ -156,11 +142,7 @@ func (d *keyDump) write(ctx context.Context, out *script, key engine.Key, kind s
 	if kind == "stream" {
 		return d.writeStream(ctx, out, key, items(reply))
 	}
-	words := flatten(reply)
-	for i := 0; kind == "zset" && i+1 < len(words); i += 2 {
-		words[i], words[i+1] = words[i+1], words[i]
-	}
-	out.add(append([]string{readers[kind].write, key.Name}, words...)...)
+	out.add(engine.Forms[kind].Writing(key.Name, flatten(reply))...)
 	return nil
 }
 

@@ -109,6 +109,9 @@ var editedScripts = map[string]string{
 		a: SET k 1 => SET k 2
 		outside: SET theirs 7
 		a: GET theirs ; GET k`,
+	"a command that only a private redis-server has": `
+		a: RPUSH l 3 1 => RPUSH l 3 1 2
+		a: SORT l STORE sorted ; LRANGE sorted 0 -1`,
 	"a large value": `
 		a: SETRANGE big 3000000 x => SETRANGE big 2000000 y
 		a: GET big`,
@@ -169,8 +172,8 @@ func TestWhatCannotBeKnownStopsTheRunByName(t *testing.T) {
 		script, want string
 		limit        int64
 	}{
-		{"a: PING => DUMP k", "does not support the command DUMP", 0},
-		{"a: SET k 1 => SET k 2\na: DUMP k", "does not support the command DUMP", 0},
+		{"a: PING => FCALL f 1 k", "does not support the command FCALL", 0},
+		{"a: SET k 1 => SET k 2\na: OBJECT ENCODING k", "does not support the command OBJECT", 0},
 		{"a: PING\noutside: SET n 5\na: INCR n => INCRBY n 2", "a client that bypasses the proxy", 0},
 		{"before: SCRIPT LOAD \"return redis.call('GET', KEYS[1])\"\na: SET n 1 => SET n 2\na: EVALSHA d3c21d0c2b9ca22f82737626a27bcaf5d288f99f 1 n", "loaded before the recording", 0},
 		{"before: SET k 1 ; SET other 2\na: GET k => GET other", "the snapshot has only those", 1},

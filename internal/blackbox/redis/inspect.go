@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis/engine"
 	"github.com/retake-debugger/retake/internal/blackbox/redis/resp"
@@ -58,9 +57,12 @@ func (h *Host) Value(db int, name string) (any, error) {
 		return nil, err
 	}
 	kind := h.peek(db, "TYPE", name).Text
-	reader := readers[kind]
-	reply := h.peek(db, slices.Concat([]string{reader.read, name}, strings.Fields(reader.after))...)
+	reply := h.peek(db, engine.Forms[kind].Reading(name)...)
 	switch kind {
+	case "string":
+		if reply.IsError() { // a HyperLogLog, whose bytes the engine does not keep
+			reply = h.peek(db, "PFCOUNT", name)
+		}
 	case "hash", "zset":
 		reply.Type = '%'
 	case "stream":

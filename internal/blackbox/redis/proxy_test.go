@@ -2,6 +2,7 @@ package redis_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -184,7 +185,7 @@ func TestAClientReconnectsAfterARestart(t *testing.T) {
 	first.do("SET k 1")
 	stop()
 	for _, c := range []*client{first, dial(t, proxy.Addr())} {
-		if err := c.read(); err != io.EOF {
+		if err := c.read(); !errors.Is(err, io.EOF) {
 			t.Errorf("with Redis gone, a client read %v", err)
 		}
 	}

@@ -90,7 +90,7 @@ func (t target) check(proxy net.Addr) error {
 	} else if t.password != "" {
 		greeting = []string{"AUTH", t.password}
 	}
-	reply := ask(conn, greeting)
+	reply, _ := resp.Ask(conn, dialTimeout, greeting...) // A failure gives a null.
 	switch {
 	case reply.Type != '+' && !reply.IsError():
 		return fmt.Errorf("the server at %s does not answer as Redis does; correct the address, or use a rediss:// URL if it needs TLS", t.addr)
@@ -98,20 +98,4 @@ func (t target) check(proxy net.Addr) error {
 		return fmt.Errorf("cannot log in to Redis at %s: %s; correct the user and password in the URL", t.addr, reply.Text)
 	}
 	return nil
-}
-
-// ask returns the reply to one command, or a null if none comes.
-func ask(conn net.Conn, words []string) resp.Value {
-	_ = conn.SetDeadline(time.Now().Add(dialTimeout))
-	_, err := conn.Write(resp.Strings(words...).Encode(nil, false))
-	var splitter resp.Splitter
-	for buffer := make([]byte, 1024); err == nil; {
-		var size int
-		size, err = conn.Read(buffer)
-		splitter.Add(buffer[:size])
-		if frames := splitter.Replies(); frames != nil {
-			return frames[0].Value
-		}
-	}
-	return resp.NullBulk
 }

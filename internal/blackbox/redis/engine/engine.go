@@ -1,6 +1,6 @@
-// Package engine is a deterministic Redis with no goroutine, socket or clock of its own.
+// Package engine is a deterministic Redis with no clock of its own.
 //
-// miniredis holds the data and runs the commands on it. What involves time or several clients is
+// miniredis holds the data and runs the commands on it, or a private redis-server does. What involves time or several clients is
 // done here, one call at a time: expiry, transactions, scripts, blocking reads and pub/sub.
 package engine
 
@@ -294,9 +294,6 @@ func (c *Client) observe(request *Request, command resp.Command, reply resp.Valu
 // access runs a command on the data.
 func (c *Client) access(request *Request, command resp.Command, hint *resp.Value) resp.Value {
 	store := c.engine.store
-	if !store.knows(command.Name) {
-		return request.unsupported("the command " + resp.Printable(command.Name))
-	}
 	call := Call{DB: c.db, Command: command}
 	c.engine.noteWrites(store.expire(call))
 	reply, err := store.run(call, c.resp3, hint)

@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vmihailenco/msgpack/v5"
 	lua "github.com/yuin/gopher-lua"
 )
 
@@ -25,6 +24,8 @@ func openLibraries(l *lua.LState) {
 	}
 	// gopher-lua's generator is shared by the process, so no two runs would agree.
 	l.SetField(l.GetGlobal("math"), "random", lua.LNil)
+
+	spellNumbersAsRedis(l)
 
 	null := l.NewUserData()
 	cjson := l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{
@@ -43,8 +44,16 @@ func openLibraries(l *lua.LState) {
 	})
 	cjson.RawSetString("null", null)
 	l.SetGlobal("cjson", cjson)
-	l.SetGlobal("cmsgpack", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"unpack": unpackMessages}))
+	l.SetGlobal("cmsgpack", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"pack": packMessages, "unpack": unpackMessages}))
 	l.SetGlobal("bit", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{
+		"bnot": func(l *lua.LState) int {
+			l.Push(lua.LNumber(^int32(l.CheckInt64(1))))
+			return 1
+		},
+		"tohex": func(l *lua.LState) int {
+			l.Push(lua.LString(fmt.Sprintf("%08x", uint32(l.CheckInt64(1)))[8-min(8, max(0, l.OptInt(2, 8))):]))
+			return 1
+		},
 		"tobit":   foldBits(func(a, _ int32) int32 { return a }),
 		"band":    foldBits(func(a, b int32) int32 { return a & b }),
 		"bor":     foldBits(func(a, b int32) int32 { return a | b }),
@@ -53,6 +62,32 @@ func openLibraries(l *lua.LState) {
 		"arshift": foldBits(func(a, b int32) int32 { return a >> (b & 31) }),
 		"rshift":  foldBits(func(a, b int32) int32 { return int32(uint32(a) >> (b & 31)) }),
 	}))
+}
+
+// spellNumbersAsRedis gives tostring its 14 digits, and tonumber its exponents.
+func spellNumbersAsRedis(l *lua.LState) {
+	wrap := func(name string, convert func(value lua.LValue) lua.LValue) {
+		original, _ := l.GetGlobal(name).(*lua.LFunction)
+		l.SetGlobal(name, l.NewFunction(func(l *lua.LState) int {
+			if result := convert(l.Get(1)); result != nil && l.GetTop() == 1 {
+				l.Push(result)
+				return 1
+			}
+			return original.GFunction(l)
+		}))
+	}
+	wrap("tostring", func(value lua.LValue) lua.LValue {
+		if number, ok := value.(lua.LNumber); ok {
+			return lua.LString(strings.ToLower(strings.TrimPrefix(strconv.FormatFloat(float64(number), 'g', 14, 64), "+")))
+		}
+		return nil
+	})
+	wrap("tonumber", func(value lua.LValue) lua.LValue {
+		if number, err := strconv.ParseFloat(value.String(), 64); err == nil && value.Type() == lua.LTString {
+			return lua.LNumber(number)
+		}
+		return nil
+	})
 }
 
 func foldBits(combine func(a, b int32) int32) lua.LGFunction {
@@ -64,20 +99,6 @@ func foldBits(combine func(a, b int32) int32) lua.LGFunction {
 		l.Push(lua.LNumber(result))
 		return 1
 	}
-}
-
-func unpackMessages(l *lua.LState) int {
-	packed := strings.NewReader(l.CheckString(1))
-	decoder, count := msgpack.NewDecoder(packed), 0
-	decoder.UseLooseInterfaceDecoding(true)
-	for ; packed.Len() > 0; count++ {
-		value, err := decoder.DecodeInterfaceLoose()
-		if err != nil {
-			l.RaiseError("Bad data format in input.")
-		}
-		l.Push(fromGo(l, value, lua.LNil))
-	}
-	return count
 }
 
 // fromGo converts what a JSON or MessagePack decoder gives.

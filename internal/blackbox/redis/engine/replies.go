@@ -108,10 +108,20 @@ func (s *store) noteFields(call Call) {
 // reshape gives a reply of miniredis the order and form that Redis gives it.
 func (s *store) reshape(call Call, resp3 bool) resp.Value {
 	command, reply := call.Command, call.Reply
+	if name, found := strings.CutPrefix(reply.Text, "ERR invalid expire time in "); found && reply.IsError() && !strings.Contains(name, "'") {
+		return resp.Error("ERR invalid expire time in '" + strings.ToLower(command.Name) + "' command")
+	}
+	if _, err := strconv.Atoi(command.Arg(2)); err == nil && command.Name == "HINCRBY" && strings.HasPrefix(reply.Text, "ERR value is not") {
+		return resp.Error("ERR hash value is not an integer")
+	}
 	if reply.IsError() || reply.Null {
 		return reply
 	}
 	switch command.Name {
+	case "TYPE":
+		if reply.Text == "hll" {
+			reply.Text = "string"
+		}
 	case "HGETALL":
 		reply.Items = s.hashPairs(call)
 	case "HKEYS", "HVALS":

@@ -24,6 +24,10 @@ type store struct {
 	// broken is set after a panic, which may have left miniredis locked.
 	broken error
 
+	// private is started for the first command that miniredis lacks.
+	private    *privateServer
+	privateErr error
+
 	now int64
 	// expires holds deadlines. miniredis counts lives down by visiting every key, so each key's is
 	// brought up to date only when a command names it.
@@ -48,6 +52,9 @@ func newStore() (*store, error) {
 func (s *store) close() {
 	if s.broken == nil {
 		s.mini.Close()
+	}
+	if s.private != nil {
+		s.private.close()
 	}
 }
 
@@ -109,6 +116,14 @@ func (s *store) run(call Call, resp3 bool, hint *resp.Value) (resp.Value, error)
 	// The same command on the same data makes the same random choice.
 	if strings.Contains(call.Command.Name, "RAND") || call.Command.Name == "SPOP" {
 		s.mini.Seed(1)
+	}
+	if call.Command.Name == "BLMPOP" && len(call.Command.Args) > 0 {
+		call.Command = resp.NewCommand(append([]string{"LMPOP"}, call.Command.Args[1:]...)...)
+	}
+	if !s.knows(call.Command.Name) {
+		reply, err := s.lend(call, resp3)
+		s.noteLives(call)
+		return reply, err
 	}
 	reply, followed := s.followHint(call, hint)
 	if !followed {
