@@ -1,0 +1,114 @@
+package protocol
+
+// The methods that explain.
+var (
+	Why         = define[WhyParams, Graph]("why")
+	GetPath     = define[PathParams, Path]("path")
+	Crashes     = define[Nothing, CrashList]("crashes")
+	CrashSource = define[CrashSourceParams, CrashedSource]("crashSource")
+)
+
+// A Question is about an expression at a position, or else about an element of a tab as it was
+// after an event, or else about a failure.
+type Question struct {
+	At         string `json:"at,omitzero"`
+	Frame      int    `json:"frame,omitzero"`
+	Expression string `json:"expression,omitzero"`
+	Selector   string `json:"selector,omitzero"`
+	// Failure is a place in Replay.Failures.
+	Failure int `json:"failure,omitzero"`
+}
+
+// WhyParams ask where a value came from.
+type WhyParams struct {
+	Run      string   `json:"run"`
+	Question Question `json:"question"`
+	// Control also follows the branches that decided whether a statement ran.
+	Control bool `json:"control,omitzero"`
+	// Unfold names nodes of an earlier answer whose folded steps are wanted.
+	Unfold []int `json:"unfold,omitzero"`
+}
+
+// A Graph is a value and its causes. Nodes are in the order in which they happened.
+type Graph struct {
+	Nodes []Node `json:"nodes"`
+	Edges []Edge `json:"edges"`
+	// Story holds the ids of the nodes on the main line, origin first.
+	Story []int    `json:"story"`
+	Notes []string `json:"notes"`
+}
+
+// A Node is a value as one statement made it.
+type Node struct {
+	ID    int    `json:"id"`
+	Event string `json:"event"`
+	File  string `json:"file,omitzero"`
+	Line  int    `json:"line,omitzero"`
+	// Hit is which execution of the line it was, as `seek` takes it.
+	Hit   int    `json:"hit,omitzero"`
+	Name  string `json:"name"`
+	Value string `json:"value"`
+	// Code is the line's text.
+	Code string `json:"code,omitzero"`
+	// Folded counts the copies and steps inside libraries that are left out just before it.
+	Folded int `json:"folded,omitzero"`
+}
+
+// An Edge leads from a cause to its effect.
+type Edge struct {
+	From int `json:"from"`
+	To   int `json:"to"`
+	// Kind is data, control, alias or message.
+	Kind string `json:"kind"`
+}
+
+// PathParams name a failure by its place in Replay.Failures.
+type PathParams struct {
+	Run     string `json:"run"`
+	Failure int    `json:"failure,omitzero"`
+}
+
+// A Path leads from the making of an object to the crash that it caused.
+type Path struct {
+	Complete bool       `json:"complete"`
+	Steps    []PathStep `json:"steps"`
+}
+
+// A PathStep is one step of a Path. In field mode it has no event.
+type PathStep struct {
+	// Label is start, branch, call, return, enter, exit, write or crash.
+	Label string `json:"label"`
+	Event string `json:"event,omitzero"`
+	File  string `json:"file"`
+	Line  int    `json:"line"`
+	Hit   int    `json:"hit,omitzero"`
+	Text  string `json:"text"`
+}
+
+// CrashList holds what field mode has learnt.
+type CrashList struct {
+	Crashes []Crash `json:"crashes"`
+}
+
+// A Crash is one fault, however many processes and users met it.
+type Crash struct {
+	ID      string `json:"id"`
+	Message string `json:"message"`
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	Count   int    `json:"count"`
+	Path    Path   `json:"path"`
+}
+
+// CrashSourceParams name a file of a crash.
+type CrashSourceParams struct {
+	Crash string `json:"crash"`
+	File  string `json:"file"`
+}
+
+// CrashedSource is a file as it was when the crash came.
+type CrashedSource struct {
+	Text string `json:"text"`
+	// Excluded lists the lines that cannot have run.
+	Excluded []int `json:"excluded"`
+}

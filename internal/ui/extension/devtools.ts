@@ -1,0 +1,1 @@
+chrome.devtools.panels.create('Retake', 'icon.svg', 'panel.html');
