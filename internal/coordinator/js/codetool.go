@@ -27,6 +27,9 @@ type Code struct {
 
 // offer shows a tree to the unit's CodeTool, if it has one, and returns what to call after compiling.
 func (u *unit) offer(r *Realm, text string, tree *ast.Program) func() {
+	if r == nil {
+		return func() {}
+	}
 	if tool, ok := r.options.Tool.(CodeTool); ok {
 		origin := func(offset int) int { return u.origin(offset) - u.start }
 		if finish := tool.Compiling(Code{r, u.source, text, origin}, tree); finish != nil {

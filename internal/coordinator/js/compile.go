@@ -1,7 +1,6 @@
 package js
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -10,57 +9,7 @@ import (
 	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
-	"github.com/retake-debugger/retake/internal/coordinator/js/syntax"
-	"github.com/retake-debugger/retake/internal/coordinator/splice"
 )
-
-// A form is what a source is compiled as.
-type form int
-
-const (
-	formScript form = iota
-	formFunction
-	formEval
-)
-
-// A unit is a compiled source. It holds nothing of any realm, and may serve several at once.
-type unit struct {
-	source *Source
-	form   form
-	// text is the script that the source stands for, in which source.Text starts at start.
-	text  string
-	start int
-	// rewrite is what a tool made of text, or nil.
-	rewrite *splice.Result
-	// evalOrigin says where eval was called, in V8's words.
-	evalOrigin string
-
-	program *goja.Program
-	index   func() *syntax.Index
-	lines   func() []int
-}
-
-// nativeSource is the text of the functions of a hidden source, until toString adds their names.
-const nativeSource = "[native code]"
-
-func newUnit(source Source, form form, before, after string) *unit {
-	body := source.Text
-	if rest, ok := strings.CutPrefix(body, "#!"); ok {
-		body = "//" + rest
-	}
-	u := &unit{source: &source, form: form, text: before + body + after, start: len(before)}
-	u.index = sync.OnceValue(func() *syntax.Index { return syntax.NewIndex(u.text) })
-	u.lines = sync.OnceValue(func() []int { return lineStarts(source.Text) })
-	return u
-}
-
-// origin maps an offset in the compiled text to one in u.text.
-func (u *unit) origin(offset int) int {
-	if u.rewrite == nil {
-		return offset
-	}
-	return u.rewrite.Origin(offset)
-}
 
 // RunScript runs a classic script in the global scope and returns its completion value.
 func (r *Realm) RunScript(source Source) (goja.Value, error) {
@@ -87,112 +36,110 @@ func (r *Realm) CompileScript(source Source) (*Script, error) {
 }
 
 // Run runs the script in the global scope and returns its completion value.
-func (s *Script) Run() (goja.Value, error) { return s.realm.run(s.unit) }
+func (s *Script) Run() (goja.Value, error) { return s.realm.run(s.unit, s.realm.global) }
+
+func newFunctionUnit(source Source, params []string) *unit {
+	return newUnit(source, formFunction, "(function ("+strings.Join(params, ", ")+") {", "\n})")
+}
 
 // CompileFunction makes a function whose body is the source, as for a CommonJS module.
 func (r *Realm) CompileFunction(source Source, params []string) (*goja.Object, error) {
-	u, err := r.load(newUnit(source, formFunction, "(function ("+strings.Join(params, ", ")+") {", "\n})"))
+	return r.makeFunction(newFunctionUnit(source, params), r.global)
+}
+
+func (r *Realm) makeFunction(u *unit, scope *machine.Stash) (*goja.Object, error) {
+	u, err := r.load(u)
 	if err != nil {
 		return nil, err
 	}
-	value, err := r.run(u)
+	value, err := r.run(u, scope)
 	if err != nil {
 		return nil, err
 	}
 	return value.(*goja.Object), nil
 }
 
-func (r *Realm) run(u *unit) (result goja.Value, err error) {
+func (r *Realm) run(u *unit, scope *machine.Stash) (result goja.Value, err error) {
 	err = r.Try(func() {
-		result = r.vm.Eval(r.global, false, func(machine.Compiler) *goja.Program { return u.program })
+		result = r.vm.Eval(scope, false, func(machine.Compiler) *goja.Program { return u.program })
 	})
 	return result, err
 }
 
 // compiled keeps every unit for the life of the process: each run of `try` or `shrink`, and each
-// page load, compiles the same sources again.
+// page load, compiles the same sources again. Its values are functions that give a unit and an error.
 var compiled sync.Map
 
 type cacheKey struct {
 	source            Source
-	form              form
 	before, rewritten string
+	inContext         bool
 }
 
-// load rewrites and compiles a unit, or finds its equal in the cache.
-func (r *Realm) load(u *unit) (*unit, error) {
-	key := cacheKey{source: *u.source, form: u.form, before: u.text[:u.start]}
-	if tool := r.options.Tool; tool != nil && u.source.Name != "" {
-		rewrite, err := tool.Rewrite(*u.source, u.text, u.start)
-		if err != nil {
-			if _, syntaxErr := syntax.Parse(u.text); syntaxErr != nil {
-				return nil, r.syntaxError(u, syntaxErr)
-			}
-			return nil, fmt.Errorf("instrumenting %s: %w", u.source.Name, err)
-		}
-		if u.rewrite = rewrite; rewrite != nil {
-			key.rewritten = rewrite.Text
+func (u *unit) key() cacheKey {
+	key := cacheKey{source: *u.source, before: u.written[:u.start], inContext: u.inContext}
+	if u.rewrite != nil {
+		key.rewritten = u.rewrite.Text
+	}
+	return key
+}
+
+// build parses the unit, unless it is given its tree, and compiles it. r is nil for shared code.
+func (u *unit) build(r *Realm, tree *ast.Program) (_ *unit, err error) {
+	if tree == nil {
+		if tree, err = u.parse(); err != nil {
+			return u, err
 		}
 	}
-	if known, ok := compiled.Load(key); ok {
-		u = known.(*unit)
-	} else {
-		if err := u.compile(func(tree *ast.Program) (*goja.Program, error) { return goja.CompileAST(tree, false) }); err != nil {
-			return nil, r.syntaxError(u, err)
+	return u, u.compile(r, tree, func(tree *ast.Program) (*goja.Program, error) { return goja.CompileAST(tree, false) })
+}
+
+// shared builds a unit, or finds its equal. Realms that want it at the same time wait for one build.
+func (u *unit) shared() (*unit, error) {
+	build, _ := compiled.LoadOrStore(u.key(), sync.OnceValues(func() (*unit, error) { return u.build(nil, nil) }))
+	return build.(func() (*unit, error))()
+}
+
+// load rewrites and compiles a unit.
+func (r *Realm) load(u *unit) (_ *unit, err error) {
+	if tool := r.options.Tool; tool != nil && u.source.Name != "" {
+		var tree *ast.Program
+		text := u.written
+		if r.sharesCode() {
+			// The plain unit is nearly always the one to run, and knows its lowered text.
+			plain, fault := u.shared()
+			text, err, u = plain.text, fault, plain.fresh()
+		} else {
+			tree, err = u.parse()
+			text = u.text
 		}
-		compiled.Store(key, u)
+		if err != nil {
+			return nil, r.syntaxError(u, text, err)
+		}
+		if u.rewrite, err = tool.Rewrite(*u.source, text, u.start); err != nil {
+			return nil, fmt.Errorf("instrumenting %s: %w", u.source.Name, err)
+		}
+		if tree != nil {
+			return r.adopt(u.build(r, tree))
+		}
+	}
+	if r.sharesCode() {
+		return r.adopt(u.shared())
+	}
+	return r.adopt(u.build(r, nil))
+}
+
+// fresh returns a unit of the same source that has not been built.
+func (u *unit) fresh() *unit {
+	fresh := newUnit(*u.source, u.form, u.written[:u.start], u.written[u.start+len(u.source.Text):])
+	fresh.inContext = u.inContext
+	return fresh
+}
+
+func (r *Realm) adopt(u *unit, err error) (*unit, error) {
+	if err != nil {
+		return nil, r.syntaxError(u, u.text, err)
 	}
 	r.units[machine.Open(u.program).Src] = u
 	return u, nil
-}
-
-func (u *unit) compile(compiler machine.Compiler) error {
-	text := u.text
-	if u.rewrite != nil {
-		text = u.rewrite.Text
-	}
-	tree, err := syntax.Parse(text)
-	if err != nil {
-		return err
-	}
-	if u.form == formFunction && u.rewrite == nil && !isOneFunction(tree) {
-		return errors.New("Unexpected token '}'") //nolint:staticcheck // V8's words
-	}
-	patch := &patcher{unit: u, asyncGenerators: map[int]bool{}}
-	syntax.Walk(tree, patch.prepare)
-	if u.program, err = compiler(tree); err != nil {
-		return err
-	}
-	patch.program(machine.Open(u.program), false)
-	return nil
-}
-
-// isOneFunction is false when a body has closed the function that was put around it.
-func isOneFunction(tree *ast.Program) bool {
-	if len(tree.Body) != 1 {
-		return false
-	}
-	statement, ok := tree.Body[0].(*ast.ExpressionStatement)
-	return ok && syntax.IsFunction(statement.Expression)
-}
-
-// syntaxError makes the exception for a source that does not compile, placed at the fault.
-func (r *Realm) syntaxError(u *unit, cause error) error {
-	message, offset := cause.Error(), u.start
-	if fault, ok := errors.AsType[*goja.CompilerSyntaxError](cause); ok {
-		message, offset = fault.Message, u.origin(fault.Offset)
-	}
-	return r.Try(func() {
-		thrown := r.NewError("SyntaxError", message)
-		r.stacks.faults.set(thrown, new(r.frameAt(u, u.place(offset), "")))
-		panic(thrown)
-	})
-}
-
-// SyntaxErrorPlace returns where in its source the fault lies, for an error from compiling.
-func (r *Realm) SyntaxErrorPlace(thrown goja.Value) (Frame, bool) {
-	if frame := r.stacks.faults.get(thrown); frame != nil {
-		return *frame, true
-	}
-	return Frame{}, false
 }

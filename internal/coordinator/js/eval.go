@@ -1,6 +1,7 @@
 package js
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -16,7 +17,7 @@ func (r *Realm) installEval() {
 		if !ok {
 			return call.Argument(0)
 		}
-		return r.eval(machine.SourceText(text), r.global, false)
+		return r.eval(machine.SourceText(text), r.callerScope(), false)
 	}
 	constructorOf := func(script string) *goja.Object {
 		value, err := r.VM.RunString(script)
@@ -47,7 +48,7 @@ func (r *Realm) makeFunctionConstructor(constructor *goja.Object, keyword string
 			texts = append(texts, "")
 		}
 		params, body := strings.Join(texts[:len(texts)-1], ","), texts[len(texts)-1]
-		function := r.evalAs(formFunction, fmt.Sprintf("(%s anonymous(%s\n) {\n%s\n})", keyword, params, body), r.global, false).(*goja.Object)
+		function := r.evalAs(formFunction, fmt.Sprintf("(%s anonymous(%s\n) {\n%s\n})", keyword, params, body), r.callerScope(), false).(*goja.Object)
 		if newTarget != nil && newTarget != constructor {
 			if prototype, ok := newTarget.Get("prototype").(*goja.Object); ok {
 				must(function.SetPrototype(prototype))
@@ -79,16 +80,22 @@ func (r *Realm) eval(text string, global *machine.Stash, strict bool) goja.Value
 func (r *Realm) evalAs(form form, text string, global *machine.Stash, strict bool) goja.Value {
 	u := newUnit(Source{URL: sourceURL(text), Text: text}, form, "", "")
 	u.evalOrigin = r.evalOrigin()
+	u.inContext = r.contextOf(cmp.Or(global, r.vm.Stash)) != nil
+	if caller := r.callerUnit(); caller != nil {
+		u.evalCaller = cmp.Or(caller.evalCaller, caller.source)
+	}
+	tree, err := u.parse()
+	if err != nil {
+		panic(r.syntaxError(u, u.text, err))
+	}
 	if tool, ok := r.options.Tool.(EvalTool); ok {
 		if caller, found := r.UserFrame(); found {
-			u.rewrite = tool.RewriteEval(text, caller)
+			u.rewrite = tool.RewriteEval(u.text, caller)
 		}
 	}
 	return r.vm.Eval(global, strict, func(compiler machine.Compiler) *goja.Program {
-		if err := u.compile(compiler); err != nil {
-			panic(r.syntaxError(u, err))
-		}
-		r.units[machine.Open(u.program).Src] = u
+		_, err := r.adopt(u, u.compile(r, tree, compiler))
+		must(err)
 		return u.program
 	})
 }

@@ -16,9 +16,29 @@ type patcher struct {
 	unit *unit
 	// asyncGenerators holds the offsets at which they start.
 	asyncGenerators map[int]bool
+	// imports holds the index of each of a module's imports by its name.
+	imports map[string]int
+	// disposed holds the `using` declarations that have been seen to. It is nil if there are none at all.
+	disposed map[ast.Node]bool
+}
+
+func newPatcher(u *unit) *patcher {
+	p := &patcher{unit: u, asyncGenerators: map[int]bool{}, imports: map[string]int{}}
+	if u.lowered != nil {
+		for i, entry := range u.lowered.Imports {
+			p.imports[entry.Local] = i
+		}
+		if u.lowered.Usings != nil {
+			p.disposed = map[ast.Node]bool{}
+		}
+	}
+	return p
 }
 
 func (p *patcher) prepare(node ast.Node) bool {
+	if p.disposed != nil {
+		p.prepareUsing(node)
+	}
 	switch n := node.(type) {
 	case *ast.FunctionLiteral:
 		p.restoreText(&n.Source, n)
@@ -40,55 +60,90 @@ func (p *patcher) restoreText(text *string, node ast.Node) {
 	switch {
 	case u.source.Hidden:
 		*text = nativeSource
-	case u.rewrite != nil:
+	case u.rewrite != nil || u.lowered != nil:
 		end := syntax.Offset(node.Idx1())
 		from, to := u.origin(end-len(*text)), u.origin(end)
-		*text = u.text[min(from, to):to]
+		if u.form == formModule && from == u.start+u.lowered.DefaultSpan[0] && u.lowered.DefaultSpan[1] > 0 {
+			from = u.start + u.lowered.DefaultSpan[1]
+		}
+		*text = u.written[min(from, to):to]
 	}
 }
 
-func (p *patcher) program(program *machine.Program, asyncGenerator bool) {
+func (p *patcher) script(program *machine.Program) {
+	p.program(program)
+	if p.unit.form == formModule {
+		for _, instruction := range program.Code {
+			if _, nested := machine.Describe(instruction); len(nested) > 0 {
+				patchHandshake(nested[0])
+			}
+		}
+	}
+}
+
+func (p *patcher) program(program *machine.Program) {
 	for pc, instruction := range program.Code {
 		name, nested := machine.Describe(instruction)
-		wrapper := machine.Wrapper{Inner: instruction}
-		switch {
-		case name == "call":
-			program.Code[pc] = &keepReceiver{wrapper, machine.Count(instruction)}
-		case name == "asyncIterNext":
-			program.Code[pc] = &nextAsync{wrapper}
-		case name == "asyncIterClose":
-			program.Code[pc] = &closeAsync{wrapper}
-		case strings.HasPrefix(name, "callEval"):
-			program.Code[pc] = newDirectEval(wrapper, name)
-		case strings.HasPrefix(name, "newGenerator") && p.asyncGenerators[nested[0].Start()]:
-			program.Code[pc] = &newAsyncGenerator{wrapper}
-			p.function(nested[0], true)
+		if p.unit.form == formModule && (len(nested) > 0 || strings.HasSuffix(name, "Class")) {
+			machine.Rename(instruction, syntax.DefaultName, "default")
+		}
+		if len(nested) == 0 {
+			program.Code[pc] = p.instruction(instruction, name)
 			continue
 		}
 		for _, inner := range nested {
-			p.function(inner, false)
+			p.program(inner)
+			if strings.HasPrefix(name, "newGenerator") && p.asyncGenerators[inner.Start()] {
+				program.Code[pc] = &newAsyncGenerator{machine.Wrapper{Inner: instruction}}
+				patchAsyncGenerator(inner)
+			}
+			if len(inner.Code) > 0 {
+				inner.Code[0] = &enter{machine.Wrapper{Inner: inner.Code[0]}, strings.Contains(name, "Arrow"), name == "newFunc" || strings.HasSuffix(name, "Class")}
+			}
 		}
-	}
-	if asyncGenerator {
-		patchAsyncGenerator(program)
 	}
 }
 
-func (p *patcher) function(program *machine.Program, asyncGenerator bool) {
-	p.program(program, asyncGenerator)
-	if len(program.Code) > 0 {
-		program.Code[0] = &enter{machine.Wrapper{Inner: program.Code[0]}}
+// instruction returns one of ours in place of one of goja's, or else that one.
+func (p *patcher) instruction(instruction machine.Instruction, name string) machine.Instruction {
+	wrapper := machine.Wrapper{Inner: instruction}
+	switch name {
+	case "call":
+		return &keepReceiver{wrapper, machine.Count(instruction)}
+	case "asyncIterNext":
+		return &nextAsync{wrapper}
+	case "asyncIterClose":
+		return &closeAsync{wrapper}
+	case "callEval", "callEvalStrict", "callEvalVariadic", "callEvalVariadicStrict":
+		return newDirectEval(wrapper, name)
+	case "loadDynamic", "loadDynamicRef", "loadDynamicCallee":
+		if p.unit.lowered != nil {
+			if patched := p.patchFreeName(wrapper, name == "loadDynamicCallee"); patched != nil {
+				return patched
+			}
+		}
 	}
+	if p.unit.inContext && touchesGlobals(name) {
+		return &inContext{wrapper, name == "bindGlobal" || strings.HasPrefix(name, "initGlobal")}
+	}
+	return instruction
 }
 
 // maxDepth bounds goja's call stack. V8 holds some 12,000 small frames, and goja needs up to three
 // entries for one.
 const maxDepth = 40000
 
-// enter starts a function. goja's own stack limit cannot be caught.
-type enter struct{ machine.Wrapper }
+// enter starts a function. goja's own stack limit cannot be caught, and its calls leave the
+// caller's new.target in place.
+type enter struct {
+	machine.Wrapper
+	arrow, constructs bool
+}
 
 func (e *enter) Exec(vm *machine.VM) {
+	if vm.NewTarget != nil && !e.arrow && (!e.constructs || vm.CallStack[len(vm.CallStack)-1].PC != machine.Boundary) {
+		vm.NewTarget = nil
+	}
 	e.Inner.Exec(vm)
 	if len(vm.CallStack) > maxDepth {
 		r := machine.Owner[Realm](vm)

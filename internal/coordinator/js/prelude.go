@@ -30,6 +30,7 @@ func (r *Realm) installPrelude() {
 	r.prelude = r.Invoke(load, nil).(*goja.Object)
 	natives := r.VM.NewObject()
 	must(natives.Set("unsupported", func(what string) { panic(r.unsupported(what)) }))
+	must(natives.Set("atHome", r.atHome))
 	r.intlNatives(natives)
 	r.Invoke(r.prelude.Get("install"), nil, natives)
 	r.pristine["isShared"] = r.prelude.Get("isShared").(*goja.Object)

@@ -36,6 +36,12 @@ type Realm struct {
 	// PrepareStackTrace, if set, makes the value of an error's `stack` from an array of CallSites
 	// when it is first read. Error.prepareStackTrace is then the hook's to call, as in Node.
 	PrepareStackTrace func(thrown, callSites *goja.Object) goja.Value
+	// Import answers import() with a promise of the module's namespace.
+	Import func(from Referrer, request ModuleRequest) goja.Value
+	// ImportMeta fills a module's import.meta when it is first read.
+	ImportMeta func(module *Module, meta *goja.Object)
+	// BeforeModule is called as each module's own code is about to run.
+	BeforeModule func(module *Module)
 
 	options Options
 	engine  engine
@@ -43,7 +49,9 @@ type Realm struct {
 	prelude *goja.Object
 	// wellKnown holds the well-known symbols that an engine may lack.
 	wellKnown []*goja.Symbol
-	maps      map[*unit]*sourcemap.Map
+	maps      map[Source]*sourcemap.Map
+	// unitMaps spares hashing a source's text.
+	unitMaps  map[*unit]*sourcemap.Map
 	vm        *machine.VM
 	global    *machine.Stash
 	jobs      *[]func()
@@ -53,6 +61,14 @@ type Realm struct {
 	pristine  map[string]*goja.Object
 	stacks    stacks
 	generator asyncGenerators
+
+	continuations continuations
+	// home is the realm's global object, in whose place a Context puts its own for a moment.
+	home            *goja.Object
+	standard        map[string]goja.Value
+	modules         map[string]*Module
+	namespaces      map[*goja.Object]bool
+	awaitingModules int
 }
 
 // Host is a host that runs JavaScript.
@@ -68,8 +84,9 @@ func New(options Options) (*Realm, error) {
 	r := &Realm{
 		VM: runtime, options: options, vm: machine.Of(runtime), jobs: machine.Jobs(runtime),
 		units: map[*file.File]*unit{}, places: map[site]place{}, pristine: map[string]*goja.Object{},
+		engine: engineOf(options.Builtins), maps: map[Source]*sourcemap.Map{}, home: runtime.GlobalObject(),
+		unitMaps: map[*unit]*sourcemap.Map{}, modules: map[string]*Module{}, namespaces: map[*goja.Object]bool{},
 	}
-	r.engine, r.maps = engineOf(options.Builtins), map[*unit]*sourcemap.Map{}
 	r.SetTimeZone(options.TimeZone)
 	r.global = r.vm.Stash
 	machine.Adopt(r.vm, r)
@@ -97,6 +114,7 @@ func (r *Realm) install() {
 	r.installPrelude()
 	r.matchEngine()
 	r.markBuiltins()
+	r.keepStandard()
 }
 
 // Try runs Go code that may throw, as goja's methods do, by panicking. A JavaScript throw is a
@@ -135,26 +153,6 @@ func (r *Realm) Invoke(function, this goja.Value, args ...goja.Value) goja.Value
 	return orUndefined(call(goja.FunctionCall{This: orUndefined(this), Arguments: args}))
 }
 
-// EnqueueMicrotask adds a job to the promise queue.
-func (r *Realm) EnqueueMicrotask(job func()) { *r.jobs = append(*r.jobs, job) }
-
-// RunMicrotasks runs jobs until none is left. It may be called from nested Go, and does nothing when
-// a job calls it. If a job from EnqueueMicrotask throws, that is the error, and the rest stay queued.
-func (r *Realm) RunMicrotasks() error {
-	if r.draining || len(*r.jobs) == 0 {
-		return nil
-	}
-	r.draining = true
-	defer func() { r.draining = false }()
-	return r.Try(func() {
-		for len(*r.jobs) > 0 {
-			job := (*r.jobs)[0]
-			(*r.jobs)[0], *r.jobs = nil, (*r.jobs)[1:]
-			job()
-		}
-	})
-}
-
 // Running reports whether any JavaScript is on the stack.
 func (r *Realm) Running() bool {
 	for frame := range r.frames {
@@ -163,12 +161,4 @@ func (r *Realm) Running() bool {
 		}
 	}
 	return false
-}
-
-// TrackRejections tells track when a promise is rejected with no handler (handled is false), and
-// when such a promise gets its first handler.
-func (r *Realm) TrackRejections(track func(promise *goja.Object, reason goja.Value, handled bool)) {
-	r.VM.SetPromiseRejectionTracker(func(promise *goja.Promise, operation goja.PromiseRejectionOperation) {
-		track(r.VM.ToValue(promise).(*goja.Object), promise.Result(), operation == goja.PromiseRejectionHandle)
-	})
 }

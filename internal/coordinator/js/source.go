@@ -15,6 +15,8 @@ type Source struct {
 	// Hidden marks our own glue, which stands for native code: it is in no stack trace, and its
 	// functions print as native.
 	Hidden bool
+	// From is set by a tool that hands another tool a text of its own making.
+	From *Derivation
 }
 
 // A Tool is an analysis that rewrites a realm's sources and hears from them as they run.
@@ -23,6 +25,7 @@ type Tool interface {
 	Attach(realm *Realm)
 	// Rewrite is given each source that has a Name, as a script. For a function body, text is that
 	// body wrapped in a function expression, and the source's own Text starts at offset start.
+	// A module is such a body too, with its import and export syntax respelled at the same offsets.
 	// It returns nil to leave the text as it is. Stack traces and Function.prototype.toString
 	// still show the source as it was.
 	Rewrite(source Source, text string, start int) (*splice.Result, error)
@@ -31,7 +34,7 @@ type Tool interface {
 // An EvalTool also rewrites what the user's code gives to eval and to the Function constructors.
 type EvalTool interface {
 	Tool
-	// RewriteEval is given a script, which may not parse, and where it is being evaluated.
+	// RewriteEval is given a script, and where it is being evaluated.
 	// It returns nil to leave the text as it is.
 	RewriteEval(text string, caller Frame) *splice.Result
 }

@@ -24,25 +24,6 @@ type Frame struct {
 // Place returns FILE:LINE as users know it.
 func (f Frame) Place() string { return fmt.Sprintf("%s:%d", f.Written.File, f.Written.Line) }
 
-func (r *Realm) frameAt(u *unit, at place, function string) Frame {
-	found, known := r.maps[u]
-	if !known {
-		var load sourcemap.Loader
-		if world := r.options.World; world != nil {
-			load = sourcemap.Files(world.Recording(), world.Log())
-		}
-		if u.source.LineOffset == 0 && u.source.ColumnOffset == 0 {
-			found = sourcemap.Find(sourcemap.Script{Path: u.source.URL, Name: u.source.Name, Text: u.source.Text}, load)
-		}
-		r.maps[u] = found
-	}
-	written, mapped := found.Original(at.line, at.column)
-	if !mapped {
-		written = sourcemap.Place{File: u.source.Name, Line: at.line, Column: at.column}
-	}
-	return Frame{u.source, function, at.line, at.column, written}
-}
-
 // UserPlace returns the place of UserFrame, or "".
 func (r *Realm) UserPlace() string {
 	if frame, ok := r.UserFrame(); ok {

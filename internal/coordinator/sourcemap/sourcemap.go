@@ -54,6 +54,29 @@ func Files(rec *recording.Recording, log *recording.Log) Loader {
 	}
 }
 
+// Maps returns the maps of a host's scripts, which hold the files as they were written.
+func Maps(rec *recording.Recording, log *recording.Log) (maps []*Map) {
+	load := Files(rec, log)
+	for _, file := range log.Files {
+		if !isUsers(file.Name) {
+			continue
+		}
+		content, _ := rec.Blob(file.Blob)
+		if found := Find(Script{file.Path, file.Name, string(content)}, load); found != nil {
+			maps = append(maps, found)
+		}
+	}
+	return maps
+}
+
+// Script returns the name of the script that the map belongs to.
+func (m *Map) Script() string { return m.script.Name }
+
+// Installed packages stay as they are on disk: that is what their users read and patch.
+func isUsers(name string) bool {
+	return name != "" && !slices.Contains(strings.Split(name, "/"), "node_modules")
+}
+
 // Address returns what a script's sourceMappingURL comment says, or "".
 func Address(text string) string {
 	const marker = "# sourceMappingURL="
@@ -70,10 +93,9 @@ func Address(text string) string {
 }
 
 // Find returns a script's map, or nil if it has no usable one. load may be nil.
-// Installed packages stay as they are on disk: that is what their users read and patch.
 func Find(script Script, load Loader) *Map {
 	address := Address(script.Text)
-	if address == "" || script.Name == "" || slices.Contains(strings.Split(script.Name, "/"), "node_modules") {
+	if address == "" || !isUsers(script.Name) {
 		return nil
 	}
 	if load == nil {

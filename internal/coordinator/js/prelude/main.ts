@@ -7,6 +7,8 @@ import { installShared } from './shared.ts';
 import { installWeak } from './weak.ts';
 
 export { standardGlobals } from '../../../agent/engine/owners.ts';
+export { globalOver } from './context.ts';
+export { Resources } from './dispose.ts';
 export { isShared } from './shared.ts';
 
 export function listOwners(): [string, object][] {

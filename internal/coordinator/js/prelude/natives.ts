@@ -11,6 +11,8 @@ export interface Natives {
   sampleNumber(locale: string): string;
   /** The locale may have Unicode extensions. */
   collate(locale: string, a: string, b: string): number;
+  /** Makes a function that runs with the realm's own globals, though a context calls it. */
+  atHome<T>(call: T): T;
   /** Reports what cannot be replayed, and throws. */
   unsupported(what: string): never;
 }

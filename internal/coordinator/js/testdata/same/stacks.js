@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// biome-ignore-all lint: odd code is what is being compared
 const own = (stack) => stack.split('\n').filter((line) => !/node:|run\.js/.test(line)).join(' |');
 const s = () => print(own(new Error('here').stack));
 const a = { catch: s, b: s, get: s, inner: { t: function () { s(); } } };
