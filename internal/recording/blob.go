@@ -5,9 +5,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 )
 
 func blobKey(content []byte) string {
@@ -18,23 +15,31 @@ func blobKey(content []byte) string {
 // PutBlob stores content once, however often it is given, and returns its key.
 func (w *Writer) PutBlob(content []byte) (string, error) {
 	key := blobKey(content)
-	path := filepath.Join(w.dir, blobsDir, key)
-	if _, err := os.Stat(path); err == nil {
+	if err := w.Err(); err != nil {
+		return "", err
+	}
+	if w.store.Has(key) {
 		return key, nil
 	}
-	// A blob appears whole or not at all, so that its key can be trusted.
-	temp, err := os.CreateTemp(filepath.Dir(path), "partial-")
-	if err == nil {
-		_, err = temp.Write(packer().EncodeAll(content, nil))
-		err = errors.Join(err, temp.Close())
+	err := w.budget.spend(len(content))
+	if len(content) > maxUnpacked {
+		err = fmt.Errorf("it passes the limit of %s", Size(maxUnpacked))
 	}
 	if err == nil {
-		err = os.Rename(temp.Name(), path)
+		err = w.store.Put(Piece{Key: key, Blob: true, Data: packer().EncodeAll(content, nil)})
 	}
 	if err != nil {
-		return "", w.fail(fmt.Errorf("storing a blob: %w", err))
+		return "", w.fail(fmt.Errorf("storing a file: %w", err))
 	}
 	return key, nil
+}
+
+func unpackBlob(key string, packed []byte) ([]byte, error) {
+	content, err := unpack(packed)
+	if err != nil || blobKey(content) != key {
+		return nil, errors.New("its content fails its checksum")
+	}
+	return content, nil
 }
 
 // Blob returns the content stored under key, after checking it against the key.
@@ -48,13 +53,16 @@ func (r *Recording) Blob(key string) ([]byte, error) {
 		return content, nil
 	}
 	name := blobsDir + "/" + key
-	packed, err := fs.ReadFile(r.files, name)
+	packed, err := readFile(r.files, name, 2*maxUnpacked)
 	if err != nil {
 		return nil, r.damaged(name, 0, errors.New("the file is missing or unreadable"))
 	}
-	content, err := unpacker().DecodeAll(packed, nil)
-	if err != nil || blobKey(content) != key {
-		return nil, r.damaged(name, 0, errors.New("its content fails its checksum"))
+	content, err := unpackBlob(key, packed)
+	if err == nil {
+		err = r.budget.spend(len(content))
+	}
+	if err != nil {
+		return nil, r.damaged(name, 0, err)
 	}
 	r.blobs.Store(key, content)
 	return content, nil

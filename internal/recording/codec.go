@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -49,8 +50,9 @@ func appendEvent(to []byte, event *Event) []byte {
 
 // A decoder reads fields until one is short; from then on it gives zeroes and err is set.
 type decoder struct {
-	rest []byte
-	err  error
+	rest  []byte
+	err   error
+	items int
 }
 
 func (d *decoder) take(size int) []byte {
@@ -83,6 +85,16 @@ func (d *decoder) count() int {
 	return count
 }
 
+// list is count for a list whose items take more in memory than in the log.
+func (d *decoder) list() int {
+	count := d.count()
+	if d.items += count; d.items > maxItems {
+		d.rest, d.err = nil, fmt.Errorf("an event passes the limit of %d values", maxItems)
+		return 0
+	}
+	return count
+}
+
 func (d *decoder) bytes() []byte {
 	if size := d.count(); size > 0 {
 		return d.take(size)
@@ -99,16 +111,16 @@ func decodeEvent(body []byte) (*Event, error) {
 	if kind := d.text(); kind != "" {
 		event.Input = &Message{Type: MessageType(kind), Channel: d.text(), Data: d.bytes()}
 	}
-	for range d.count() {
+	for range d.list() {
 		if event.Values == nil {
 			event.Values = map[string][]json.RawMessage{}
 		}
 		name := d.text()
-		for range d.count() {
+		for range d.list() {
 			event.Values[name] = append(event.Values[name], d.bytes())
 		}
 	}
-	for range d.count() {
+	for range d.list() {
 		output := Output{Type: MessageType(d.text()), Channel: d.text(), Size: d.number()}
 		output.Sum, output.Head = binary.LittleEndian.Uint32(d.take(4)), d.text()
 		event.Outputs = append(event.Outputs, output)

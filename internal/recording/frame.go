@@ -1,21 +1,20 @@
 package recording
 
 import (
+	"bufio"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
+	"io"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
 )
 
-const (
-	// A frame's header is the payload's length, its checksum, and a checksum of those two. With
-	// the last, a damaged length cannot pass for a torn tail.
-	frameHeaderSize = 12
-	// maxUnpacked bounds what one frame or blob may expand to.
-	maxUnpacked = 1 << 30
-)
+// A frame's header is the payload's length, its checksum, and a checksum of those two. With
+// the last, a damaged length cannot pass for a torn tail.
+const frameHeaderSize = 12
 
 var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -43,13 +42,9 @@ func encodeFrame(records []byte) []byte {
 
 // decodeFrame returns the records of the frame that data starts with, and the frame's size.
 func decodeFrame(data []byte) (records []byte, size int, err error) {
-	if len(data) < frameHeaderSize {
-		return nil, 0, errTorn
+	if size, err = frameSize(data); err != nil {
+		return nil, 0, err
 	}
-	if crc32.Checksum(data[:8], castagnoli) != binary.LittleEndian.Uint32(data[8:]) {
-		return nil, 0, errors.New("a frame's header fails its checksum")
-	}
-	size = frameHeaderSize + int(binary.LittleEndian.Uint32(data))
 	if size > len(data) {
 		return nil, 0, errTorn
 	}
@@ -57,6 +52,39 @@ func decodeFrame(data []byte) (records []byte, size int, err error) {
 	if crc32.Checksum(payload, castagnoli) != binary.LittleEndian.Uint32(data[4:]) {
 		return nil, 0, errors.New("a frame fails its checksum")
 	}
-	records, err = unpacker().DecodeAll(payload, nil)
+	records, err = unpack(payload)
 	return records, size, err
+}
+
+func frameSize(header []byte) (int, error) {
+	if len(header) < frameHeaderSize {
+		return 0, errTorn
+	}
+	if crc32.Checksum(header[:8], castagnoli) != binary.LittleEndian.Uint32(header[8:]) {
+		return 0, errors.New("a frame's header fails its checksum")
+	}
+	return frameHeaderSize + int(binary.LittleEndian.Uint32(header)), nil
+}
+
+// readFrame returns the next frame of a log as it stands, without checking its payload.
+func readFrame(from *bufio.Reader) ([]byte, error) {
+	header, err := from.Peek(frameHeaderSize)
+	if err != nil {
+		return nil, err
+	}
+	size, err := frameSize(header)
+	if err != nil {
+		return nil, err
+	}
+	frame := make([]byte, size)
+	_, err = io.ReadFull(from, frame)
+	return frame, err
+}
+
+func unpack(packed []byte) ([]byte, error) {
+	content, err := unpacker().DecodeAll(packed, nil)
+	if errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		err = fmt.Errorf("it expands past the limit of %s", Size(maxUnpacked))
+	}
+	return content, err
 }

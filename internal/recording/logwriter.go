@@ -2,28 +2,29 @@ package recording
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"sync"
 )
 
-// A LogWriter appends to one host's log. What it is given reaches the file within 50 ms.
+// A LogWriter appends to one host's log. What it is given reaches the store within 50 ms.
 // Errors go to the Writer; after one, or after Close, it drops what it is given.
 type LogWriter struct {
 	recording *Writer
 	name      string
 	kind      HostKind
+	key       string
+	// oneFrame keeps the records of a Segment together.
+	oneFrame bool
 
-	mu        sync.Mutex
-	file      *os.File
-	unwritten []byte // what precedes the next frame in the file
-	records   []byte
-	scratch   []byte
-	events    int
-	notices   []Notice
-	err       error
+	mu      sync.Mutex
+	records []byte
+	scratch []byte
+	events  int
+	notices []Notice
+	closed  bool
+	// frames is how many the store has taken, and stored the number of events in them.
+	frames, stored int
 }
 
 // Name returns the host's name.
@@ -52,17 +53,19 @@ func (l *LogWriter) Append(event *Event) {
 	defer l.mu.Unlock()
 	l.events++
 	l.scratch = appendEvent(l.scratch[:0], event)
+	if len(l.scratch) > maxUnpacked-2*flushSize || countItems(event) > maxItems {
+		_ = l.recording.fail(fmt.Errorf("event %d of %s passes the limit of %s or %d values", l.events, l.name, Size(maxUnpacked), maxItems))
+	}
+	_ = l.recording.fail(l.recording.budget.spend(itemsWeight(event)))
 	l.add(tagEvent, l.scratch)
 }
 
 // AddFile stores content and lists it in the log, where files are numbered from 0 in order.
 // It sets file.Blob.
 func (l *LogWriter) AddFile(file File, content []byte) {
-	key, err := l.recording.PutBlob(content)
+	file.Blob, _ = l.recording.PutBlob(content) // An error has stopped the recording.
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.err = errors.Join(l.err, err)
-	file.Blob = key
 	l.addJSON(tagFile, file)
 }
 
@@ -78,28 +81,36 @@ func (l *LogWriter) Notice(message, place string) {
 // Close marks the log's clean end. It may be called more than once.
 func (l *LogWriter) Close() {
 	l.mu.Lock()
-	if l.file != nil {
-		l.add(tagEnd, nil)
-		l.write()
-		l.err = errors.Join(l.err, l.file.Sync(), l.file.Close())
-		l.file = nil
-	}
-	err := l.err
-	l.mu.Unlock()
-	if err != nil {
-		_ = l.recording.fail(fmt.Errorf("writing the log of %s: %w", l.name, err))
-	}
+	defer l.mu.Unlock()
+	l.add(tagEnd, nil)
+	l.finish()
+}
+
+// Tear closes the log without its end mark, as a copy of a torn log must be.
+func (l *LogWriter) Tear() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.finish()
+}
+
+func (l *LogWriter) finish() {
+	l.write()
+	l.closed, l.records, l.scratch = true, nil, nil
 }
 
 func (l *LogWriter) addJSON(tag byte, value any) {
 	body, err := json.Marshal(value)
-	l.err = errors.Join(l.err, err)
+	_ = l.recording.fail(err)
 	l.add(tag, body)
 }
 
 func (l *LogWriter) add(tag byte, body []byte) {
+	if l.closed {
+		return
+	}
+	_ = l.recording.fail(l.recording.budget.spend(len(body) + recordWeight))
 	l.records = appendText(append(l.records, tag), body)
-	if len(l.records) >= flushSize {
+	if len(l.records) >= flushSize && !l.oneFrame {
 		l.write()
 	}
 }
@@ -111,9 +122,29 @@ func (l *LogWriter) flush() {
 }
 
 func (l *LogWriter) write() {
-	if len(l.records) > 0 && l.file != nil && l.err == nil {
-		_, l.err = l.file.Write(append(l.unwritten, encodeFrame(l.records)...))
-		l.unwritten = nil
+	w := l.recording
+	if l.closed {
+		return
 	}
-	l.records = l.records[:0]
+	if len(l.records) > 0 && w.Err() == nil {
+		if err := w.store.Put(Piece{Key: l.key, Number: l.frames, Data: encodeFrame(l.records)}); err != nil {
+			_ = w.fail(fmt.Errorf("writing the log of %s: %w", l.name, err))
+		} else {
+			l.frames, l.stored, l.records = l.frames+1, l.events, l.records[:0]
+			return
+		}
+	}
+	if err := w.Err(); err != nil {
+		l.part(err)
+	}
+}
+
+// part says why the log stops. If the store cannot take even that, readers still see a torn log.
+func (l *LogWriter) part(reason error) {
+	l.closed, l.records = true, nil
+	if l.frames > 0 {
+		body, _ := json.Marshal(Notice{After: l.stored, Message: "the recording is incomplete from here: " + reason.Error()})
+		frame := encodeFrame(appendText([]byte{tagNotice}, body))
+		_ = l.recording.store.Put(Piece{Key: l.key, Number: l.frames, Data: frame, Parting: true})
+	}
 }

@@ -7,9 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 )
@@ -22,6 +22,8 @@ type Host struct {
 	Index int `json:"index"`
 	// Info is what the host's agent or proxy said of it at the start.
 	Info json.RawMessage `json:"info,omitempty"`
+	// Unending says that the log never gets an end mark: nobody tells a coordinator that a tab has gone.
+	Unending bool `json:"unending,omitempty"`
 }
 
 // A Log is all that one host recorded.
@@ -32,6 +34,8 @@ type Log struct {
 	Notices []Notice
 	// Torn says that the log stops without its end mark, as when the recorder was killed.
 	Torn bool
+
+	frames int
 }
 
 // A Recording is an opened recording. Its users must not change it.
@@ -39,46 +43,98 @@ type Recording struct {
 	Path     string
 	Manifest Manifest
 	Logs     []*Log
+	// Missing names the hosts that were recorded, and whose logs are not there.
+	Missing []string
 
-	files fs.FS
-	blobs *sync.Map // content by key, once it has been read and checked
-	edits map[string][]byte
+	files  fs.FS
+	budget *budget
+	blobs  *sync.Map // content by key, once it has been read and checked
+	edits  map[string][]byte
 }
 
-// Read loads the logs of the recording at path and checks them. Blobs are read when asked for.
+var (
+	errNoHost   = errors.New("a log must name its host at its start, and only there")
+	errAfterEnd = errors.New("there is more after the end mark")
+)
+
+// Read loads the logs of the recording at path, a folder or a pack, and checks them. Blobs are
+// read when asked for.
 func Read(path string) (*Recording, error) {
-	r := &Recording{Path: path, files: os.DirFS(path), blobs: &sync.Map{}}
+	r := &Recording{Path: path, blobs: &sync.Map{}}
+	var err error
+	if r.budget, err = newBudget(); err != nil {
+		return nil, err
+	}
+	if r.files, err = openFiles(path); err != nil {
+		return nil, err
+	}
 	if err := r.readManifest(); err != nil {
 		return nil, err
 	}
+	// A host joins the roster after its log is made, so in this order a live recording misses none.
+	roster, _ := readFile(r.files, rosterFile, maxText)
+	names, err := r.readLogs()
+	if err != nil {
+		return nil, err
+	}
+	for line := range strings.Lines(string(roster)) {
+		if name, whole := strings.CutSuffix(line, "\n"); whole && !names[name] && CheckHostName(name) == nil {
+			r.Missing, names[name] = append(r.Missing, name), true
+		}
+	}
+	return r, nil
+}
+
+func (r *Recording) readLogs() (hostNames, error) {
 	entries, err := fs.ReadDir(r.files, hostsDir)
 	if err != nil {
 		return nil, r.damaged(hostsDir, 0, errors.New("the folder is missing or unreadable"))
 	}
+	names := hostNames{}
 	for _, entry := range entries {
 		if !strings.HasSuffix(entry.Name(), logSuffix) || strings.HasPrefix(entry.Name(), ".") {
 			continue
 		}
-		log, err := r.readLog(hostsDir + "/" + entry.Name())
-		if err != nil {
+		file := hostsDir + "/" + entry.Name()
+		log, err := r.readLog(file)
+		switch {
+		case err != nil:
 			return nil, err
+		case log.Name == "": // It was torn before its first frame, and has not even a name.
+			continue
+		case names[log.Name]:
+			return nil, r.damaged(file, 0, fmt.Errorf("another log is of %s too", log.Name))
+		case len(names) == MaxHosts:
+			return nil, fmt.Errorf("%s passes the limit of %d hosts", r.Path, MaxHosts)
 		}
-		// A log that was torn before its first frame has nothing in it, not even a name.
-		if log.Name != "" {
-			r.Logs = append(r.Logs, log)
+		if log.Unending {
+			log.Torn = hasEarlyFrames(entries, entry.Name(), log.frames)
 		}
+		r.Logs, names[log.Name] = append(r.Logs, log), true
 	}
 	slices.SortStableFunc(r.Logs, func(a, b *Log) int { return cmp.Compare(a.Index, b.Index) })
-	return r, nil
+	return names, nil
+}
+
+// hasEarlyFrames reports whether a log that has so many frames is still waiting for one.
+func hasEarlyFrames(sorted []fs.DirEntry, log string, frames int) bool {
+	at, _ := slices.BinarySearchFunc(sorted, log+".", func(entry fs.DirEntry, name string) int { return strings.Compare(entry.Name(), name) })
+	for _, entry := range sorted[at:] {
+		rest, ours := strings.CutPrefix(entry.Name(), log+".")
+		if !ours {
+			break
+		}
+		if number, err := strconv.Atoi(strings.TrimSuffix(rest, earlySuffix)); err == nil && number >= frames {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *Recording) readManifest() error {
-	if _, err := os.Stat(r.Path); errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("there is no recording at %s; check the path, or make one with `retake record -o %[1]s -- COMMAND`", r.Path)
-	}
-	text, err := fs.ReadFile(r.files, manifestFile)
+	text, err := readFile(r.files, manifestFile, maxText)
 	if errors.Is(err, fs.ErrPermission) {
-		return fmt.Errorf("cannot read the recording at %s: permission denied; only its owner can read it", r.Path)
+		return notOurs(r.Path)
 	}
 	if err != nil {
 		return fmt.Errorf("%s is not a recording: it has no %s; name the folder that was given to `retake record -o`", r.Path, manifestFile)
@@ -93,12 +149,15 @@ func (r *Recording) readManifest() error {
 }
 
 func (r *Recording) damaged(name string, offset int, cause error) error {
+	if _, large := errors.AsType[tooLarge](cause); large {
+		return fmt.Errorf("cannot read %s: %w", r.Path, cause)
+	}
 	return fmt.Errorf("the recording is damaged: %s at offset %d: %w; restore it from a copy, or record again",
 		filepath.Join(r.Path, name), offset, cause)
 }
 
 func (r *Recording) readLog(name string) (*Log, error) {
-	data, err := fs.ReadFile(r.files, name)
+	data, err := readFile(r.files, name, r.budget.limit)
 	if err != nil {
 		return nil, r.damaged(name, 0, err)
 	}
@@ -108,34 +167,42 @@ func (r *Recording) readLog(name string) (*Log, error) {
 	}
 	for offset := len(logMagic); offset < len(data); {
 		if !log.Torn {
-			return nil, r.damaged(name, offset, errors.New("there is more after the end mark"))
+			return nil, r.damaged(name, offset, errAfterEnd)
 		}
 		records, size, err := decodeFrame(data[offset:])
 		if errors.Is(err, errTorn) {
 			break
 		}
 		if err == nil {
-			err = log.addRecords(records)
+			err = log.addRecords(records, r.budget)
 		}
 		if err != nil {
 			return nil, r.damaged(name, offset, err)
 		}
-		offset += size
+		offset, log.frames = offset+size, log.frames+1
 	}
 	return log, nil
 }
 
-func (l *Log) addRecords(records []byte) error {
+func (l *Log) addRecords(records []byte, budget *budget) error {
 	for d := (decoder{rest: records}); len(d.rest) > 0; {
 		tag, body := d.take(1)[0], d.bytes()
-		if err := cmp.Or(d.err, l.addRecord(tag, body)); err != nil {
+		switch {
+		case d.err != nil:
+			return d.err
+		case !l.Torn:
+			return errAfterEnd
+		case (tag == tagHost) != (l.Name == ""):
+			return errNoHost
+		}
+		if err := cmp.Or(budget.spend(len(body)+recordWeight), l.addRecord(tag, body, budget)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (l *Log) addRecord(tag byte, body []byte) error {
+func (l *Log) addRecord(tag byte, body []byte, budget *budget) error {
 	switch tag {
 	case tagHost:
 		return cmp.Or(json.Unmarshal(body, &l.Host), CheckHostName(l.Name))
@@ -143,13 +210,16 @@ func (l *Log) addRecord(tag byte, body []byte) error {
 		event, err := decodeEvent(body)
 		event.Seq = len(l.Events) + 1
 		l.Events = append(l.Events, event)
-		return err
+		return cmp.Or(err, budget.spend(itemsWeight(event)))
 	case tagFile:
 		l.Files = append(l.Files, File{})
 		return json.Unmarshal(body, &l.Files[len(l.Files)-1])
 	case tagNotice:
-		l.Notices = append(l.Notices, Notice{})
-		return json.Unmarshal(body, &l.Notices[len(l.Notices)-1])
+		var notice Notice
+		err := json.Unmarshal(body, &notice)
+		notice.After = len(l.Events) // The writer of a Segment does not know it.
+		l.Notices = append(l.Notices, notice)
+		return err
 	case tagEnd:
 		l.Torn = false
 		return nil

@@ -1,86 +1,59 @@
 package recording
 
 import (
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
-// Format is the version of the stored format that this release writes.
-const Format = 1
-
 const (
-	manifestFile = "recording.json"
-	hostsDir     = "hosts"
-	blobsDir     = "blobs"
-	logSuffix    = ".log"
-	logMagic     = "RETAKE\x00\x01"
-
 	flushEvery = 50 * time.Millisecond
 	flushSize  = 256 << 10
 )
 
-// Manifest describes a recording as a whole.
-type Manifest struct {
-	Format  int       `json:"format"`
-	Created time.Time `json:"created"`
-	// Command is what was recorded, if there was a command.
-	Command []string `json:"command,omitempty"`
-}
-
 // A Writer makes a new recording. It and its logs are safe for concurrent use.
-// The first write error is kept and returned by Close; recording must never stop the app.
+//
+// Recording must never stop the app. So the first error, such as a full disk, stops every log
+// where it is, with a notice if that can still be stored; Close returns the error.
 type Writer struct {
-	dir  string
-	stop chan struct{}
+	// OnStop, if it is set before the first host is added, is told of that error when it comes.
+	OnStop func(error)
 
-	mu   sync.Mutex
-	logs []*LogWriter
-	err  error
+	store  Store
+	budget *budget
+	stop   chan struct{}
+	err    atomic.Pointer[error]
+
+	mu    sync.Mutex
+	logs  []*LogWriter
+	names hostNames
 }
 
 // Create starts a recording in dir, which must be absent or empty.
 func Create(dir string, command []string) (*Writer, error) {
-	if err := CheckFree(dir); err != nil {
+	if _, err := newBudget(); err != nil {
 		return nil, err
 	}
-	manifest, err := json.MarshalIndent(Manifest{Format: Format, Created: time.Now().UTC(), Command: command}, "", "  ")
-	if err == nil {
-		err = os.MkdirAll(dir, 0o700)
-	}
-	// Mkdir fails if the folder exists, so only one of two racing recorders gets past it.
-	for _, sub := range []string{hostsDir, blobsDir} {
-		if err == nil {
-			err = os.Mkdir(filepath.Join(dir, sub), 0o700)
-		}
-	}
-	if err == nil {
-		err = os.WriteFile(filepath.Join(dir, manifestFile), append(manifest, '\n'), 0o600)
-	}
+	folder, err := CreateFolder(dir, command)
 	if err != nil {
-		return nil, fmt.Errorf("cannot create a recording in %s: %w; choose another folder with -o", dir, err)
+		return nil, err
 	}
-	w := &Writer{dir: dir, stop: make(chan struct{})}
-	go w.flushRegularly()
-	return w, nil
+	return NewWriter(folder)
 }
 
-// CheckFree returns an error if a recording cannot be put in dir without overwriting something.
-func CheckFree(dir string) error {
-	entries, err := os.ReadDir(dir)
-	if errors.Is(err, os.ErrNotExist) || (err == nil && len(entries) == 0) {
-		return nil
-	}
+// NewWriter starts a recording whose pieces go to store. A log's key is its host's name.
+func NewWriter(store Store) (*Writer, error) {
+	budget, err := newBudget()
 	if err != nil {
-		return fmt.Errorf("cannot create a recording in %s: %w; choose another folder with -o", dir, err)
+		return nil, err
 	}
-	return fmt.Errorf("%s is not empty, and a recording never overwrites anything; choose another folder with -o, or remove this one", dir)
+	w := &Writer{store: store, budget: budget, stop: make(chan struct{}), names: hostNames{}}
+	go w.flushRegularly()
+	return w, nil
 }
 
 func (w *Writer) flushRegularly() {
@@ -98,13 +71,20 @@ func (w *Writer) flushRegularly() {
 	}
 }
 
+// fail stops the recording if err is not nil, and returns err.
 func (w *Writer) fail(err error) error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if w.err == nil {
-		w.err = err
+	if err != nil && w.err.CompareAndSwap(nil, &err) && w.OnStop != nil {
+		w.OnStop(err)
 	}
 	return err
+}
+
+// Err returns the error that has stopped the recording, if one has.
+func (w *Writer) Err() error {
+	if err := w.err.Load(); err != nil {
+		return *err
+	}
+	return nil
 }
 
 // Logs returns the logs added so far.
@@ -114,16 +94,6 @@ func (w *Writer) Logs() []*LogWriter {
 	return slices.Clone(w.logs)
 }
 
-var hostName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
-
-// CheckHostName returns an error if name cannot be a host's: it is a file name and part of HOST:N.
-func CheckHostName(name string) error {
-	if !hostName.MatchString(name) {
-		return fmt.Errorf("%q cannot name a host; use up to 64 letters, digits, dots, dashes and underscores", name)
-	}
-	return nil
-}
-
 // AddHost starts a host's log. With no name it gets its kind's: node, node-2, tab-1, redis, web.
 // A name that is taken is numbered likewise. info is stored as JSON, for that kind of host to read.
 func (w *Writer) AddHost(kind HostKind, name string, info any) (*LogWriter, error) {
@@ -131,35 +101,21 @@ func (w *Writer) AddHost(kind HostKind, name string, info any) (*LogWriter, erro
 	if err != nil {
 		return nil, fmt.Errorf("describing a %s host: %w", kind, err)
 	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	name = w.freeName(kind, name)
+	name = cmp.Or(name, defaultNames[kind])
 	if err := CheckHostName(name); err != nil {
 		return nil, err
 	}
-	file, err := os.OpenFile(filepath.Join(w.dir, hostsDir, name+logSuffix), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return nil, fmt.Errorf("starting the log of %s: %w", name, err)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if len(w.logs) == MaxHosts {
+		return nil, fmt.Errorf("a recording holds at most %d hosts", MaxHosts)
 	}
-	log := &LogWriter{recording: w, file: file, name: name, kind: kind, unwritten: []byte(logMagic)}
+	name = w.names.free(name)
+	log := &LogWriter{recording: w, name: name, key: name, kind: kind}
 	log.addJSON(tagHost, Host{Name: name, Kind: kind, Index: len(w.logs), Info: encoded})
-	w.logs = append(w.logs, log)
+	log.write()
+	w.logs, w.names[name] = append(w.logs, log), true
 	return log, nil
-}
-
-func (w *Writer) freeName(kind HostKind, base string) string {
-	name := base
-	if base == "" {
-		base = map[HostKind]string{Node: "node", Browser: "tab", Redis: "redis", HTTP: "web"}[kind]
-		name = base
-		if kind == Browser {
-			name += "-1"
-		}
-	}
-	for n := 2; slices.ContainsFunc(w.logs, func(log *LogWriter) bool { return log.name == name }); n++ {
-		name = fmt.Sprintf("%s-%d", base, n)
-	}
-	return name
 }
 
 // Close ends every log that is still open, and returns the first error of the whole recording.
@@ -168,7 +124,5 @@ func (w *Writer) Close() error {
 	for _, log := range w.Logs() {
 		log.Close()
 	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.err
+	return cmp.Or(w.Err(), w.store.Sync())
 }
