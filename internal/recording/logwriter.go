@@ -51,6 +51,9 @@ func (l *LogWriter) Events() int {
 func (l *LogWriter) Append(event *Event) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if l.closed {
+		return
+	}
 	l.events++
 	l.scratch = appendEvent(l.scratch[:0], event)
 	if len(l.scratch) > maxUnpacked-2*flushSize || countItems(event) > maxItems {
@@ -141,7 +144,7 @@ func (l *LogWriter) write() {
 
 // part says why the log stops. If the store cannot take even that, readers still see a torn log.
 func (l *LogWriter) part(reason error) {
-	l.closed, l.records = true, nil
+	l.closed, l.records, l.events = true, nil, l.stored
 	if l.frames > 0 {
 		body, _ := json.Marshal(Notice{After: l.stored, Message: "the recording is incomplete from here: " + reason.Error()})
 		frame := encodeFrame(appendText([]byte{tagNotice}, body))
