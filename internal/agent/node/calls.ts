@@ -83,8 +83,7 @@ class Logged {
   }
 
   private succeeded(result: unknown): Outcome {
-    // An object that a call returns is known by that call.
-    if (this.site.binding === remembering && typeof result === 'object' && result !== null && result !== this.receiver) {
+    if (this.site.remembers && typeof result === 'object' && result !== null && result !== this.receiver) {
       codec.histories.set(result, codec.sum(this.name));
     }
     const extra = this.observer?.ended?.(this.args, result, this.receiver);
@@ -115,8 +114,6 @@ class Logged {
     };
   }
 }
-
-const remembering = optionalBinding('crypto');
 
 export function logSite(site: Site): void {
   wrap(site.owner, site.member, (original) => {

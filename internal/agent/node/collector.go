@@ -18,6 +18,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"github.com/retake-debugger/retake/internal/agent/engine"
 	"github.com/retake-debugger/retake/internal/agent/wire"
 	"github.com/retake-debugger/retake/internal/bundle"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -92,7 +93,7 @@ func (c *Collector) preload() string {
 }
 
 func (c *Collector) prepare() error {
-	script, err := bundle.Build(bundle.Options{Entry: "agent/node/main.ts", Sources: []bundle.Sources{Sources, wire.Sources}})
+	script, err := bundle.Build(bundle.Options{Entry: "agent/node/main.ts", Sources: []bundle.Sources{Sources, wire.Sources, engine.Sources}})
 	if err != nil {
 		return err
 	}

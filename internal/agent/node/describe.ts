@@ -1,6 +1,8 @@
 // What a replay needs in order to boot this Node's own library.
+import { describeEngine } from '../engine/describe.ts';
 import { classNames, codec } from './bytes.ts';
 import { binding, optionalBinding } from './internals.ts';
+import { READ_AT_BOOT } from './shared/env.ts';
 import { methodsOf } from './shared/table.ts';
 import type { BindingShape, Fn, FunctionShape, Json, Members, ProcessInfo } from './shared/types.ts';
 
@@ -8,11 +10,10 @@ import type { BindingShape, Fn, FunctionShape, Json, Members, ProcessInfo } from
 export const LARGEST_MODULE = 2 << 20;
 
 const PROCESS_FIELDS = ['title', 'version', 'versions', 'arch', 'platform', 'release', 'pid', 'ppid', 'execPath', 'execArgv', 'debugPort'];
-/** The variables that the library reads before the agent runs. Others are stored only when they are read. */
-const READ_AT_BOOT = /^(?:HOME|TZ|NODE_(?:DEBUG|PATH|NO_WARNINGS|PENDING_DEPRECATION|PRESERVE_SYMLINKS|CLUSTER_SCHED_POLICY))$/;
 const ANSWERS = [
   'options.getCLIOptionsValues',
   'options.getCLIOptions',
+  'options.getCLIOptionsInfo',
   'options.getEmbedderOptions',
   'options.getOptionsAsFlags',
   'uv.getErrorMap',
@@ -44,14 +45,20 @@ function describeFunction(name: string, value: Fn): FunctionShape {
   return { methods: methodsOf(value.prototype), statics: Object.fromEntries(statics) };
 }
 
+function hiddenConstants(constants: object): Record<string, number> {
+  const hidden = Object.entries(Object.getOwnPropertyDescriptors(constants)).filter(([, field]) => !field.enumerable);
+  return Object.fromEntries(hidden.map(([name, field]) => [name, field.value]));
+}
+
 function describeBinding(bindingName: string, members: Members): BindingShape {
-  const shape: BindingShape = { functions: {}, values: {} };
+  const shape: BindingShape = { functions: {}, values: {}, hidden: {} };
   for (const name of Object.getOwnPropertyNames(members)) {
     if (bindingName === 'builtins' && name !== 'builtinIds' && name !== 'config') continue;
     if (name === 'DOMException' || name === 'execution_async_resources') continue;
     const value = members[name];
     if (typeof value === 'function') shape.functions[name] = describeFunction(name, value as Fn);
     else shape.values[name] = codec.encode(value);
+    if (name === 'constants') shape.hidden[name] = hiddenConstants(value as object);
   }
   return shape;
 }
@@ -66,7 +73,7 @@ function answers(): Record<string, Json> {
   return found;
 }
 
-export function describeProcess(): ProcessInfo {
+export function describeProcess(pipeDescriptor: number): ProcessInfo {
   const bindings: Record<string, BindingShape> = {};
   for (const name of bindingNames()) {
     const members = optionalBinding(name);
@@ -74,15 +81,12 @@ export function describeProcess(): ProcessInfo {
   }
   const fields = Object.fromEntries(PROCESS_FIELDS.map((name) => [name, codec.encode((process as unknown as Members)[name])]));
   const { guessHandleType } = binding<{ guessHandleType(fd: number): Json }>('util');
-  return {
+  const start = {
     process: { ...fields, argv: [process.argv0, ...process.argv.slice(1)] },
     cwd: startFolder,
-    env: Object.fromEntries(Object.entries(process.env).filter(([name]) => READ_AT_BOOT.test(name))) as Record<string, string>,
-    timeZone: new Intl.DateTimeFormat().resolvedOptions().timeZone,
-    builtins: {},
-    bindings,
+    env: Object.fromEntries(READ_AT_BOOT.map((name) => [name, process.env[name]])),
     answers: answers(),
-    stdio: [0, 1, 2].map((fd) => guessHandleType(fd)),
+    stdio: [0, 1, 2, pipeDescriptor].map((fd) => guessHandleType(fd)),
     clocks: {
       wall: Date.now(),
       loop: binding<{ getLibuvNow(): number }>('timers').getLibuvNow(),
@@ -90,4 +94,5 @@ export function describeProcess(): ProcessInfo {
       hrtime: `${startHrtime}`,
     },
   };
+  return { timeZone: new Intl.DateTimeFormat().resolvedOptions().timeZone, builtins: describeEngine(), bindings, start };
 }

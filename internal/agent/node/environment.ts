@@ -2,13 +2,13 @@
 import { binding, wrap } from './internals.ts';
 import { log } from './link.ts';
 import { settings } from './settings.ts';
-import { makeEnv } from './shared/env.ts';
+import { makeEnv, READ_AT_BOOT } from './shared/env.ts';
 import { callers } from './stacks.ts';
 
 const PREFIX = 'NODE_OPTIONS=';
 const real = process.env;
 /** The variables whose values a replay will know. */
-const known = new Set<string>();
+const known = new Set(READ_AT_BOOT);
 /** The library is copying the variables for a child, which a replay does not start. */
 let copying = false;
 
@@ -49,7 +49,7 @@ export function recordEnvironment(): void {
     names() {
       const names = Object.keys(real);
       copying = callers()[0]?.getFileName() === 'node:child_process';
-      log.value('env', copying ? null : names);
+      log.value('env', copying ? [] : names);
       return names;
     },
   });

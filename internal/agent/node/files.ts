@@ -121,6 +121,7 @@ export function recordFiles(): void {
   observers['fs.read'] = { ended: wasRead };
   observers['fs.readFileUtf8'] = { ended: wasReadWhole, replacesResult: true };
   observers['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
+  observers['process_methods.chdir'] = { ended: () => cwd() };
   for (const member of WRITES) {
     observers[`fs.${member}`] = {
       started(args, count) {

@@ -51,7 +51,7 @@ export function scopeOf(closure: unknown): Members {
     session.disconnect();
   }
   if (!slot.scopes) throw new Error('the inspector does not show scopes');
-  const closures = slot.scopes.filter((scope) => scope.description !== 'Global');
+  const closures = Array.from(slot.scopes).filter((scope) => scope.description !== 'Global');
   return Object.assign({}, ...closures.reverse().map((scope) => scope.object));
 }
 

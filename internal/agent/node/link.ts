@@ -115,7 +115,7 @@ function onWake(data: ArrayBuffer | undefined): void {
   flush();
 }
 
-export function connect(info: ProcessInfo, library: Record<string, string>): void {
+export function connect(describe: (descriptor: number) => ProcessInfo, library: Record<string, string>): void {
   const request = new PipeConnectWrap();
   request.oncomplete = () => {};
   // A Unix socket connects at once, though libuv reports it later.
@@ -123,7 +123,7 @@ export function connect(info: ProcessInfo, library: Record<string, string>): voi
   pipe.onread = onWake;
   pipe.readStart();
   pipe.unref();
-  send(`${JSON.stringify(info)}\n`);
+  send(`${JSON.stringify(describe(pipe.fd))}\n`);
   send(`${JSON.stringify(library)}\n`);
   if (!connected) throw new Error('the recorder has ended');
 }

@@ -13,6 +13,6 @@ if (!isWorker && !isLauncher()) {
   try {
     require('./start.ts');
   } catch (error) {
-    (process as unknown as { _rawDebug(text: string): void })._rawDebug(`retake: process ${process.pid} is not recorded: ${error}`);
+    (process as unknown as { _rawDebug(text: string): void })._rawDebug(`retake: process ${process.pid} is not recorded: ${(error as Error).stack}`);
   }
 }

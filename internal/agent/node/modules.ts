@@ -1,11 +1,11 @@
 // The module loader. It took some functions from its bindings before the agent could wrap them.
 import { LARGEST_MODULE, sources } from './describe.ts';
 import { store } from './files.ts';
-import { before, binding, primordials, quietly, requireBuiltin, scopeOf, wrap } from './internals.ts';
+import { before, binding, optionalBinding, primordials, quietly, requireBuiltin, scopeOf, wrap } from './internals.ts';
 import type { Fn, Members } from './shared/types.ts';
 
 interface Loader {
-  Module: { _cache: Members; _pathCache: Members };
+  Module: { _cache: Members; _pathCache: Members; _findPath: Fn };
 }
 
 interface BuiltinModule {
@@ -36,6 +36,16 @@ function repeatUnloggedCalls(): void {
     before(holder, '_stat', (_, [path]) => fs.internalModuleStat?.(path));
     quietly(() => Object.assign(Module, holder));
   }
+  const nearestType = optionalBinding('modules')?.getNearestParentPackageJSONType as Fn | undefined;
+  const { _findPath } = Module;
+  // The first path to be found is the entry point, whose package says what kind of module it is.
+  Module._findPath = function (this: unknown, ...args) {
+    const path = _findPath.apply(this, args);
+    if (args[2]) Module._findPath = Module._findPath === findEntry ? _findPath : Module._findPath;
+    if (args[2] && path) nearestType?.(path);
+    return path;
+  };
+  const findEntry = Module._findPath;
   if (packageReader.internalModuleReadJSON) {
     const cache = packageReader.cache as Map<unknown, unknown>;
     wrap(cache, 'has', (original) => (path) => {

@@ -1,3 +1,4 @@
+import { recordIntl } from '../engine/intl.ts';
 import { recordCalls } from './calls.ts';
 import { recordChildren } from './children.ts';
 import { recordClocks } from './clocks.ts';
@@ -6,7 +7,7 @@ import { recordEnvironment, restoreNodeOptions } from './environment.ts';
 import { recordFiles } from './files.ts';
 import { recordHttp } from './http.ts';
 import { recordLifecycle } from './lifecycle.ts';
-import { begin, connect } from './link.ts';
+import { begin, connect, log } from './link.ts';
 import { forgetPreload, recordModules } from './modules.ts';
 import { recordRandom } from './random.ts';
 import { hideFromStacks } from './stacks.ts';
@@ -28,11 +29,12 @@ const parts = [
   recordModules,
   recordEnvironment,
   recordLifecycle,
-  noticeUnsupported,
 ];
 
 restoreNodeOptions();
-connect(describeProcess(), library());
+connect(describeProcess, library());
 for (const install of parts) install();
+recordIntl((name, value) => log.value(name, value));
 forgetPreload();
+noticeUnsupported();
 begin('main');

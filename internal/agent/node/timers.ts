@@ -9,13 +9,15 @@ interface TimersBinding {
 }
 
 interface TimersModule {
+  timerListQueue: { peek(): { msecs: number } | undefined };
   getTimerCallbacks(runNextTicks: unknown): { processImmediate(): void; processTimers(now: number): number };
 }
 
 export function recordTimers(): void {
   const timers = binding<TimersBinding>('timers');
   const runNextTicks = (process as unknown as { _tickCallback: unknown })._tickCallback;
-  const callbacks = requireBuiltin<TimersModule>('internal/timers').getTimerCallbacks(runNextTicks);
+  const lists = requireBuiltin<TimersModule>('internal/timers');
+  const callbacks = lists.getTimerCallbacks(runNextTicks);
   const { processImmediate, processTimers } = callbacks;
   let latest = 0;
   let deadline = 0;
@@ -40,7 +42,7 @@ export function recordTimers(): void {
       processImmediate.call(this);
     },
     function (this: unknown, now) {
-      begin('timer', `${deadline}`, now);
+      begin('timer', `${lists.timerListQueue.peek()?.msecs ?? 0} ms`, [now, deadline]);
       const next = processTimers.call(this, now);
       deadline = Math.abs(next);
       return next;

@@ -1,3 +1,16 @@
+/** The variables that the library reads before the agent runs. Others are stored only when they are read. */
+export const READ_AT_BOOT = [
+  'HOME',
+  'TZ',
+  'NODE_DEBUG',
+  'NODE_PATH',
+  'NODE_NO_WARNINGS',
+  'NODE_PENDING_DEPRECATION',
+  'NODE_PRESERVE_SYMLINKS',
+  'NODE_CLUSTER_SCHED_POLICY',
+  'WATCH_REPORT_DEPENDENCIES',
+];
+
 /** Where `process.env` gets its answers. */
 export interface EnvSource {
   /** The app is reading the value. */

@@ -41,10 +41,15 @@ export interface SpawnOptions {
   stdio?: { type: string; ipc?: boolean; handle?: object; input?: Uint8Array }[];
 }
 
+export function spawnOptions(args: unknown[]): SpawnOptions {
+  if (typeof args[0] !== 'string') return args[0] as SpawnOptions;
+  // Node 24 passes the options one by one.
+  const [file, list, cwd, envPairs, stdio] = args;
+  return { file, args: list, cwd, envPairs, stdio } as SpawnOptions;
+}
+
 function command(args: unknown[]): unknown[] {
-  // Node 24 passes the parts of the options one by one.
-  if (typeof args[0] === 'string') return args.slice(0, 3);
-  const options = args[0] as SpawnOptions;
+  const options = spawnOptions(args);
   return [options.file, options.args, options.cwd, options.stdio?.[0]?.input];
 }
 
@@ -152,6 +157,8 @@ export interface Site {
   member: string;
   binding: Members;
   call: Call;
+  /** An object that it returns is known by the call. */
+  remembers?: boolean;
 }
 
 const isClass = (name: string) => /^[A-Z]/.test(name);
@@ -171,19 +178,20 @@ export function sitesOf(bindingName: string, binding: Members): Site[] {
   const calls = table[bindingName] ?? {};
   const find = (...names: string[]) => calls[names.find((name) => Object.hasOwn(calls, name)) ?? ''];
   const sites: Site[] = [];
+  const remembers = REMEMBERING.includes(bindingName);
   for (const member of Object.getOwnPropertyNames(binding)) {
     const value = Object.getOwnPropertyDescriptor(binding, member)?.value;
     if (typeof value !== 'function') continue;
     if (!isClass(member)) {
       const call = find(member, '*');
-      if (call) sites.push({ name: `${bindingName}.${member}`, owner: binding, member, binding, call });
+      if (call) sites.push({ name: `${bindingName}.${member}`, owner: binding, member, binding, call, remembers });
       continue;
     }
     for (const method of methodsOf(value.prototype)) {
       const name = `${member}.${method}`;
       let call = OF_EVERY_HANDLE.test(method) ? find(name) : find(name, `${member}.*`, '*.*');
       if (call === plain && member.endsWith('Job')) call = { callbacks: ['ondone'] };
-      if (call) sites.push({ name, owner: value.prototype, member: method, binding, call });
+      if (call) sites.push({ name, owner: value.prototype, member: method, binding, call, remembers });
     }
   }
   return sites;

@@ -17,20 +17,26 @@ export interface FunctionShape {
 export interface BindingShape {
   functions: Record<string, FunctionShape>;
   values: Record<string, Json>;
+  /** The constants of those values that are not enumerable. */
+  hidden: Record<string, Record<string, number>>;
 }
 
 /** The host's info: all that Node's library learns from outside while it boots. */
 export interface ProcessInfo {
-  /** The plain properties of `process`. */
-  process: Record<string, Json>;
-  cwd: string;
-  env: Record<string, string>;
   timeZone: string;
   builtins: Record<string, string[]>;
   bindings: Record<string, BindingShape>;
+  start: Start;
+}
+
+export interface Start {
+  /** The plain properties of `process`. */
+  process: Record<string, Json>;
+  cwd: string;
+  env: Record<string, string | undefined>;
   /** What some functions without arguments return, by `binding.function`. */
   answers: Record<string, Json>;
-  /** The kinds of the standard streams, as `guessHandleType` gives them. */
+  /** The kinds of the standard streams, as `guessHandleType` gives them, and then the kind of a pipe. */
   stdio: Json[];
   /** Readings of the clocks, all at one moment. `hrtime` is in nanoseconds. */
   clocks: { wall: number; loop: number; performance: number; hrtime: string };
@@ -48,6 +54,8 @@ export interface Outcome {
   promise?: boolean | undefined;
   /** What a model of the call needs, such as the number of a file. */
   extra?: Json | undefined;
+  /** An edited run has made it up, where a model could not work it out. */
+  guessed?: boolean | undefined;
 }
 
 /** The data of a `callback` or `settle` event. For a callback, `result` is the list of arguments. */

@@ -1,0 +1,117 @@
+// Starts Node's library as its executable does.
+import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import { fromLoop, resumeAsyncIds } from './callbacks.ts';
+import { startCalls } from './calls.ts';
+import { startClocks, unloggedPrimordials } from './clocks.ts';
+import { env } from './environment.ts';
+import { exitInfo } from './lifecycle.ts';
+import { codec, runtime, start } from './log.ts';
+import { handlers } from './loop.ts';
+import { engine, world } from './native.ts';
+import { binding, define, ignore, library, nothing, privateSymbol, provide } from './registry.ts';
+
+const primordials: Members = Object.create(null);
+let earlyPrimordials = primordials;
+let internalBinding: unknown;
+
+function runScript(id: string, scope: Members): void {
+  engine.compileBuiltin(id, Object.keys(scope))(...Object.values(scope));
+}
+
+define('builtins', (target) => {
+  const parameters = ['exports', 'require', 'module', 'process', 'internalBinding', 'primordials'];
+  Object.assign(target, {
+    hasCachedBuiltins: () => true,
+    setInternalLoaders(given: unknown, require: typeof library.require) {
+      internalBinding = given;
+      library.require = require;
+    },
+    compileFunction(id: string): Fn {
+      const load = engine.compileBuiltin(id, parameters);
+      return runtime.started ? load : (...args) => load(...args.slice(0, -1), earlyPrimordials);
+    },
+  });
+  Object.defineProperty(target, 'natives', {
+    get: () => Object.fromEntries((target.builtinIds as string[]).map((id) => [id, engine.builtinSource(id)])),
+  });
+});
+
+provide('process_methods', {
+  patchProcessObject: (process: Members) => Object.assign(process, codec.decode(start.process)),
+  _rawDebug: nothing,
+});
+ignore('inspector', 'url', 'emitProtocolEvent');
+provide('inspector', {
+  console: {},
+  isEnabled: () => false,
+  consoleCall(this: unknown, _inspected: Fn, method: Fn, ...args: unknown[]) {
+    return method.apply(this, args);
+  },
+});
+define('messaging', (target) => {
+  target.DOMException = library.perContext.DOMException;
+  target.exposeLazyDOMExceptionProperty = (owner: object = globalThis) =>
+    Object.defineProperty(owner, 'DOMException', { value: target.DOMException, writable: true, configurable: true });
+});
+
+function makeProcess(): Members {
+  // Its prototype is one of its own, to which the library adds EventEmitter's.
+  const Process = Object.defineProperty(function () {}, 'name', { value: 'process' });
+  const process = Object.assign(Object.create(Process.prototype), codec.decode(start.process), { env });
+  process[privateSymbol('exit_info_private_symbol')] = exitInfo;
+  return process;
+}
+
+function bootstrap(): void {
+  const privateSymbols = binding('util').privateSymbols;
+  const perIsolateSymbols = binding('symbols');
+  for (const name of ['primordials', 'domexception', 'messageport']) {
+    runScript(`internal/per_context/${name}`, { exports: library.perContext, primordials, privateSymbols, perIsolateSymbols });
+  }
+  earlyPrimordials = Object.create(primordials, unloggedPrimordials);
+  const process = makeProcess();
+  library.process = process;
+  // V8 has a console of its own, to which the library adds.
+  Object.defineProperty(globalThis, 'console', { value: {}, writable: true, configurable: true });
+  runScript('internal/bootstrap/realm', { process, getLinkedBinding: binding, getInternalBinding: binding, primordials });
+  for (const name of ['node', 'web/exposed-wildcard', 'web/exposed-window-or-worker', 'switches/is_main_thread', 'switches/does_own_process_state']) {
+    runMainScript(`internal/bootstrap/${name}`);
+  }
+}
+
+function runMainScript(id: string): void {
+  runScript(id, { process: library.process, require: library.require, internalBinding, primordials });
+}
+
+/** The agent was the first module to be preloaded, and the log begins there. */
+function startAtPreload(): void {
+  const { Module } = library.require<{ Module: { _preloadModules(paths: string[]): void } }>('internal/modules/cjs/loader');
+  const preload = Module._preloadModules;
+  Module._preloadModules = (paths) => {
+    Module._preloadModules = preload;
+    (library.process.cwd as Fn)();
+    startCalls();
+    startClocks();
+    resumeAsyncIds();
+    runtime.started = true;
+    preload(paths.slice(1));
+  };
+}
+
+function mainScript(): string {
+  const { getOptionValue } = library.require<{ getOptionValue(name: string): unknown }>('internal/options');
+  const [, script] = start.process.argv as string[];
+  if (getOptionValue('[has_eval_string]') && !getOptionValue('--interactive')) return 'eval_string';
+  if (getOptionValue('--check')) return 'check_syntax';
+  if (getOptionValue('--test')) return 'test_runner';
+  if (getOptionValue('--watch')) return 'watch_mode';
+  if (script !== undefined && script !== '-') return 'run_main_module';
+  return getOptionValue('--interactive') || start.stdio[0] === 'TTY' ? world.unsupported('the REPL') : 'eval_stdin';
+}
+
+handlers.main = () => {
+  bootstrap();
+  startAtPreload();
+  fromLoop({ id: 1, trigger: 0, resource: {}, frame: undefined }, () => runMainScript(`internal/main/${mainScript()}`));
+  return undefined;
+};

@@ -1,0 +1,13 @@
+import { childChannel } from '../../../agent/node/channels.ts';
+import { spawnOptions } from '../../../agent/node/shared/table.ts';
+import { models } from './calls.ts';
+import { attach } from './streams.ts';
+
+models['Process.spawn'] = {
+  started(args, _, child) {
+    spawnOptions(args).stdio?.forEach((stdio, fd) => {
+      const isNew = stdio.type === 'pipe' || stdio.type === 'overlapped';
+      if (isNew && stdio.handle) attach(stdio.handle, childChannel((child.pid as number) ?? 0, fd));
+    });
+  },
+};

@@ -1,0 +1,113 @@
+// What is read from a file comes from its stored content, which an edit may have replaced.
+import { bytesOf } from '../../../agent/node/shared/codec.ts';
+import {
+  bytesToWrite,
+  descriptorChannel,
+  firstBytes,
+  givenPosition,
+  relativeName,
+  resolvePath,
+  STAT_SIZE,
+  WRITES,
+} from '../../../agent/node/shared/files.ts';
+import type { Json, Members } from '../../../agent/node/shared/types.ts';
+import { models } from './calls.ts';
+import { start, toBytes } from './log.ts';
+import { bytes, world } from './native.ts';
+import { provide } from './registry.ts';
+
+export interface Descriptor {
+  path: string;
+  flags: number;
+  position: number;
+  /** The number of its content among the log's files. */
+  file: number | undefined;
+  content?: Uint8Array;
+}
+
+export const descriptors = new Map<number, Descriptor>();
+let cwd = start.cwd;
+
+export function absolute(path: unknown): string {
+  return resolvePath(cwd, typeof path === 'string' ? path : bytes.decode(path as Uint8Array, 'utf8'));
+}
+
+/** What users call a source, or nothing if it is not a file. */
+export function sourceName(url: string): string {
+  const path = url.startsWith('file://') ? decodeURIComponent(url.slice('file://'.length).replace(/[?#].*/, '')) : url;
+  return path.startsWith('/') ? relativeName(start.cwd, path) : '';
+}
+
+export function storedContent(descriptor: Descriptor | undefined): Uint8Array | undefined {
+  if (descriptor?.file !== undefined) descriptor.content ??= new Uint8Array(world.content(descriptor.file));
+  return descriptor?.content;
+}
+
+const isEdited = (descriptor: Descriptor | undefined) => descriptor?.file !== undefined && world.isEdited(descriptor.file);
+
+function opened([path, flags]: unknown[], extra: Json | undefined): number | undefined {
+  const { fd, file } = (extra ?? {}) as { fd?: number; file?: number };
+  if (fd !== undefined) descriptors.set(fd, { path: absolute(path), flags: flags as number, position: 0, file });
+  return fd;
+}
+
+function read([fd, into, at, size, position]: unknown[], count: unknown, extra: Json | undefined): unknown {
+  const descriptor = descriptors.get(fd as number);
+  const given = givenPosition(position);
+  const from = given ?? descriptor?.position ?? 0;
+  const wanted = (isEdited(descriptor) ? size : count) as number;
+  const data = typeof extra === 'string' ? toBytes(extra, 'base64') : storedContent(descriptor)?.subarray(from, from + wanted);
+  if (!data || count === undefined) return count;
+  bytesOf(into as Uint8Array).set(data, at as number);
+  if (descriptor && given === undefined) descriptor.position += data.length;
+  return data.length;
+}
+
+export function withSize(stats: unknown, size: number): unknown {
+  if (stats instanceof Float64Array) stats[STAT_SIZE] = size;
+  else if (stats instanceof BigInt64Array) stats[STAT_SIZE] = BigInt(size);
+  return stats;
+}
+
+let editedFiles: Map<string, number> | undefined;
+
+function statOfPath([path]: unknown[], stats: unknown): unknown {
+  editedFiles ??= new Map(world.paths().flatMap((each, file) => (world.isEdited(file) ? [[each, file] as const] : [])));
+  const file = editedFiles.size > 0 ? editedFiles.get(absolute(path)) : undefined;
+  return file === undefined ? stats : withSize(stats, world.content(file).byteLength);
+}
+
+function channelOf(target: unknown): string {
+  const path = typeof target === 'number' ? descriptors.get(target)?.path : absolute(target);
+  return path === undefined ? descriptorChannel(target as number) : `file:${relativeName(start.cwd, path)}`;
+}
+
+models['fs.open'] = { ended: (args, fd, extra) => opened(args, extra) ?? fd };
+models['fs.openFileHandle'] = {
+  ended: (args, handle, extra) => Object.defineProperty(handle, 'fd', { value: opened(args, extra), configurable: true }),
+};
+models['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
+models['FileHandle.close'] = { ended: (_args, _result, _extra, handle: Members) => void descriptors.delete(handle.fd as number) };
+models['fs.read'] = { ended: read };
+models['fs.readFileUtf8'] = { ended: (_, text, file) => (typeof file === 'number' ? bytes.decode(world.content(file), 'utf8') : text) };
+models['fs.stat'] = { ended: statOfPath };
+models['fs.lstat'] = { ended: statOfPath };
+models['fs.fstat'] = {
+  ended([fd], stats) {
+    const descriptor = descriptors.get(fd as number);
+    return isEdited(descriptor) ? withSize(stats, storedContent(descriptor)?.length ?? 0) : stats;
+  },
+};
+for (const member of WRITES) {
+  models[`fs.${member}`] = {
+    started(args, count) {
+      for (const piece of firstBytes(bytesToWrite(member, args, toBytes), count)) world.send(channelOf(args[0]), 'effect', piece);
+    },
+  };
+}
+models['process_methods.chdir'] = {
+  ended([path], _result, real) {
+    cwd = (real as string | undefined) ?? absolute(path);
+  },
+};
+provide('process_methods', { cwd: () => cwd });

@@ -1,0 +1,87 @@
+// The ways in which a process ends.
+import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import { fromLoop } from './callbacks.ts';
+import { edited, runtime } from './log.ts';
+import { dueSources, handlers, isAlive, RULE_TIMERS } from './loop.ts';
+import { engine, world } from './native.ts';
+import { binding, library, provide } from './registry.ts';
+
+const UNSETTLED_AWAIT = 13;
+/** The library keeps the exit code here. */
+export const exitInfo = new Int32Array(3);
+/** The latest event was `beforeExit`. */
+let hasRunDry = false;
+/** The running event has failed already, so that its exit code is no second failure. */
+let hasFailed = false;
+
+const field = (name: string) => binding<{ constants: Record<string, number> }>('util').constants[name] as number;
+const exitCode = () => (exitInfo[field('kHasExitCode')] ? (exitInfo[field('kExitCode')] as number) : 0);
+const emit = (...args: unknown[]) => (library.process.emit as Fn)(...args);
+
+export function beginEvent(kind: string): void {
+  hasRunDry = kind === 'beforeExit';
+  hasFailed = false;
+}
+
+function fail(thrown: unknown): void {
+  world.fail(thrown);
+  hasFailed = true;
+}
+
+function exit(status: number, how?: string): never {
+  if (status !== 0 && !hasFailed) world.failWith(`the process exited with status ${status}`);
+  if (how) world.send('exit', 'effect', how, 'utf8');
+  return world.end();
+}
+
+export function uncaught(thrown: unknown, fromPromise = false): void {
+  if (!runtime.started) throw thrown;
+  fail(thrown);
+  let handled: unknown;
+  const call = () => {
+    handled = (library.process._fatalException as Fn)(thrown, fromPromise);
+  };
+  if (!engine.attempt(call, fail)) exit(1);
+  if (!handled) exit(1, 'uncaught exception');
+}
+
+provide('errors', { triggerUncaughtException: uncaught });
+provide('process_methods', {
+  reallyExit: (status = 0) => exit(status, `status ${status}`),
+  abort() {
+    world.failWith('the process aborted');
+    exit(0, 'abort');
+  },
+});
+
+const stillRunning = { rule: RULE_TIMERS, reason: 'the process still has something to wait for' };
+
+handlers.beforeExit = () => {
+  if (edited && isAlive()) {
+    hasRunDry = false;
+    return stillRunning;
+  }
+  fromLoop(undefined, () => emit('beforeExit', exitCode()));
+  return undefined;
+};
+
+function hasUnsettledEntry(): boolean {
+  const { privateSymbols } = binding<{ privateSymbols: Record<string, symbol | undefined> }>('util');
+  const key = privateSymbols.entry_point_promise_private_symbol;
+  const promise = key && (globalThis as unknown as Members)[key];
+  return promise !== undefined && binding<{ getPromiseDetails(of: unknown): unknown[] }>('util').getPromiseDetails(promise)[0] === 0;
+}
+
+handlers.exit = () => {
+  if (edited && isAlive()) return stillRunning;
+  exitInfo[field('kExiting')] = 1;
+  fromLoop(undefined, () => emit('exit', exitCode()));
+  return exit(exitCode() || (hasUnsettledEntry() ? UNSETTLED_AWAIT : 0));
+};
+
+dueSources.push(() => {
+  if (!runtime.started || isAlive()) return undefined;
+  const kind = hasRunDry ? 'exit' : 'beforeExit';
+  const position = world.position();
+  return world.next(kind, '', position)?.[0] === position + 1 ? undefined : { kind, time: runtime.time };
+});

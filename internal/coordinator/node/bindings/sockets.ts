@@ -1,0 +1,144 @@
+// How connections begin: listening, accepting and connecting.
+import { hostPort, parseHostPort, pathEnd, reverseChannel, splitChannel } from '../../../agent/node/channels.ts';
+import type { Connecting, Listening } from '../../../agent/node/shared/streams.ts';
+import type { Members } from '../../../agent/node/shared/types.ts';
+import { callBack, complete, initAsync } from './callbacks.ts';
+import { models } from './calls.ts';
+import { isClosed } from './handles.ts';
+import { edited, keep, logged, makeUp, recall, start } from './log.ts';
+import { handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
+import { world } from './native.ts';
+import { binding, define, prototypeOf } from './registry.ts';
+import { attach, closeStream, makeStream, receive, streamOf } from './streams.ts';
+
+const UV_ECANCELED = -125;
+const UV_ENOTCONN = -107;
+/** Ports that an edit needs are taken from above the range that Linux hands out. */
+const FIRST_NEW_PORT = 61_000;
+const listeners = new Map<string, Members>();
+const bound = new WeakMap<object, string>();
+let newPorts = 0;
+
+const newPort = () => FIRST_NEW_PORT + (((start.process.pid as number) * 97 + newPorts++) % 4500);
+const isWildcard = (address: string) => address.startsWith('0.0.0.0:') || address.startsWith('[::]:');
+
+function listenerOf(channel: string): [address: string, handle: Members] | undefined {
+  const { scheme, to } = splitChannel(channel);
+  const port = to.slice(to.lastIndexOf(':'));
+  for (const entry of listeners) {
+    const [address, handle] = entry;
+    if (!isClosed(handle) && (address === to || (scheme === 'tcp' && isWildcard(address) && address.endsWith(port)))) return entry;
+  }
+  return undefined;
+}
+
+export const accepts = (channel: string) => listenerOf(channel) !== undefined;
+
+function accept(address: string | undefined, input: Input | undefined, status: unknown): Skip | undefined {
+  const listener = listeners.get(address ?? '');
+  if (!listener || isClosed(listener)) return { rule: RULE_CLOSED, reason: 'nothing is listening' };
+  if (!input) return void callBack(listener, 'onconnection', status);
+  const sends = reverseChannel(input.channel);
+  const isTcp = sends.startsWith('tcp:');
+  const Class = (isTcp ? binding('tcp_wrap').TCP : binding('pipe_wrap').Pipe) as new (type: number) => object;
+  const client = new Class(0);
+  attach(client, sends, isTcp && address?.startsWith('[') && !sends.includes('['));
+  return void callBack(listener, 'onconnection', 0, client);
+}
+
+handlers.accept = ({ cause, input, data }) => accept(cause, input, data);
+handlers.message = ({ input }) => {
+  const message = input as Input;
+  return message.type === 'open' ? accept(listenerOf(message.channel)?.[0], message, 0) : receive(message, undefined);
+};
+
+function listen(this: Members): number {
+  const wanted = bound.get(this) ?? '';
+  let listening = logged<Listening>('listen');
+  if (!listening) listening = makeUp('listen', { status: 0, address: wanted.replace(/:0$/, () => `:${newPort()}`) });
+  else if (edited && wanted && !wanted.endsWith(':0') && wanted !== listening.address) listening = keep('listen', { status: 0, address: wanted });
+  if (listening.status === 0) {
+    listeners.set(listening.address, this);
+    bound.set(this, listening.address);
+    setActive(this, true);
+  }
+  return listening.status;
+}
+
+function connect(handle: Members, request: object, name: string, newChannel: () => string, mapped: boolean): number {
+  const found = logged<Connecting>(name);
+  const { status, channel } = found ?? makeUp(name, { status: 0, channel: newChannel() });
+  if (channel === undefined) return status;
+  attach(handle, channel, mapped);
+  world.send(channel, 'open');
+  initAsync(request, channel.startsWith('tcp:') ? 'TCPCONNECTWRAP' : 'PIPECONNECTWRAP');
+  wait({
+    kind: 'connect',
+    cause: channel,
+    isLogged: found !== undefined,
+    delay: 0.1,
+    run({ data }) {
+      const outcome = data ?? (isClosed(handle) && edited ? UV_ECANCELED : 0);
+      complete(request, outcome, handle, request, outcome === 0, outcome === 0);
+    },
+  });
+  return status;
+}
+
+function connectTcp(this: Members, request: object, ip: string, port: number): number {
+  const address = { '0.0.0.0': '127.0.0.1', '::': '::1' }[ip] ?? ip;
+  const newChannel = () => `tcp:${hostPort({ address, port: newPort() })}>${hostPort({ address, port })}`;
+  return connect(this, request, `connect ${ip} ${port}`, newChannel, ip.startsWith('::ffff:'));
+}
+
+function addressGetter(member: string, side: 'from' | 'to') {
+  return function (this: Members, out: object): number {
+    const stream = streamOf(this);
+    const name = `${member} ${stream?.sends ?? 'listener'}`;
+    let found = logged<object | number>(name);
+    const own = side === 'from' ? bound.get(this) : undefined;
+    if (stream && !stream.isEffect) found ??= parseHostPort(splitChannel(stream.sends)[side], stream.mapped);
+    else if (edited && own && !own.endsWith(':0')) found = keep(name, parseHostPort(own));
+    found ??= makeUp(name, recall<object>(name) ?? UV_ENOTCONN);
+    if (typeof found === 'number') return found;
+    Object.assign(out, found);
+    return 0;
+  };
+}
+
+for (const name of ['TCP.bind', 'TCP.bind6']) {
+  models[name] = { started: ([address, port], _, handle) => bound.set(handle, hostPort({ address: address as string, port: port as number })) };
+}
+models['Pipe.bind'] = { started: ([path], _, handle) => bound.set(handle, pathEnd(path as string)) };
+
+const succeed = () => 0;
+
+define('tcp_wrap', (target) => {
+  const prototype = prototypeOf(target, 'TCP');
+  makeStream(prototype);
+  Object.assign(prototype, {
+    _consumed: true,
+    listen,
+    connect: connectTcp,
+    connect6: connectTcp,
+    reset: closeStream,
+    getsockname: addressGetter('getsockname', 'from'),
+    getpeername: addressGetter('getpeername', 'to'),
+    setNoDelay: succeed,
+    setKeepAlive: succeed,
+    setTypeOfService: succeed,
+  });
+});
+
+define('pipe_wrap', (target) => {
+  const prototype = prototypeOf(target, 'Pipe');
+  makeStream(prototype);
+  Object.assign(prototype, {
+    _consumed: true,
+    listen,
+    connect(this: Members, request: object, path: string) {
+      const newChannel = () => `unix:${start.process.pid}>${pathEnd(path)}#new-${++newPorts}`;
+      return connect(this, request, `connect ${pathEnd(path)}`, newChannel, false);
+    },
+  });
+});

@@ -1,0 +1,215 @@
+// Sockets, pipes and terminals. What they carry is messages on channels.
+import { reverseChannel } from '../../../agent/node/channels.ts';
+import { bytesOf } from '../../../agent/node/shared/codec.ts';
+import { descriptorChannel } from '../../../agent/node/shared/files.ts';
+import { eachChunk, STRING_WRITES, writeName } from '../../../agent/node/shared/streams.ts';
+import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import { complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
+import { closeHandle } from './handles.ts';
+import { logged, runtime } from './log.ts';
+import { dueSources, handlers, type Input, RULE_CLOSED, setActive, type Skip, wait } from './loop.ts';
+import { world } from './native.ts';
+import { binding, define, onConstruct, prototypeOf } from './registry.ts';
+
+export interface Stream {
+  handle: Members;
+  sends: string;
+  receives: string;
+  /** What it sends goes to no host. */
+  isEffect: boolean;
+  /** Its IPv4 addresses are reported in IPv6 form. */
+  mapped: boolean;
+  ended: boolean;
+  written: number;
+  read: number;
+  /** What has come while the handle was not reading: bytes, or the status that ends them. */
+  unread: (ArrayBuffer | number)[];
+}
+
+type StreamBinding = Record<`k${string}`, number> & { streamBaseState: Int32Array };
+
+const UV_EOF = -4095;
+const UV_ENOTCONN = -107;
+const streams = new WeakMap<object, Stream>();
+const receivers = new Map<string, Stream>();
+const reading = new WeakSet<object>();
+const readCallbacks = new WeakMap<object, Fn>();
+const userBuffers = new WeakMap<object, Uint8Array>();
+/** The streams with something unread. */
+const behind = new Set<Stream>();
+
+export const streamOf = (handle: unknown) => streams.get(handle as object);
+
+function setState(name: 'ReadBytesOrError' | 'ArrayBufferOffset' | 'BytesWritten' | 'LastWriteWasAsync', value: number): void {
+  const wrap = binding<StreamBinding>('stream_wrap');
+  wrap.streamBaseState[wrap[`k${name}`] as number] = value;
+}
+
+/** Gives a handle its channels. */
+export function attach(handle: object, sends: string, mapped = false): Stream {
+  const isEffect = !sends.includes('>');
+  const receives = isEffect ? sends : reverseChannel(sends);
+  const stream = { handle: handle as Members, sends, receives, isEffect, mapped, ended: false, written: 0, read: 0, unread: [] };
+  streams.set(handle, stream);
+  receivers.set(receives, stream);
+  return stream;
+}
+
+function end(stream: Stream): void {
+  if (!stream.ended && !stream.isEffect) world.send(stream.sends, 'end');
+  stream.ended = true;
+}
+
+/** Waits for the event that completes a request, whose data is its status. */
+export function awaitRequest(request: unknown, type: string, kind: string, cause: string, isLogged: boolean): void {
+  initAsync(request as object, type);
+  wait({ kind, cause, isLogged, run: ({ data }) => complete(request as object, data ?? 0) });
+}
+
+function write(handle: object, request: unknown, each: (take: (chunk: Uint8Array | string, encoding: string) => void) => void): number {
+  const stream = streams.get(handle);
+  if (!stream) return UV_ENOTCONN;
+  const before = stream.written;
+  if (runtime.started) {
+    each((chunk, encoding) => {
+      stream.written += world.send(stream.sends, stream.isEffect ? 'effect' : 'bytes', chunk, encoding);
+    });
+  }
+  const name = writeName(stream.sends, stream.written);
+  const status = logged<number>(name);
+  setState('BytesWritten', stream.written - before);
+  setState('LastWriteWasAsync', status === 0 ? 1 : 0);
+  if (status === 0) awaitRequest(request, 'WRITEWRAP', 'written', name, true);
+  return status ?? 0;
+}
+
+function deliver(stream: Stream, piece: ArrayBuffer | number): void {
+  const { handle } = stream;
+  const userBuffer = userBuffers.get(handle);
+  let data = typeof piece === 'number' ? undefined : piece;
+  let count = data?.byteLength ?? (piece as number);
+  if (data && userBuffer) {
+    count = Math.min(count, userBuffer.length);
+    userBuffer.set(new Uint8Array(data, 0, count));
+    if (count < data.byteLength) stream.unread.unshift(data.slice(count));
+    data = undefined;
+  }
+  if (stream.unread.length > 0) behind.add(stream);
+  else behind.delete(stream);
+  if (count < 0) setActive(handle, false);
+  else stream.read += count;
+  setState('ReadBytesOrError', count);
+  setState('ArrayBufferOffset', 0);
+  fromLoop(contextOf(handle), () => {
+    const next = readCallbacks.get(handle)?.call(handle, data);
+    if (next instanceof Uint8Array) userBuffers.set(handle, next);
+  });
+}
+
+const closedSkip: Skip = { rule: RULE_CLOSED, reason: 'the connection is not open' };
+
+/** Takes bytes, or the end of them. `status` is that of a failed read. */
+export function receive(input: Input, status: unknown): Skip | undefined {
+  const stream = receivers.get(input.channel);
+  if (!stream) return closedSkip;
+  stream.unread.push(input.type === 'end' ? ((status as number | undefined) ?? UV_EOF) : input.data);
+  if (reading.has(stream.handle)) deliver(stream, stream.unread.shift() as ArrayBuffer | number);
+  else behind.add(stream);
+  return undefined;
+}
+
+handlers.read = ({ input, data }) => receive(input as Input, data);
+handlers['read nothing'] = ({ cause }) => {
+  const stream = receivers.get(cause);
+  return stream ? void deliver(stream, 0) : closedSkip;
+};
+// Under an edit, bytes may come while the app has paused the stream.
+handlers['read on'] = ({ cause }) => {
+  const stream = receivers.get(cause);
+  return stream?.unread.length ? void deliver(stream, stream.unread.shift() as ArrayBuffer | number) : closedSkip;
+};
+dueSources.push(() => {
+  for (const stream of behind) if (reading.has(stream.handle)) return { kind: 'read on', cause: stream.receives, time: runtime.time };
+  return undefined;
+});
+
+export function closeStream(this: object, callback: unknown): number {
+  const stream = streams.get(this);
+  if (stream) {
+    end(stream);
+    if (receivers.get(stream.receives) === stream) receivers.delete(stream.receives);
+    behind.delete(stream);
+  }
+  closeHandle(this, callback, stream?.sends);
+  return 0;
+}
+
+const methods = {
+  writeBuffer(this: object, request: unknown, data: Uint8Array) {
+    return write(this, request, (take) => take(data, 'buffer'));
+  },
+  writev(this: object, request: unknown, chunks: unknown[], allBuffers: boolean) {
+    return write(this, request, (take) => eachChunk(chunks, allBuffers, take));
+  },
+  readStart(this: object) {
+    reading.add(this);
+    setActive(this, true);
+    return 0;
+  },
+  readStop(this: object) {
+    reading.delete(this);
+    setActive(this, false);
+    return 0;
+  },
+  useUserBuffer(this: object, buffer: Uint8Array) {
+    userBuffers.set(this, bytesOf(buffer));
+  },
+  shutdown(this: object, request: unknown) {
+    const stream = streams.get(this);
+    if (!stream) return UV_ENOTCONN;
+    end(stream);
+    const status = logged<number>(`shutdown ${stream.sends}`);
+    if (!status) awaitRequest(request, 'SHUTDOWNWRAP', 'shutdown', stream.sends, status === 0);
+    return status ?? 0;
+  },
+  open(this: Members, fd: number) {
+    attach(this, descriptorChannel(fd));
+    Object.defineProperty(this, 'fd', { value: fd, configurable: true });
+    return 0;
+  },
+  close: closeStream,
+  setBlocking: () => 0,
+};
+
+/** Makes a class's objects into streams. */
+export function makeStream(prototype: Members): void {
+  Object.assign(prototype, methods, { isStreamBase: true });
+  for (const [member, encoding] of Object.entries(STRING_WRITES)) {
+    prototype[member] = function (this: object, request: unknown, text: string) {
+      return write(this, request, (take) => take(text, encoding));
+    };
+  }
+  const counter = (count: (stream: Stream) => number) => ({
+    get(this: object) {
+      const stream = streams.get(this);
+      return stream ? count(stream) : 0;
+    },
+  });
+  Object.defineProperties(prototype, {
+    onread: {
+      get() {
+        return readCallbacks.get(this);
+      },
+      set(callback) {
+        readCallbacks.set(this, callback);
+      },
+    },
+    bytesRead: counter((stream) => stream.read),
+    bytesWritten: counter((stream) => stream.written),
+    writeQueueSize: { value: 0 },
+    fd: { value: -1, configurable: true },
+  });
+}
+
+onConstruct('TTY', (handle, [fd]) => methods.open.call(handle, fd as number));
+define('tty_wrap', (target) => makeStream(prototypeOf(target, 'TTY')));

@@ -1,0 +1,154 @@
+// Package node replays a Node process. It boots the library of the Node that was recorded, over
+// bindings of our own: the TypeScript in bindings/, which stands on the natives of this package.
+// docs/node.md says what is modelled and what is logged.
+package node
+
+import (
+	"embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/dop251/goja"
+
+	agent "github.com/retake-debugger/retake/internal/agent/node"
+	"github.com/retake-debugger/retake/internal/bundle"
+	"github.com/retake-debugger/retake/internal/coordinator/js"
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+//go:embed bindings/*.ts
+var bindingFiles embed.FS
+
+var bindingsScript = sync.OnceValues(func() (string, error) {
+	return bundle.Build(bundle.Options{
+		Entry:   "coordinator/node/bindings/main.ts",
+		Sources: []bundle.Sources{{Dir: "coordinator/node", Files: bindingFiles}, agent.Sources},
+		Export:  "bindings",
+	})
+})
+
+// errHalted unwinds the JavaScript stack when the process ends, or can go no further.
+var errHalted = errors.New("the process was halted")
+
+// info is the part of the agent's ProcessInfo that is not left to the bindings.
+type info struct {
+	TimeZone string                     `json:"timeZone"`
+	Builtins map[string][]string        `json:"builtins"`
+	Bindings map[string]json.RawMessage `json:"bindings"`
+	Start    json.RawMessage            `json:"start"`
+}
+
+// A Host is one Node process or worker thread.
+type Host struct {
+	world   host.World
+	realm   *js.Realm
+	vm      *goja.Runtime
+	info    info
+	library *library
+	future  future
+
+	run, due, accepts goja.Value // of bindings/main.ts
+	event             *recording.Event
+	thrown            *goja.Exception // the latest that reached the event loop
+	ended             bool
+}
+
+// New makes the host for world.Log(). tool may be nil.
+func New(world host.World, tool js.Tool) (*Host, error) {
+	h := &Host{world: world, future: future{world: world}}
+	if err := json.Unmarshal(world.Log().Info, &h.info); err != nil {
+		return nil, fmt.Errorf("reading the description of the process: %w", err)
+	}
+	var err error
+	if h.library, err = loadLibrary(world); err != nil {
+		return nil, err
+	}
+	if h.realm, err = js.New(js.Options{World: world, Tool: tool, TimeZone: h.info.TimeZone, Builtins: h.info.Builtins}); err != nil {
+		return nil, err
+	}
+	h.vm = h.realm.VM
+	if err := h.loadBindings(); err != nil {
+		return nil, fmt.Errorf("loading Node's bindings: %w", err)
+	}
+	return h, nil
+}
+
+func (h *Host) loadBindings() error {
+	script, err := bindingsScript()
+	if err != nil {
+		return err
+	}
+	load, err := h.realm.CompileFunction(js.Source{URL: "retake:bindings", Text: script + "return bindings", Hidden: true}, []string{"NATIVE"})
+	if err != nil {
+		return err
+	}
+	return h.realm.Try(func() {
+		exports := h.realm.Invoke(load, nil, h.natives()).ToObject(h.vm)
+		h.run, h.due, h.accepts = exports.Get("run"), exports.Get("due"), exports.Get("accepts")
+	})
+}
+
+// Realm implements js.Host.
+func (h *Host) Realm() *js.Realm { return h.realm }
+
+// Ended implements host.Process.
+func (h *Host) Ended() bool { return h.ended }
+
+// Close implements host.Host.
+func (h *Host) Close() {}
+
+// Run implements host.Host.
+func (h *Host) Run(event *recording.Event) error {
+	if h.ended {
+		return host.ErrEnded
+	}
+	h.event = event
+	defer func() { h.event = nil }()
+	args := []goja.Value{h.vm.ToValue(event.Kind), h.vm.ToValue(event.Cause), h.text(event.Data), h.vm.ToValue(event.Time), h.vm.ToValue(event.Seq)}
+	if input := event.Input; input != nil {
+		args = append(args, h.vm.ToValue(input.Channel), h.vm.ToValue(string(input.Type)), h.newBuffer(append([]byte(nil), input.Data...)))
+	}
+	declined, err := h.realm.Call(h.run, nil, args...)
+	if err != nil {
+		return h.stopped(err)
+	}
+	if skip, ok := declined.(*goja.Object); ok {
+		return &host.Skip{Rule: int(skip.Get("rule").ToInteger()), Reason: skip.Get("reason").String()}
+	}
+	return nil
+}
+
+// stopped says what it means that JavaScript did not return.
+func (h *Host) stopped(err error) error {
+	if exception, threw := errors.AsType[*goja.Exception](err); threw {
+		return fmt.Errorf("a fault in retake's bindings for Node: %s", exception.String())
+	}
+	h.vm.ClearInterrupt()
+	if errors.Is(err, errHalted) {
+		return nil
+	}
+	return h.realm.Placed(err)
+}
+
+// Due implements host.Host.
+func (h *Host) Due() *recording.Event {
+	if h.ended {
+		return nil
+	}
+	text, err := h.realm.Call(h.due, nil)
+	if err != nil {
+		return &recording.Event{Kind: "fault", Cause: err.Error()} // Run reports it.
+	}
+	var event *recording.Event
+	_ = json.Unmarshal([]byte(text.String()), &event) // It is JSON.stringify's.
+	return event
+}
+
+// Accepts implements host.Host.
+func (h *Host) Accepts(channel string) bool {
+	answer, err := h.realm.Call(h.accepts, nil, h.vm.ToValue(channel))
+	return err == nil && answer.ToBoolean()
+}

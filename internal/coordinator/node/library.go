@@ -1,0 +1,53 @@
+package node
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+
+	agent "github.com/retake-debugger/retake/internal/agent/node"
+	"github.com/retake-debugger/retake/internal/host"
+)
+
+// A library is the sources of one Node's built-in modules.
+type library struct {
+	sources map[string]string
+}
+
+// libraries holds them by blob, since every process of a recording and every run has the same.
+var libraries sync.Map
+
+func loadLibrary(world host.World) (*library, error) {
+	files := world.Log().Files
+	if len(files) == 0 || files[0].Path != agent.LibraryPath {
+		return nil, errors.New("the log does not hold Node's library")
+	}
+	if known, ok := libraries.Load(files[0].Blob); ok {
+		return known.(*library), nil
+	}
+	content, err := world.Recording().Blob(files[0].Blob)
+	if err != nil {
+		return nil, err
+	}
+	l := &library{}
+	if err := json.Unmarshal(content, &l.sources); err != nil {
+		return nil, fmt.Errorf("reading Node's library: %w", err)
+	}
+	libraries.Store(files[0].Blob, l)
+	return l, nil
+}
+
+// builtinSource finds a module in the library, or else among the files: a large one is stored when it loads.
+func (h *Host) builtinSource(id string) (string, bool) {
+	if source, ok := h.library.sources[id]; ok {
+		return source, true
+	}
+	for _, file := range h.world.Log().Files {
+		if file.Path == "node:"+id {
+			content, err := h.world.Recording().Blob(file.Blob)
+			return string(content), err == nil
+		}
+	}
+	return "", false
+}
