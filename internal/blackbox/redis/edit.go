@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis/engine"
 	"github.com/retake-debugger/retake/internal/blackbox/redis/resp"
@@ -41,9 +40,8 @@ func (h *Host) Apply(line string) error {
 	if reply := request.Replies[0]; reply.IsError() {
 		return fmt.Errorf("%s refuses %s: %s", h.log.Name, command, reply.Text)
 	}
-	value, err := json.Marshal(strings.ToValidUTF8(line, "\uFFFD"))
-	h.live.edits = append(h.live.edits, value)
-	return err
+	h.live.edits = append(h.live.edits, line)
+	return nil
 }
 
 // edit runs a command that no client sent.
@@ -58,10 +56,14 @@ func (m *model) edit(line string) *engine.Request {
 
 // applySaved makes again the edits that a saved run made just before the event.
 func (m *model) applySaved(event *recording.Event) {
-	for _, value := range event.Values[editValue] {
-		var line string
-		if json.Unmarshal(value, &line) == nil {
-			m.edit(line)
-		}
+	for _, line := range savedChanges(event) {
+		m.edit(line)
 	}
+}
+
+func savedChanges(event *recording.Event) (lines []string) {
+	if values := event.Values[changesValue]; len(values) > 0 {
+		_ = json.Unmarshal(values[0], &lines) // The log's checksum has passed.
+	}
+	return lines
 }

@@ -20,15 +20,16 @@ const (
 	kindClose   = "close"
 	// Only edited runs have these.
 	kindTimeout = "timeout"
-	kindEdit    = "edit"
+	kindChange  = "change"
 )
 
 // sentValue names the value in which an event keeps all that Redis sent during it. It is a value
 // rather than the event's Data so that a saved run holds its own replies.
 const sentValue = "sent"
 
-// editValue names the values in which a saved run keeps the edits that came just before an event.
-const editValue = "edit"
+// changesValue names the value in which a saved run keeps the commands that were applied just
+// before an event.
+const changesValue = "changes"
 
 // The paths of a log's files. Each holds RESP commands that rebuild keys.
 const (

@@ -40,6 +40,10 @@ func NewHost(world host.World) (*Host, error) {
 
 // Run runs one event.
 func (h *Host) Run(event *recording.Event) error {
+	// The scheduler runs a saved run's edit events itself. What they changed is in the next event.
+	for h.live == nil && h.followed+1 < event.Seq && h.log.Events[h.followed].Kind == recording.KindEdit {
+		h.followed++
+	}
 	if h.live == nil && h.isNextInLog(event) {
 		return h.answerFromLog(event)
 	}

@@ -34,7 +34,7 @@ type live struct {
 	// held lists answers that wait for the logged event that sent them, which their clients expect.
 	held []answer
 	// edits have been applied, and are yet to be noted in an event.
-	edits []json.RawMessage
+	edits []string
 	sent  []recording.Message // by the running event
 }
 
@@ -106,12 +106,15 @@ func (l *live) run(event *recording.Event) error {
 // noteEdits applies the edits that a saved run holds, and keeps new ones for the next saved run.
 func (l *live) noteEdits(event *recording.Event) bool {
 	l.applySaved(event)
-	edits := l.edits
-	l.edits = nil
-	for _, edit := range edits {
-		l.world.MakeUp(editValue, edit)
+	saved := savedChanges(event)
+	if len(l.edits) == 0 {
+		return saved != nil
 	}
-	return len(edits)+len(event.Values[editValue]) > 0
+	l.world.Logged(changesValue)
+	value, _ := json.Marshal(append(l.edits, saved...)) // Strings always encode.
+	l.world.Replace(changesValue, value)
+	l.edits = nil
+	return true
 }
 
 func (l *live) timeOf(seq int) float64 { return l.log.Events[seq-1].Time }
@@ -146,7 +149,7 @@ func (l *live) timeOut(event *recording.Event) {
 
 func (l *live) due() *recording.Event {
 	if len(l.edits) > 0 {
-		return &recording.Event{Time: l.time, Kind: kindEdit}
+		return &recording.Event{Time: l.time, Kind: kindChange}
 	}
 	next := recording.Event{Time: math.Inf(1)}
 	for _, client := range l.engine.Blocked() {
