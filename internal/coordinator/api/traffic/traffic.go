@@ -55,7 +55,7 @@ func decode(message recording.Message, redis bool) (text string, binary bool) {
 		}
 	case scheme == "tcp":
 		data = unframe(data)
-	case scheme == "http" || scheme == "ws":
+	case message.Type != recording.Effect:
 		if text, isHead := headText(data); isHead {
 			return text, false
 		}

@@ -28,6 +28,8 @@ func redisValue(value resp.Value, outermost bool) string {
 		return "(nil)"
 	case value.IsError():
 		return "(error) " + value.Text
+	case value.Type == '=':
+		return strings.TrimPrefix(value.Text, "txt:")
 	case !value.IsAggregate() && (value.Text == "" || !isText([]byte(value.Text))):
 		return strconv.Quote(value.Text)
 	case !value.IsAggregate():

@@ -1,7 +1,7 @@
 // The strip that says what went wrong in the run, and offers what to do about it.
 
-import { button, type Child, h, link, live, onlyIf } from '../lib/dom.ts';
-import { counted } from '../lib/format.ts';
+import { button, type Child, h, link, live } from '../lib/dom.ts';
+import { counted, messageOf } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
 import { choice } from '../lib/layout.ts';
 import { effect, Signal } from '../lib/signal.ts';
@@ -70,6 +70,11 @@ function divergenceStrip({ event, message, expected, actual }: Divergence, other
 }
 
 function strips(): Child {
+  const error = replay.loading.get() ? undefined : replay.error.get();
+  if (error) {
+    const words = h('span.words', { title: messageOf(error) }, sentence(messageOf(error)));
+    return h('div.strip.warn', {}, icon('failure'), h('b', {}, 'Not replayed'), words, button('Replay', () => replay.reload()));
+  }
   const { divergences = [], notes = [] } = replay.get() ?? {};
   const failure = failures()[chosenFailure.get()];
   return [
@@ -80,5 +85,5 @@ function strips(): Child {
 }
 
 export function banner(): HTMLElement {
-  return onlyIf(() => replay.get(), live(h('div.banner', { role: 'status' }), strips));
+  return live(h('div.banner', { role: 'status' }), strips);
 }

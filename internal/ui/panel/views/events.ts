@@ -12,7 +12,6 @@ import { hostOf, place } from '../state/place.ts';
 import type { Resource } from '../state/resource.ts';
 import { aboutRun, filtered, matches, order, rowOf, selectedIndex } from '../state/runs.ts';
 import { selectNeighbour } from '../timeline/timeline.ts';
-import { eventDetail } from './detail.ts';
 import { bar, column, eventChip, eventWords, hostColour } from './parts.ts';
 
 const ROW_HEIGHT = 24;
@@ -88,12 +87,10 @@ export function networkView(visible: Readable<boolean>): HTMLElement {
   );
   const count = live(h('span.count', { role: 'status' }), () => counted(messages.get()?.length ?? 0, 'message'));
   const list = column(eventList('Messages', messages, messageCells));
-  const detail = eventDetail(visible);
-  detail.classList.add('beneath');
+  list.addEventListener('click', () => place.side.set('event'));
   return column(
     bar(field('Search messages', text), count),
     onlyIf(() => messages.get(), list),
     live(h('div'), () => !messages.get() && messages.absence()),
-    detail,
   );
 }

@@ -87,7 +87,7 @@ export function toolbar(): HTMLElement {
       live(h('span.group'), state),
     ),
     onlyIf(debugging, stepButtons()),
-    onlyIf(debugging, h('div.banner-slot', {}, banner())),
+    onlyIf(debugging, banner()),
     h(
       'div.group.end',
       {},
