@@ -11,7 +11,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"sync"
 	"syscall"
 	"testing"
@@ -23,10 +22,17 @@ import (
 // patience bounds every wait, so that a hang fails with the command's output.
 const patience = 4 * time.Minute
 
+// testDir is the folder of the package under test, taken before any test can leave it.
+var testDir, _ = os.Getwd()
+
 // Root returns the folder of the checkout.
 func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..")
+	for dir := testDir; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	return testDir
 }
 
 // build links the command once for all test packages: go build leaves an up-to-date file alone.
