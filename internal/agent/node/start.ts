@@ -14,6 +14,7 @@ import { hideFromStacks } from './stacks.ts';
 import { recordStreams } from './streams.ts';
 import { recordTimers } from './timers.ts';
 import { noticeUnsupported } from './unsupported.ts';
+import { recordZlib } from './zlib.ts';
 
 /** Each part has a twin of the same name in coordinator/node. */
 const parts = [
@@ -26,6 +27,7 @@ const parts = [
   recordStreams,
   recordChildren,
   recordHttp,
+  recordZlib,
   recordModules,
   recordEnvironment,
   recordLifecycle,

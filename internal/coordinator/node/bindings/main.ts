@@ -12,6 +12,7 @@ import './random.ts';
 import './text.ts';
 import './url.ts';
 import './util.ts';
+import './zlib.ts';
 import { beginEvent } from './lifecycle.ts';
 import { edited, parse, runtime, stringify } from './log.ts';
 import { dispatch, earliestDue, type Input, type Skip } from './loop.ts';
