@@ -36,6 +36,8 @@ type exchange struct {
 	location          string
 	upgraded, closing bool
 	pageEnded, hungUp bool
+	// isLive says that an edited run has really sent the request.
+	isLive bool
 
 	// The response is parsed by a coroutine, which waits in Read when it has used what has come.
 	resume func() (struct{}, bool)
@@ -140,7 +142,7 @@ func (x *exchange) Read(to []byte) (int, error) {
 func (x *exchange) readResponse() {
 	defer x.hangUp()
 	reader := bufio.NewReader(x)
-	response, err := x.readHead(reader)
+	response, err := readFinal(reader, x.request.Method)
 	if err != nil {
 		x.fail("the server sent no valid response")
 		return
@@ -152,16 +154,17 @@ func (x *exchange) readResponse() {
 		return
 	}
 	decode := decoderFor(response)
-	if x.scheme() == schemeHTTP && isRedirect(response) {
+	if x.scheme() == schemeHTTP && isRedirect(response) && !x.isBehindGateway() {
 		x.location = response.Header.Get("Location")
 	}
 	x.sendHead(response)
 	x.finish(x.readBody(decode, response.Body))
 }
 
-func (x *exchange) readHead(reader *bufio.Reader) (*http.Response, error) {
+// readFinal reads a response's head, past any that only say that it is coming.
+func readFinal(reader *bufio.Reader, method string) (*http.Response, error) {
 	for {
-		response, err := http.ReadResponse(reader, &http.Request{Method: x.request.Method})
+		response, err := http.ReadResponse(reader, &http.Request{Method: method})
 		if err != nil || response.StatusCode >= http.StatusOK || response.StatusCode == http.StatusSwitchingProtocols {
 			return response, err
 		}

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -21,6 +22,8 @@ type liveExchange struct {
 	proxy  *Proxy
 	server net.Conn
 	reply  *reply
+	// front is the exchange that this one has come of, through a gateway.
+	front *liveExchange
 
 	mu   sync.Mutex
 	sent []recording.Message
@@ -38,7 +41,16 @@ func (p *Proxy) forward(w http.ResponseWriter, r *http.Request) {
 	p.target.adaptRequest(asked.added)
 	x := &liveExchange{proxy: p}
 	x.request, x.send = asked.request, func(message recording.Message) { x.sent = append(x.sent, message) }
-	x.channel, x.redirected = p.nameExchange(asked)
+	if p.options.Upstream {
+		x.front = p.junction.claim(asked.via)
+	} else {
+		defer p.junction.offer(x, asked.added)()
+	}
+	if x.front != nil {
+		x.channel = strings.Replace(asked.scheme, schemePage, schemeHTTP, 1) + ":" + asked.via + ">" + p.log.Name()
+	} else {
+		x.channel, x.redirected = p.nameExchange(asked)
+	}
 	x.reply = newReply(x, w, r)
 	x.browser = x.reply
 
@@ -72,6 +84,9 @@ func (x *liveExchange) requestEvent(asked *incoming) *recording.Event {
 // step runs one event. It is logged before anyone can hear of what it put out.
 func (x *liveExchange) step(event *recording.Event, run func()) {
 	x.mu.Lock()
+	if x.front != nil && event.Input != nil && event.Input.Channel == x.channel {
+		x.front.relay(event.Input)
+	}
 	event.Time = float64(time.Now().UnixMicro()) / 1000
 	run()
 	var toServer []recording.Message
@@ -81,8 +96,13 @@ func (x *liveExchange) step(event *recording.Event, run func()) {
 			toServer = append(toServer, message)
 		}
 	}
-	x.sent = nil
 	x.proxy.log.Append(event)
+	for _, message := range x.sent {
+		if x.front != nil && message.Channel != x.socket {
+			x.front.relayed(message)
+		}
+	}
+	x.sent = nil
 	x.reply.release()
 	if len(toServer) > 0 {
 		x.writing.Lock()

@@ -2,7 +2,9 @@ package web
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"net"
 	"net/url"
@@ -31,6 +33,11 @@ type model struct {
 	added   headers
 	sockets recording.TCPNamer
 	made    int
+	// passages holds the ways through a gateway, under the channels from the page and from upstream.
+	passages map[string]*passage
+	info     Info
+	now      float64
+	dueEvents
 }
 
 // A sentDigest is what an exchange sent to the server in the recording, and how far a run has got.
@@ -41,7 +48,15 @@ type sentDigest struct {
 
 // NewHost makes the host that replays world.Log().
 func NewHost(world host.World) (host.Host, error) {
+	var info Info
+	if err := json.Unmarshal(world.Log().Info, &info); err != nil {
+		return nil, fmt.Errorf("reading the proxy's description: %w", err)
+	}
+	if info.Service {
+		return newServiceModel(world, info), nil
+	}
 	m := &model{
+		info: info, passages: indexPassages(world.Log()),
 		world: world, exchanges: map[string]*exchange{},
 		requests: map[string]*recording.Event{}, logged: map[string]*sentDigest{}, redirects: map[string]int{},
 	}
@@ -56,7 +71,7 @@ func (m *model) index() {
 		if event.Kind == kindRedirect {
 			m.redirects[event.Cause] = event.Seq
 		}
-		if event.Input != nil && event.Input.Type == recording.Open {
+		if event.Kind != kindRelayed && event.Input != nil && event.Input.Type == recording.Open {
 			m.requests[event.Input.Channel] = event
 		}
 		for _, output := range event.Outputs {
@@ -81,18 +96,29 @@ func (m *model) index() {
 // Run implements host.Host.
 func (m *model) Run(event *recording.Event) error {
 	input := event.Input
-	if input == nil {
+	m.now = event.Time
+	switch {
+	case event.Kind == kindRelay:
+		return m.relay(event)
+	case event.Kind == kindLive:
+		return m.takeLive(event)
+	case input == nil:
 		return m.followRedirect(event)
-	}
-	if input.Type == recording.Open {
+	case input.Type == recording.Open && m.exchanges[input.Channel] == nil:
 		return m.open(&exchange{channel: input.Channel}, input.Data, event.Data)
 	}
-	x := m.exchanges[input.Channel]
+	x, through := m.exchanges[input.Channel], m.passages[input.Channel]
 	switch {
 	case x == nil:
 		return host.Skipf(11, "the request of %s was not sent", input.Channel)
+	case through != nil && input.Channel != x.channel:
+		m.relayed(x, input)
+	case input.Channel != x.channel && (x.isLive || m.bypass(x, false)):
+		return host.Skipf(15, "the server's logged answer no longer holds")
 	case input.Channel == x.channel:
-		m.translate(x, func() { x.fromPage(input) })
+		if m.translate(x, func() { x.fromPage(input) }); m.bypass(x, false) {
+			m.world.Send(recording.Message{Channel: through.upstream, Type: input.Type, Data: input.Data})
+		}
 	default:
 		m.translate(x, func() { x.fromServer(input) })
 		m.checkRedirect(x)
@@ -173,28 +199,64 @@ func (m *model) connect() (socket string) {
 // so it must be sent just what it was sent then.
 func (m *model) translate(x *exchange, run func()) {
 	var toServer []recording.Message
+	var digest []recording.Output
+	var request []byte
 	x.send = func(message recording.Message) {
-		if message.Channel == x.socket && m.world.Edited() && !m.recorded {
-			toServer = append(toServer, message)
-		} else {
+		if message.Channel != x.socket {
+			if through := m.passages[x.channel]; through != nil {
+				through.shown[message.Type] += weight(message)
+			}
 			m.world.Send(message)
+			return
+		}
+		if toServer = append(toServer, message); message.Type == recording.Bytes {
+			digest, request = recording.AppendOutput(digest, message), message.Data
 		}
 	}
 	run()
-	var digest []recording.Output
-	for _, message := range toServer {
-		if message.Type == recording.Bytes {
-			digest = recording.AppendOutput(digest, message)
-		}
+	changed := m.world.Edited() && !m.recorded && len(digest) > 0 && !m.logged[x.socket].take(digest[0])
+	if _, wasLive := m.world.Logged(valueLive); wasLive || x.isLive || m.bypass(x, changed) {
+		x.isLive = x.isLive || wasLive
+		return
 	}
-	if len(digest) > 0 && !m.logged[x.socket].take(digest[0]) {
-		_, _, server := recording.SplitChannel(x.socket)
-		m.world.Unsupported(fmt.Sprintf("%s is new or changed, and the server at %s is not in the recording; record it too", x.describe(), server), "")
+	if changed {
+		m.sendLive(x, request)
 		return
 	}
 	for _, message := range toServer {
 		m.world.Send(message)
 	}
+}
+
+func (m *model) sendLive(x *exchange, request []byte) {
+	response, took, err := askLive(m.world, m.info, x.describe(), func(server *target, out io.Writer) error {
+		if x.scheme() == schemeSocket {
+			return errors.New("a WebSocket cannot be run for real; record its server")
+		}
+		return server.askRaw(x.request.Method, request, out)
+	})
+	if err != nil {
+		m.world.Unsupported(err.Error(), "")
+		return
+	}
+	x.isLive = true
+	m.world.MakeUp(valueLive, marshal(true))
+	m.add(&recording.Event{Kind: kindLive, Cause: x.channel, Data: marshal(response), Time: m.now + took})
+}
+
+func (m *model) takeLive(event *recording.Event) error {
+	m.take(event)
+	var response []byte
+	x := m.exchanges[event.Cause]
+	if x == nil || json.Unmarshal(event.Data, &response) != nil {
+		return host.Skipf(11, "the request of %s was not sent", event.Cause)
+	}
+	m.translate(x, func() {
+		x.fromServer(&recording.Message{Type: recording.Bytes, Data: response})
+		x.fromServer(&recording.Message{Type: recording.End})
+	})
+	m.checkRedirect(x)
+	return nil
 }
 
 func (d *sentDigest) take(output recording.Output) bool {
@@ -242,9 +304,6 @@ func (x *exchange) leadsTo(path string) bool {
 	to, err := from.Parse(x.location)
 	return err == nil && to.RequestURI() == path
 }
-
-// Due implements host.Host. A proxy waits for nothing but messages.
-func (m *model) Due() *recording.Event { return nil }
 
 // Accepts implements host.Host.
 func (m *model) Accepts(channel string) bool {

@@ -31,8 +31,10 @@ var browserHeaders = []string{
 // incoming is a browser's request, taken apart into what the page sent and what the browser added.
 type incoming struct {
 	scheme, tag string
-	request     *request
-	added       headers
+	// via names the exchange of another proxy that a gateway has passed on.
+	via     string
+	request *request
+	added   headers
 }
 
 func readIncoming(r *http.Request) (*incoming, error) {
@@ -49,6 +51,8 @@ func readIncoming(r *http.Request) (*incoming, error) {
 		delete(all, name)
 	}
 	asked := &incoming{scheme: schemeHTTP, request: &request{Method: r.Method, URL: r.RequestURI, Headers: all, body: body}}
+	asked.via = all[viaHeader]
+	delete(all, viaHeader)
 	conditional := asked.takeTag()
 	asked.added = headers{"connection": "keep-alive"}
 	switch {

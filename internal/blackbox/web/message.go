@@ -30,10 +30,16 @@ const (
 	kindSend     = "send"     // a WebSocket message has come from the page
 	kindClose    = "close"    // the page has closed, aborted or gone
 	kindReceive  = "receive"  // the server has sent bytes, or ended
+	kindRelay    = "relay"    // a gateway has passed a message on; its Data is the message
+	kindRelayed  = "relayed"  // the upstream proxy has sent the gateway a message
+	kindLive     = "live"     // an edited run has really asked the server; its Data is the response
 )
 
 // valueConnect names the logged value that holds an exchange's TCP channel, or "" if it got none.
 const valueConnect = "connect"
+
+// valueLive marks a request that an edited run has really sent.
+const valueLive = "the request is really sent"
 
 // headers maps lower-case names to values, with repeated fields joined.
 type headers map[string]string

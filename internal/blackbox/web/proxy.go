@@ -1,17 +1,13 @@
 package web
 
 import (
-	"context"
-	"crypto/tls"
+	"cmp"
 	"errors"
-	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"strconv"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -22,26 +18,12 @@ import (
 // AgentPath starts the paths that are the agent's, and never reach the server.
 const AgentPath = "/__retake/"
 
-// Options set up a proxy.
-type Options struct {
-	// Name is the host's name. Empty means "web".
-	Name string
-	// Logger may be nil.
-	Logger hclog.Logger
-	// Listen is the HOST:PORT that browsers connect to.
-	Listen string
-	// Target is the web server: HOST:PORT, or an http:// or https:// URL without a path.
-	Target string
-	// TLS, if set, replaces the default settings for an https target.
-	TLS *tls.Config
-	// Pages, if set, adds an agent to pages. The proxy starts and closes it.
-	Pages Pages
-}
-
 // Pages puts an agent in the pages that pass through a proxy, and takes its records.
 type Pages interface {
 	// Handler serves the paths under AgentPath.
 	http.Handler
+	// Claims reports whether Handler is to serve a request for another path too.
+	Claims(request *http.Request) bool
 	// Start is called before anything is served. proxy is the proxy's host name.
 	Start(writer *recording.Writer, proxy string)
 	// Filter may change a response's header, and returns where its decoded body is to be written.
@@ -52,22 +34,12 @@ type Pages interface {
 	Close() error
 }
 
-// Info describes the proxy in its log.
-type Info struct {
-	Listen string `json:"listen"`
-	Target string `json:"target"`
-}
-
 // A Proxy stands between browsers and a web server.
 type Proxy struct {
-	options  Options
-	target   *target
-	listener net.Listener
+	*endpoint
 	server   *http.Server
-	// stopping ends every exchange.
-	stopping context.Context
-	stop     context.CancelFunc
-	running  sync.WaitGroup
+	writer   *recording.Writer
+	junction *junction
 
 	mu         sync.Mutex
 	log        *recording.LogWriter
@@ -80,35 +52,15 @@ type Proxy struct {
 
 // Listen checks the options and binds the proxy's address. The target need not be up yet.
 func Listen(options Options) (*Proxy, error) {
-	if options.Logger == nil {
-		options.Logger = hclog.NewNullLogger()
+	if options.Upstream {
+		options.Name = cmp.Or(options.Name, "upstream")
 	}
-	if options.Name != "" {
-		if err := recording.CheckHostName(options.Name); err != nil {
-			return nil, err
-		}
-	}
-	target, err := parseTarget(options.Target, options.TLS)
+	bound, err := bind(options)
 	if err != nil {
 		return nil, err
 	}
-	listener, err := net.Listen("tcp", options.Listen)
-	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, fmt.Errorf("the web proxy cannot listen on %s: the port is in use; choose another, or stop what is using it", options.Listen)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the web proxy cannot listen on %s: %w; give a HOST:PORT of this machine", options.Listen, err)
-	}
-	if target.is(listener.Addr()) {
-		return nil, errors.Join(fmt.Errorf("the web proxy on %s would forward to itself; give it another port than the server's", options.Listen), listener.Close())
-	}
-	p := &Proxy{options: options, target: target, listener: listener, used: map[string]bool{}, redirected: map[string]bool{}}
-	p.stopping, p.stop = context.WithCancel(context.Background())
-	return p, nil
+	return &Proxy{endpoint: bound, used: map[string]bool{}, redirected: map[string]bool{}}, nil
 }
-
-// Addr returns the address that the proxy listens on.
-func (p *Proxy) Addr() string { return p.listener.Addr().String() }
 
 // Record starts to serve browsers. It does not block.
 func (p *Proxy) Record(writer *recording.Writer) error {
@@ -116,7 +68,7 @@ func (p *Proxy) Record(writer *recording.Writer) error {
 	if err != nil {
 		return err
 	}
-	p.log = log
+	p.log, p.writer, p.junction = log, writer, junctionOf(writer, p.options.Upstream)
 	if p.options.Pages != nil {
 		p.options.Pages.Start(writer, log.Name())
 	}
@@ -150,11 +102,12 @@ func (p *Proxy) Close() error {
 	err = errors.Join(err, p.server.Close())
 	p.running.Wait()
 	p.log.Close()
+	junctions.Delete(p.writer)
 	return err
 }
 
 func (p *Proxy) serve(w http.ResponseWriter, r *http.Request) {
-	if p.options.Pages != nil && strings.HasPrefix(r.URL.Path, AgentPath) {
+	if p.options.Pages != nil && (strings.HasPrefix(r.URL.Path, AgentPath) || p.options.Pages.Claims(r)) {
 		p.options.Pages.ServeHTTP(w, r)
 		return
 	}
