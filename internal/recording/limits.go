@@ -94,6 +94,9 @@ func (s *Size) Set(text string) error {
 func (*Size) Type() string { return "size" }
 
 func (s Size) String() string {
+	if s == 0 {
+		return "0" // which help takes for no default
+	}
 	units, value := []string{"B", "KiB", "MiB", "GiB", "TiB"}, float64(s)
 	for ; value >= 1024 && len(units) > 1; value /= 1024 {
 		units = units[1:]

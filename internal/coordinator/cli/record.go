@@ -5,12 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/retake-debugger/retake/internal/coordinator/collect"
 	"github.com/retake-debugger/retake/internal/coordinator/config"
 	"github.com/retake-debugger/retake/internal/coordinator/record"
+	"github.com/retake-debugger/retake/internal/coordinator/spool"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -18,6 +22,7 @@ type recordFlags struct {
 	output, file, name string
 	redis, web         []string
 	quiet              bool
+	coordinator        config.Coordinator
 }
 
 func recordCommand() *cobra.Command {
@@ -32,7 +37,8 @@ Point the app at the Redis proxy and the browser at the web proxy: what goes pas
 An address is HOST:PORT, or a port alone for 127.0.0.1.`,
 		Example: `  retake record -o rec -- node script.js
   REDIS_PORT=6380 retake record -o rec --redis 6380=6379 --web 8080=3000 -- npm start
-  retake record -c retake.yaml`,
+  retake record -c retake.yaml
+  retake record --coordinator https://retake.example:7383 --session checkout -- npm start`,
 		DisableFlagsInUseLine: true,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			plan, err := flags.plan(args)
@@ -44,13 +50,16 @@ An address is HOST:PORT, or a port alone for 127.0.0.1.`,
 				say = io.Discard
 			}
 			result, err := record.Run(record.Options{
-				Config: plan, Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(), Logger: logger(cmd),
+				Config: plan, Token: takeToken(), Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(), Logger: logger(cmd),
 				Ready: func(bound config.Config) { record.Announce(say, bound) },
 			})
 			if err != nil {
 				return err
 			}
 			record.Summarise(say, plan, result)
+			if result.Unsent != nil {
+				fmt.Fprintln(cmd.ErrOrStderr(), "retake:", result.Unsent)
+			}
 			if result.Incomplete != nil {
 				fmt.Fprintln(cmd.ErrOrStderr(), "retake: the recording is incomplete:", result.Incomplete)
 				return exitStatus(cmp.Or(result.Status, 2))
@@ -66,7 +75,41 @@ An address is HOST:PORT, or a port alone for 127.0.0.1.`,
 	set.StringVarP(&flags.file, "config", "c", "", "read what to record from a YAML `FILE`; flags add to it")
 	set.StringVar(&flags.name, "name", "", "call COMMAND's Node host `NAME` rather than node")
 	set.BoolVarP(&flags.quiet, "quiet", "q", false, "print no addresses and no summary")
+	set.StringVar(&flags.coordinator.URL, "coordinator", "", "send the recording to the \"retake serve --collect\" at `URL`, with the token in "+collect.TokenVariable)
+	set.StringVar(&flags.coordinator.Session, "session", "", "add to the coordinator's recording of this `NAME`")
+	set.StringVar(&flags.coordinator.CA, "ca", "", "trust the coordinator's certificate if it is in, or signed by one in, this PEM `FILE`")
+	set.BoolVar(&flags.coordinator.AllowHTTP, "allow-http", false, "allow a coordinator on another machine without TLS")
+	set.StringVar(&flags.coordinator.Spool, "spool", "", "keep what is yet to be sent in `DIR` (default: retake/spool in the user's cache)")
+	set.Var(&flags.coordinator.SpoolSize, "spool-size", "stop recording when this much is waiting to be sent (default "+recording.Size(spool.DefaultSize).String()+")")
+	set.DurationVar(&flags.coordinator.Wait, "wait", 0, "go on sending for this long after the recording ends (default "+config.DefaultWait.String()+")")
 	return cmd
+}
+
+// takeToken also removes the token from the environment, so that no app can read or record it.
+func takeToken() string {
+	defer os.Unsetenv(collect.TokenVariable)
+	return strings.TrimSpace(os.Getenv(collect.TokenVariable))
+}
+
+// overlay returns the file's coordinator with the flags' settings in place.
+func overlay(file, flags config.Coordinator) (config.Coordinator, error) {
+	c := config.Coordinator{
+		Target: collect.Target{
+			URL: cmp.Or(flags.URL, file.URL), Session: cmp.Or(flags.Session, file.Session),
+			CA: cmp.Or(flags.CA, file.CA), AllowHTTP: flags.AllowHTTP || file.AllowHTTP,
+		},
+		Spool: cmp.Or(flags.Spool, file.Spool), SpoolSize: cmp.Or(flags.SpoolSize, file.SpoolSize), Wait: cmp.Or(flags.Wait, file.Wait),
+	}
+	var err error
+	switch {
+	case c.URL == "" && c != config.Coordinator{}:
+		err = errors.New("there are settings for a coordinator, but not its address; give it with --coordinator URL")
+	case c.URL != "" && c.Session == "":
+		err = errors.New("a coordinator needs to know which recording to add to; give --session NAME, the same on every machine")
+	case c.CA != "":
+		c.CA, err = filepath.Abs(c.CA) // The spool keeps it for `retake send`.
+	}
+	return c, err
 }
 
 // plan joins the file, the flags and the command.
@@ -86,8 +129,11 @@ func (f recordFlags) plan(args []string) (plan config.Config, err error) {
 		plan.Commands = append(plan.Commands, config.Command{Name: f.name, Args: args, Main: true})
 	}
 	plan.Output = cmp.Or(f.output, plan.Output)
+	if plan.Coordinator, err = overlay(plan.Coordinator, f.coordinator); err != nil {
+		return plan, err
+	}
 	switch {
-	case plan.Output == "":
+	case plan.Output == "" && plan.Coordinator.URL == "":
 		return plan, fmt.Errorf("the recording needs a folder, given before the command: retake record -o DIR -- %s", cmp.Or(strings.Join(args, " "), "COMMAND"))
 	case len(plan.Commands)+len(plan.Redis)+len(plan.Web) == 0:
 		return plan, errors.New("there is nothing to record; give a command after --, or --web, --redis or -c")

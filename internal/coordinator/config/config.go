@@ -7,6 +7,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"github.com/retake-debugger/retake/internal/coordinator/collect"
+	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // Config is what to record, and where to put it.
@@ -16,7 +20,22 @@ type Config struct {
 	Commands []Command
 	Redis    []Proxy
 	Web      []Proxy
+	// Coordinator gets the recording too, if it has a URL. Output may then be empty.
+	Coordinator Coordinator
 }
+
+// A Coordinator is where a remote recorder sends its recording. Zeroes stand for the defaults.
+type Coordinator struct {
+	collect.Target
+	// Spool is the folder that holds what is yet to be sent, up to SpoolSize.
+	Spool     string
+	SpoolSize recording.Size
+	// Wait is how long to go on sending after the recording has ended.
+	Wait time.Duration
+}
+
+// DefaultWait is the Wait of a Coordinator that sets none.
+const DefaultWait = 20 * time.Second
 
 // A Command is a program whose Node processes are recorded.
 type Command struct {

@@ -6,10 +6,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/retake-debugger/retake/internal/coordinator/collect"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -27,6 +30,7 @@ func Load(path string) (Config, error) {
 			{"node", each(l.command)},
 			{"redis", each(l.proxy("a redis entry", &l.config.Redis, RedisSchemes...))},
 			{"web", each(l.proxy("a web entry", &l.config.Web))},
+			{"coordinator", l.coordinator},
 		})
 	}
 	if fault, placed := errors.AsType[*lineError](err); placed {
@@ -81,6 +85,35 @@ func (l *loader) proxy(what string, list *[]Proxy, schemes ...string) reader {
 		*list = append(*list, proxy)
 		return at(node, proxy.check())
 	}
+}
+
+func (l *loader) coordinator(node *yaml.Node) error {
+	c := &l.config.Coordinator
+	return readKeys(node, "coordinator", []key{
+		{"url", text(func(value string) error {
+			c.URL = strings.TrimSpace(value)
+			return nil
+		})},
+		{"session", text(func(value string) error {
+			c.Session = value
+			return collect.CheckSession(value)
+		})},
+		{"ca", l.path(&c.CA)},
+		{"allow-http", text(func(value string) (err error) {
+			if c.AllowHTTP, err = strconv.ParseBool(value); err != nil {
+				return fmt.Errorf("%q is neither true nor false; write one of those", value)
+			}
+			return nil
+		})},
+		{"spool", l.path(&c.Spool)},
+		{"spool-size", text(c.SpoolSize.Set)},
+		{"wait", text(func(value string) (err error) {
+			if c.Wait, err = time.ParseDuration(value); err != nil || c.Wait <= 0 {
+				return fmt.Errorf("%q is not a time to wait; write it as 30s or 2m", value)
+			}
+			return nil
+		})},
+	})
 }
 
 func (l *loader) name(into *string) reader {

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"slices"
 
 	"github.com/hashicorp/go-hclog"
@@ -19,6 +18,8 @@ import (
 // Options say what to record.
 type Options struct {
 	config.Config
+	// Token is the secret that the coordinator asks for.
+	Token string
 	// The commands inherit these. Stdin goes to the main command, or else to the first.
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
@@ -37,44 +38,55 @@ type Result struct {
 	Logs    []*recording.LogWriter
 	// Incomplete is the reason why something could not be stored, if there is one.
 	Incomplete error
+	// Unsent says what has not reached the coordinator, if anything.
+	Unsent error
 }
 
 // Run records until the commands end or, where there are none, until a signal comes.
 // If it returns an error, no recording was made and nothing is left on disk.
 func Run(options Options) (Result, error) {
-	if err := recording.CheckFree(options.Output); err != nil {
-		return Result{}, err
+	if options.Output != "" {
+		if err := recording.CheckFree(options.Output); err != nil {
+			return Result{}, err
+		}
 	}
 	for _, command := range options.Commands {
 		if err := checkCommand(command); err != nil {
 			return Result{}, err
 		}
 	}
-	parts, err := listen(&options.Config, options.Logger)
+	output, err := openOutput(&options)
 	if err != nil {
-		return Result{}, errors.Join(err, parts.close())
+		return Result{}, err
 	}
-
 	signals := make(chan os.Signal, 4)
 	signal.Notify(signals, stopSignals()...)
 	defer signal.Stop(signals)
 
-	discard := planDiscard(options.Output)
-	writer, err := recording.Create(options.Output, mainArgs(options.Commands))
+	result, err := run(options, output, signals)
+	result.Unsent = output.finish(signals)
 	if err != nil {
-		return Result{}, errors.Join(err, parts.close())
+		return Result{}, errors.Join(err, output.discard())
 	}
-	var result Result
+	return result, nil
+}
+
+func run(options Options, output *output, signals <-chan os.Signal) (result Result, err error) {
+	parts, err := listen(&options.Config, options.Logger)
+	var writer *recording.Writer
+	if err == nil {
+		writer, err = output.start(options.Output, mainArgs(options.Commands))
+	}
+	if err != nil {
+		return result, errors.Join(err, parts.close())
+	}
 	if err = parts.record(writer); err == nil {
 		options.Ready(options.Config)
 		result, err = supervise(options, parts.collectors, signals)
 	}
 	result.Incomplete = errors.Join(parts.close(), writer.Close())
-	if err != nil {
-		return Result{}, errors.Join(err, discard())
-	}
 	result.Logs = writer.Logs()
-	return result, nil
+	return result, err
 }
 
 // leader returns the index of the command that speaks for all: the main one, or else the first.
@@ -87,26 +99,4 @@ func mainArgs(commands []config.Command) []string {
 		return nil
 	}
 	return commands[leader(commands)].Args
-}
-
-// planDiscard returns a function that removes a recording made in dir, with the folders that are
-// yet to be made for it.
-func planDiscard(dir string) func() error {
-	var missing []string
-	for path := filepath.Clean(dir); path != filepath.Dir(path); path = filepath.Dir(path) {
-		if _, err := os.Lstat(path); !errors.Is(err, os.ErrNotExist) {
-			break
-		}
-		missing = append(missing, path)
-	}
-	return func() error {
-		entries, err := os.ReadDir(dir)
-		for _, entry := range entries {
-			err = errors.Join(err, os.RemoveAll(filepath.Join(dir, entry.Name())))
-		}
-		for _, path := range missing {
-			_ = os.Remove(path) // fails, rightly, if someone else has put something there
-		}
-		return err
-	}
 }

@@ -23,8 +23,19 @@ func Announce(w io.Writer, bound config.Config) {
 		fmt.Fprintf(w, "retake: open http://%s for the pages of %s\n", proxy.Listen, proxy.Target)
 	}
 	if len(bound.Commands) == 0 {
-		fmt.Fprintf(w, "retake: recording to %s; press Ctrl-C to stop\n", bound.Output)
+		fmt.Fprintf(w, "retake: recording to %s; press Ctrl-C to stop\n", destination(bound))
 	}
+}
+
+func destination(plan config.Config) string {
+	var places []string
+	if plan.Output != "" {
+		places = append(places, plan.Output)
+	}
+	if plan.Coordinator.URL != "" {
+		places = append(places, fmt.Sprintf("the session %s of %s", plan.Coordinator.Session, plan.Coordinator.URL))
+	}
+	return strings.Join(places, " and ")
 }
 
 func withoutPassword(target string) string {
@@ -36,27 +47,22 @@ func withoutPassword(target string) string {
 
 // Summarise says what was recorded, what will not replay, and what to try next.
 func Summarise(w io.Writer, plan config.Config, result Result) {
-	rec, err := recording.Read(plan.Output)
-	if err != nil {
-		fmt.Fprintln(w, "retake:", err)
-		return
-	}
 	if result.Stopped {
 		fmt.Fprintln(w) // past the terminal's ^C
 	}
 	var counts, notices []string
 	events, kinds, seen := 0, map[recording.HostKind]bool{}, map[string]bool{}
-	for _, log := range rec.Logs {
-		events += len(log.Events)
-		kinds[log.Kind] = true
-		counts = append(counts, fmt.Sprintf("%s %d", log.Name, len(log.Events)))
-		for _, notice := range log.Notices {
+	for _, log := range result.Logs {
+		events += log.Events()
+		kinds[log.Kind()] = true
+		counts = append(counts, fmt.Sprintf("%s %d", log.Name(), log.Events()))
+		for _, notice := range log.Notices() {
 			text := notice.Message
 			if notice.Place != "" {
 				text = notice.Place + ": " + text
 			}
 			if !seen[text] {
-				seen[text], notices = true, append(notices, log.Name+": "+text)
+				seen[text], notices = true, append(notices, log.Name()+": "+text)
 			}
 		}
 	}
@@ -70,14 +76,17 @@ func Summarise(w io.Writer, plan config.Config, result Result) {
 		fmt.Fprintln(w, "retake: no page was recorded; open pages at the proxy's address, not the server's")
 	}
 	if events == 0 {
-		fmt.Fprintf(w, "retake: the recording in %s is empty\n", plan.Output)
+		fmt.Fprintf(w, "retake: the recording in %s is empty\n", destination(plan))
 		return
 	}
 	noun := "events"
 	if events == 1 {
 		noun = "event"
 	}
-	fmt.Fprintf(w, "retake: recorded %d %s in %s (%s)\n", events, noun, plan.Output, strings.Join(abridge(counts, 12), ", "))
+	fmt.Fprintf(w, "retake: recorded %d %s in %s (%s)\n", events, noun, destination(plan), strings.Join(abridge(counts, 12), ", "))
+	if plan.Output == "" {
+		return
+	}
 	next := "replay"
 	if result.Status != 0 && !result.Stopped && kinds[recording.Node] {
 		next = "why"
