@@ -4,15 +4,18 @@ GOLANGCI_VERSION := v2.15.0
 TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/retake/tools
 GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 
-# The folders to lint or format, as in `make lint DIRS=internal/clocks`.
+# The folders to lint, format, benchmark or fuzz, as in `make lint DIRS=internal/clocks`.
 DIRS ?= .
 TESTFLAGS ?=
+BENCH ?= .
+FUZZTIME ?= 30s
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 find = $(shell find $(1) -name node_modules -prune -o -name $(2) -print)
 installed = $(patsubst %/package-lock.json,%/node_modules/.package-lock.json,$(1))
 LINTERS := $(GOLANGCI) $(call installed,./package-lock.json)
 
-.PHONY: build install demo test lint lint-go lint-js types format clean
+.PHONY: build install demo test-parts test bench fuzz dist lint lint-go lint-js types format clean
 
 build:
 	CGO_ENABLED=0 go build -o bin/retake ./cmd/retake
@@ -24,9 +27,22 @@ demo: build
 	@scripts/install-program chromium
 	bin/retake demo
 
-test: $(call installed,$(call find,internal $(wildcard test),package-lock.json))
-	@scripts/install-program chromium redis-server
-	go test -timeout 15m $(TESTFLAGS) ./...
+test-parts: $(call installed,$(call find,internal test,package-lock.json))
+	@scripts/install-program chromium redis-server nginx openssl postgresql ip
+
+test: test-parts
+	go test -timeout 30m $(TESTFLAGS) ./...
+
+# One package at a time, so that each has the machine to itself.
+bench: test-parts
+	@scripts/install-program nutcracker wrk
+	go test -p 1 -timeout 2h -run '^$$' -bench '$(BENCH)' -benchtime 1x $(DIRS:%=./%/...)
+
+fuzz:
+	scripts/fuzz $(FUZZTIME) $(DIRS)
+
+dist:
+	scripts/dist $(PLATFORMS)
 
 lint: lint-go lint-js types
 
@@ -46,7 +62,7 @@ format: $(LINTERS)
 	node_modules/.bin/biome check --write --no-errors-on-unmatched $(DIRS)
 
 clean:
-	rm -rf bin
+	rm -rf bin dist
 
 $(GOLANGCI):
 	@echo "Installing golangci-lint $(GOLANGCI_VERSION) in $(@D)."
