@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"sync"
@@ -14,17 +15,16 @@ import (
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
-const (
-	// ownedDir has an empty file for each session. Other folders are never added to or removed.
-	ownedDir = ".sessions"
-	// forgetAfter is how long an idle session stays open.
-	forgetAfter = 10 * time.Minute
-)
+// forgetAfter is how long an idle session stays open.
+const forgetAfter = 10 * time.Minute
 
 // A Disk is the Backend that keeps each session as a recording in one folder.
 type Disk struct {
-	root  string
+	root string
+	// owned has an empty file for each session. Other folders are never added to or removed.
+	owned string
 	limit recording.Size
+	put   func(*recording.Folder, ...recording.Piece) error
 	lock  *os.File
 
 	mu   sync.Mutex
@@ -43,20 +43,28 @@ type openSession struct {
 
 // OpenDisk keeps sessions in root, each up to limit.
 func OpenDisk(root string, limit recording.Size) (*Disk, error) {
-	owned := filepath.Join(root, ownedDir)
-	err := os.MkdirAll(owned, 0o700)
-	var lock *os.File
+	return openDisk(&Disk{root: root, owned: filepath.Join(root, ".sessions"), limit: limit, put: (*recording.Folder).Commit})
+}
+
+// OpenMirror keeps copies in root of sessions that are safe elsewhere, and so never waits for the disk.
+func OpenMirror(root string) (*Disk, error) {
+	return openDisk(&Disk{root: root, owned: filepath.Join(root, ".mirrored"), limit: math.MaxInt64, put: (*recording.Folder).Put})
+}
+
+func openDisk(d *Disk) (*Disk, error) {
+	err := os.MkdirAll(d.owned, 0o700)
 	if err == nil {
-		lock, err = os.Open(owned)
+		d.lock, err = os.Open(d.owned)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot keep sessions in %s: %w; choose another folder with --collect", root, err)
+		return nil, fmt.Errorf("cannot keep sessions in %s: %w; choose another folder", d.root, err)
 	}
-	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
-		_ = lock.Close()
-		return nil, fmt.Errorf("another coordinator keeps its sessions in %s; give each its own folder, and use --nats to share sessions", root)
+	if err := syscall.Flock(int(d.lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
+		_ = d.lock.Close()
+		return nil, fmt.Errorf("another coordinator keeps its sessions in %s; give each its own folder, and use --nats to share sessions", d.root)
 	}
-	return &Disk{root: root, limit: limit, lock: lock, open: map[string]*openSession{}}, nil
+	d.open = map[string]*openSession{}
+	return d, nil
 }
 
 // Close lets another coordinator use the folder.
@@ -65,7 +73,7 @@ func (d *Disk) Close() error { return d.lock.Close() }
 // Path returns where a session's recording is.
 func (d *Disk) Path(session string) string { return filepath.Join(d.root, session) }
 
-func (d *Disk) mark(session string) string { return filepath.Join(d.root, ownedDir, session) }
+func (d *Disk) mark(session string) string { return filepath.Join(d.owned, session) }
 
 func (d *Disk) owns(session string) bool {
 	_, err := os.Stat(d.mark(session))
@@ -110,7 +118,7 @@ func (d *Disk) Add(_ context.Context, session string, pieces []recording.Piece) 
 	if size > d.limit {
 		return Full(session, d.limit)
 	}
-	return s.folder.Commit(pieces...)
+	return d.put(s.folder, pieces...)
 }
 
 func (d *Disk) start(session string, s *openSession) (err error) {
@@ -133,15 +141,25 @@ func (d *Disk) claim(session string) error {
 	return os.WriteFile(d.mark(session), nil, 0o600)
 }
 
-// Sessions implements Backend.
-func (d *Disk) Sessions(context.Context) (sessions []Session, _ error) {
-	entries, err := os.ReadDir(filepath.Join(d.root, ownedDir))
+// Names lists the sessions without looking into them.
+func (d *Disk) Names() (names []string) {
+	entries, _ := os.ReadDir(d.owned)
 	for _, entry := range entries {
-		if size, changed := recording.Measure(d.Path(entry.Name())); size > 0 && CheckSession(entry.Name()) == nil {
-			sessions = append(sessions, Session{Name: entry.Name(), Size: size, Changed: changed})
+		if CheckSession(entry.Name()) == nil {
+			names = append(names, entry.Name())
 		}
 	}
-	return sessions, err
+	return names
+}
+
+// Sessions implements Backend.
+func (d *Disk) Sessions(context.Context) (sessions []Session, _ error) {
+	for _, name := range d.Names() {
+		if size, changed := recording.Measure(d.Path(name)); size > 0 {
+			sessions = append(sessions, Session{Name: name, Size: size, Changed: changed})
+		}
+	}
+	return sessions, nil
 }
 
 // Fetch implements Backend.
