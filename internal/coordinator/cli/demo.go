@@ -37,7 +37,7 @@ embedded Redis where there is no redis-server.`,
 			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 			defer stop()
 			err = demo.Run(ctx, options)
-			if ctx.Err() != nil {
+			if err != nil && ctx.Err() != nil {
 				return exitStatus(128 + syscall.SIGINT)
 			}
 			if _, wrong := errors.AsType[demo.Failure](err); wrong {

@@ -1,8 +1,13 @@
 package collect
 
-import "context"
+import (
+	"context"
+	"errors"
+)
 
-// A Site is a deployed site whose pages load the agent with a script tag.
-type Site struct{ Session, Origin string }
-
-func (s *Server) routePages(context.Context) error { return nil }
+func (s *Server) routePages(context.Context) error {
+	if len(s.options.Sites) > 0 {
+		return errors.New("pages cannot be collected yet")
+	}
+	return nil
+}

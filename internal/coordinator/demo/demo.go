@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
+	"strings"
 
 	"github.com/retake-debugger/retake/examples"
 	"github.com/retake-debugger/retake/internal/chromium"
@@ -33,23 +34,37 @@ type Failure struct{ error }
 
 func failed(format string, args ...any) error { return Failure{fmt.Errorf(format, args...)} }
 
-// Run gives the tour, and leaves the app and its recordings for the user to go on with.
-func Run(ctx context.Context, options Options) error {
+// Record gives the tour as far as the recording, which is then the folder rec of dir.
+func Record(ctx context.Context, options Options) (dir string, err error) {
+	s, err := begin(ctx, options)
+	if err != nil {
+		return "", err
+	}
+	return s.dir, nil
+}
+
+func begin(ctx context.Context, options Options) (*stage, error) {
 	if err := checkTools(); err != nil {
-		return err
+		return nil, err
 	}
 	dir, err := layApp(options.Dir)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s := newStage(ctx, options, dir)
 	s.chapter("The app", `Kitchen is a restaurant's order system on Express, ws and ioredis. A waiter's tab sends orders
 through Node and Redis to the kitchen's tab. The cooks say that some orders never arrive.`)
 	s.show("cd " + shellword.Join(dir))
-	if _, status, err := s.run(command{args: []string{"npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"}}); err != nil || status != 0 {
-		return fmt.Errorf("npm could not fetch the example's packages into %s; check its message above and your connection", dir)
+	if _, status, err := s.run(command{args: []string{"npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline"}}); err != nil || status != 0 {
+		return nil, fmt.Errorf("npm could not fetch the example's packages into %s; check its message above and your connection", dir)
 	}
-	if err := s.record(); err != nil {
+	return s, s.record()
+}
+
+// Run gives the tour, and leaves the app and its recordings for the user to go on with.
+func Run(ctx context.Context, options Options) error {
+	s, err := begin(ctx, options)
+	if err != nil {
 		return err
 	}
 	for _, chapter := range debugging {
@@ -61,10 +76,30 @@ through Node and Redis to the kitchen's tab. The cooks say that some orders neve
 		}
 	}
 	s.heading("Done")
-	s.say("The app, the recordings and a picture of each tab are in %s. From there, try:\n", dir)
+	s.say("The app, the recordings and a picture of each tab are in %s. From there, try:\n", s.dir)
 	s.say("  %s log rec", s.retakeName)
 	s.say(`  %s eval rec --host tab-2 'document.querySelectorAll("article").length'`, s.retakeName)
-	return nil
+	s.say("  %s serve rec fixed", s.retakeName)
+	return s.offerPanel()
+}
+
+// offerPanel serves both runs until Ctrl-C, if there is a user and they want it.
+func (s *stage) offerPanel() error {
+	if s.answers == nil {
+		return nil
+	}
+	answer, given := s.ask("Explore both runs in the panel, in your browser? [Y/n] ")
+	if !given || strings.HasPrefix(strings.ToLower(answer), "n") {
+		return nil
+	}
+	_, status, err := s.run(command{args: []string{"retake", "serve", "rec", "fixed"}})
+	switch {
+	case s.ctx.Err() != nil:
+		return nil
+	case err == nil && status != 0:
+		return failed("the panel ended with status %d", status)
+	}
+	return err
 }
 
 func checkTools() error {

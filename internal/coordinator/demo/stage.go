@@ -64,20 +64,29 @@ func (s *stage) heading(title string) { s.say("\n%s", s.styled("1;36", "== "+tit
 
 func (s *stage) show(line string) { s.say("\n%s", s.styled("1", "$ "+line)) }
 
+// ask waits for a line. There is none at the end of input, or after Ctrl-C.
+func (s *stage) ask(question string) (answer string, given bool) {
+	s.print("\n" + s.styled("2", question))
+	answered, answers := make(chan string, 1), s.answers
+	go func() {
+		line, _ := answers.ReadString('\n')
+		answered <- line
+	}()
+	select {
+	case line := <-answered:
+		return strings.TrimSpace(line), line != ""
+	case <-s.ctx.Done():
+		s.answers = nil
+		return "", false
+	}
+}
+
 func (s *stage) chapter(title, text string) {
 	if s.answers != nil && s.chapters > 0 {
-		s.print("\n" + s.styled("2", "Press Enter to go on."))
-		answered := make(chan struct{})
-		go func() {
-			_, _ = s.answers.ReadString('\n') // the end of input is an answer too
-			close(answered)
-		}()
-		select {
-		case <-answered:
-		case <-s.ctx.Done():
-			s.answers = nil
-			return
-		}
+		s.ask("Press Enter to go on.")
+	}
+	if s.ctx.Err() != nil {
+		return
 	}
 	s.chapters++
 	s.heading(fmt.Sprintf("%d. %s", s.chapters, title))
