@@ -31,7 +31,7 @@ type Span struct{ Start, End int }
 func (s Span) Contains(offset int) bool { return s.Start <= offset && offset < s.End }
 
 // Offset turns one of goja's positions into an offset of the text.
-func Offset(index file.Idx) int { return int(index) - 1 }
+func Offset(index file.Idx) int { return engine.Offset(index) }
 
 // Parse parses a script. It reads no source map.
 func Parse(text string) (*Tree, error) {
@@ -39,10 +39,15 @@ func Parse(text string) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
+	return Of(program, text), nil
+}
+
+// Of makes the Tree of a script that has been parsed.
+func Of(program *ast.Program, text string) *Tree {
 	t := &Tree{Program: program, Text: text, bare: []byte(text), spans: map[ast.Node]Span{}}
 	t.blankLiterals()
 	t.blankTrivia()
-	return t, nil
+	return t
 }
 
 func (t *Tree) fill(start, end int, filler byte) {

@@ -1,0 +1,75 @@
+package crashpath
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/coordinator/graph"
+	"github.com/retake-debugger/retake/internal/coordinator/provenance"
+)
+
+// A Listener is a function that was set to wait for something before the crash. Its Node is where it was set.
+type Listener struct {
+	provenance.Node
+	// For says what it waited for.
+	For string `json:"for"`
+	// Runs counts its calls between the start and the crash.
+	Runs int `json:"runs"`
+}
+
+// registrars are the platform's functions that take a callback for later.
+var registrars = strings.Fields(`addEventListener addListener on once prependListener prependOnceListener
+	setTimeout setInterval setImmediate requestAnimationFrame`)
+
+// listeners lists those that the app has set, and those of libraries that ran.
+func (w *walk) listeners() []Listener {
+	type registration struct {
+		id       graph.ID
+		function graph.ObjectID
+	}
+	var set []registration
+	runs := map[graph.ObjectID]int{}
+	for id, node := range w.between(0) {
+		if node.Kind == graph.Call && id > w.start {
+			runs[node.Value.Object()]++
+		} else if w.registers(id, node) {
+			set = append(set, registration{id, node.Value.Object()})
+		}
+	}
+	listeners, places := []Listener{}, map[graph.SiteID]int{}
+	for _, r := range set {
+		site := w.At(r.id).Site
+		if at, listed := places[site]; listed {
+			listeners[at].Runs += runs[r.function]
+		} else if runs[r.function] > 0 || !w.Site(site).Source.Installed() {
+			places[site] = len(listeners)
+			listeners = append(listeners, Listener{provenance.Describe(w.Graph, r.id), w.awaited(r.id), runs[r.function]})
+		}
+		delete(runs, r.function)
+	}
+	return listeners
+}
+
+func (w *walk) registers(id graph.ID, node *graph.Node) bool {
+	if node.Value.Object() == 0 {
+		return false
+	}
+	callee := w.Site(node.Site).Callee
+	byCall := node.Kind == graph.Argument && slices.Contains(registrars, callee[strings.LastIndex(callee, ".")+1:])
+	byProperty := node.Kind == graph.Store && strings.HasPrefix(w.KeyName(node.Key), "on") && strings.Contains(w.Site(node.Site).Name, ".on")
+	return (byCall || byProperty) && strings.HasPrefix(w.Show(id), "function")
+}
+
+// awaited names an event by the argument before the listener, or else by the function or property.
+func (w *walk) awaited(id graph.ID) string {
+	node, before := w.At(id), w.At(id-1)
+	if node.Kind == graph.Store {
+		return strings.TrimPrefix(w.KeyName(node.Key), "on")
+	}
+	if before.Kind == graph.Argument && before.Site+1 == node.Site && before.Value.Type() == graph.String {
+		name, _ := w.Text(before.Value)
+		return name
+	}
+	callee := w.Site(node.Site).Callee
+	return callee[strings.LastIndex(callee, ".")+1:]
+}

@@ -1,0 +1,154 @@
+package graph
+
+import (
+	"strings"
+	"sync"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/retake-debugger/retake/internal/coordinator/omission"
+	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
+	"github.com/retake-debugger/retake/internal/coordinator/syntax"
+)
+
+// A SiteID names a site. Zero is none.
+type SiteID uint32
+
+// A Site is a place in the user's code at which nodes are made.
+type Site struct {
+	Source *Source
+	// Offset is a place in Source.Text, and Statement is the start of the statement around it.
+	Offset, Statement int32
+	// Name is the text of the variable or expression.
+	Name string
+	// Callee is the text of what an argument is given to.
+	Callee string
+}
+
+// A Source is a script of the user's, or of a package that they installed.
+type Source struct {
+	// Name is the file's, as in recording.File. Code that was given to eval has the file of its caller.
+	Name, URL, Text string
+	// LineOffset and ColumnOffset say where Text starts in the file.
+	LineOffset, ColumnOffset int
+	// EvalLine is the caller's line, for code that was given to eval.
+	EvalLine int
+	// FindMap may be nil, and so may what it returns.
+	FindMap func() *sourcemap.Map
+	// Omissions tells what its branches skip.
+	Omissions *omission.Index
+
+	index     sync.Once
+	lines     syntax.Lines
+	sourceMap *sourcemap.Map
+	originals sync.Map
+}
+
+// A Place is where a site is in the file as its author wrote it.
+type Place struct {
+	File         string
+	Line, Column int
+	// Code is the line's text, or the part around the site if it is very long.
+	Code string
+	// Mapped says that a source map gave the place.
+	Mapped bool
+}
+
+// AddSite keeps a site.
+func (g *Graph) AddSite(site Site) SiteID {
+	g.sites = append(g.sites, site)
+	return SiteID(len(g.sites) - 1)
+}
+
+// Site returns a site. That of SiteID 0 has no Source.
+func (g *Graph) Site(id SiteID) *Site { return &g.sites[id] }
+
+// Sites returns how many SiteIDs there are.
+func (g *Graph) Sites() int { return len(g.sites) }
+
+// SiteOf returns the site of a node.
+func (g *Graph) SiteOf(id ID) *Site { return g.Site(g.At(id).Site) }
+
+// Installed reports whether the source is somebody else's: a package, or a minified script.
+func (s *Source) Installed() bool {
+	name := "/" + s.Name
+	return strings.Contains(name, "/node_modules/") || strings.Contains(name, "/bower_components/") ||
+		strings.Contains(name, "/vendor/") || strings.HasSuffix(name, ".min.js")
+}
+
+// Lines returns the index of Text's lines.
+func (s *Source) Lines() syntax.Lines {
+	s.index.Do(func() {
+		if s.lines = syntax.IndexLines(s.Text); s.FindMap != nil {
+			s.sourceMap = s.FindMap()
+		}
+	})
+	return s.lines
+}
+
+// Place finds the site in its file. It is empty for no site.
+func (s *Site) Place() Place {
+	if s.Source == nil {
+		return Place{}
+	}
+	return s.Source.Place(int(s.Offset))
+}
+
+// Place finds an offset of Text in the file.
+func (s *Source) Place(offset int) Place {
+	line, column := s.Lines().Place(offset)
+	start := offset - column + 1
+	place := Place{File: s.Name, Line: line + s.LineOffset, Column: 1, Code: excerpt(s.Text, start, offset)}
+	if s.EvalLine > 0 {
+		place.Line = s.EvalLine
+		return place
+	}
+	for _, char := range s.Text[start:offset] {
+		place.Column += utf16.RuneLen(char)
+	}
+	if line == 1 {
+		place.Column += s.ColumnOffset
+	}
+	if original, mapped := s.sourceMap.Original(place.Line, place.Column); mapped {
+		return Place{original.File, original.Line, original.Column, s.originalCode(original, place.Code), true}
+	}
+	return place
+}
+
+func (s *Source) originalCode(at sourcemap.Place, generated string) string {
+	for _, original := range s.sourceMap.Originals {
+		if original.Name != at.File || original.Text == "" {
+			continue
+		}
+		known, indexed := s.originals.Load(at.File)
+		if !indexed {
+			known, _ = s.originals.LoadOrStore(at.File, syntax.IndexLines(original.Text))
+		}
+		if lines := known.(syntax.Lines); at.Line <= len(lines) {
+			start := lines[at.Line-1]
+			return excerpt(original.Text, start, min(start+at.Column-1, len(original.Text)))
+		}
+	}
+	return generated
+}
+
+// excerpt returns the line that begins at start, cut down to what is around offset.
+func excerpt(text string, start, offset int) string {
+	const longest, before = 200, 40
+	line, _, whole := strings.Cut(text[start:min(start+longest, len(text))], "\n")
+	if whole || start+longest >= len(text) {
+		return strings.TrimSpace(line)
+	}
+	from, lead := start, ""
+	if offset-start > before {
+		from, lead = offset-before, "…"
+	}
+	line, _, whole = strings.Cut(text[from:min(from+longest, len(text))], "\n")
+	if line = strings.TrimSpace(line); !utf8.ValidString(line) {
+		line = strings.ToValidUTF8(line, "")
+	}
+	if !whole && from+longest < len(text) {
+		line += "…"
+	}
+	return lead + line
+}

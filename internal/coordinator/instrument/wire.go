@@ -1,0 +1,233 @@
+package instrument
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/dop251/goja"
+
+	"github.com/retake-debugger/retake/internal/coordinator/graph"
+	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// Bytes carry no tags. But a string that one host hands to its runtime comes out of another's as the
+// same text, whatever framing, masking or compression lay between. So strings are linked by their
+// text, where the sender came causally before the receiver.
+
+const (
+	// distinctive is the length from which equal strings are taken to be more than chance.
+	distinctive = 12
+	// mostOffers bounds the strings that wait for a message, and mostParcels the messages that wait to be read.
+	mostOffers, mostParcels = 256, 16
+	// mostRivals bounds how many sources of one text are remembered.
+	mostRivals = 8
+)
+
+// An origin is a node with its place in causal order.
+type origin struct {
+	tag        tag
+	host, step int
+}
+
+// An offer is a string that a host has handed over.
+type offer struct {
+	text string
+	tag  tag
+}
+
+// A parcel is what one step has sent.
+type parcel struct {
+	step   int
+	sends  tag
+	offers []offer
+	clock  []int
+}
+
+type wire struct {
+	texts     map[string][]origin
+	documents map[string][]*document
+	parcels   map[int]*parcel
+	pieces    pieces
+}
+
+func remember[T any](table map[string][]T, text string, source T) {
+	rivals := table[text]
+	table[text] = append(rivals[max(0, len(rivals)-mostRivals+1):], source)
+}
+
+func (w *wire) addDocument(text string, d *document) { remember(w.documents, text, d) }
+
+func (h *Host) origin(id tag) origin { return origin{id, h.index, h.recorder.step} }
+
+// follows reports whether the host's present step comes causally after an origin.
+func (h *Host) follows(o origin) bool {
+	return o.host == h.index || o.host < len(h.clock) && h.clock[o.host] > o.step
+}
+
+// offerWithin offers a string, or those in a list or in options such as fetch takes.
+func (t *tracer) offerWithin(given operand, depth int) {
+	const mostSlots = 64
+	if text, is := given.value.(goja.String); is && given.tag != 0 {
+		t.host.offer(text.String(), given.tag)
+	}
+	holder := t.known(given.value)
+	if holder == nil || depth == 0 || !holder.is(types.plain) && !holder.is(types.array) || len(holder.properties)+len(holder.elements) > mostSlots {
+		return
+	}
+	if len(machine.Elements(holder.self)) > mostSlots || holder.is(types.plain) && machine.Parent(holder.self) != t.objectPrototype {
+		return
+	}
+	t.eachProperty(holder.self, func(key graph.Key, value goja.Value) {
+		if id, known := holder.own(key, value); known {
+			t.offerWithin(operand{value, id}, depth-1)
+		}
+	})
+}
+
+func (h *Host) offer(text string, id tag) {
+	if text == "" || len(h.offers) > 0 && h.offers[len(h.offers)-1] == (offer{text, id}) {
+		return
+	}
+	if len(h.offers) == mostOffers && h.runsCode() {
+		h.offers = slices.Delete(h.offers, 0, mostOffers/2)
+	}
+	if h.offers = append(h.offers, offer{text, id}); len(text) >= distinctive {
+		remember(h.recorder.wire.texts, text, h.origin(id))
+	}
+}
+
+// send adds the node for a message, which depends on the offered strings that are in it.
+func (h *Host) send(message recording.Message) {
+	r := h.recorder
+	sent := r.wire.parcels[r.step]
+	if sent == nil {
+		sent = &parcel{step: r.step, clock: h.clock}
+		r.wire.parcels[r.step] = sent
+	}
+	var carried tag
+	h.offers = slices.DeleteFunc(h.offers, func(o offer) bool {
+		within := bytes.Contains(message.Data, []byte(o.text))
+		if within {
+			carried, sent.offers = r.Graph.Merge(carried, o.tag), append(sent.offers, o)
+		}
+		return within
+	})
+	if !h.runsCode() && carried == 0 && len(h.inbox) > 0 { // A proxy passes on what it was sent.
+		sent.offers = append(sent.offers, h.inbox[len(h.inbox)-1].offers...)
+	}
+	id, node := h.add(graph.Send, r.Graph.StringValue(strings.ToValidUTF8(string(message.Data[:min(len(message.Data), 4*graph.Preview)]), "�")))
+	node.A, node.Key = carried, r.Graph.KeyOf(message.Channel)
+	if message.Type == recording.Effect {
+		return
+	}
+	sent.sends = r.Graph.Merge(sent.sends, id)
+}
+
+// receive takes in what the senders of a step have sent, and returns the tag of that.
+func (h *Host) receive(senders []int) (sends tag) {
+	r := h.recorder
+	h.fresh = 0
+	for _, step := range senders {
+		sent := r.wire.parcels[step]
+		if sent == nil {
+			continue
+		}
+		clock := make([]int, len(r.hosts))
+		for host := range clock {
+			for _, known := range [][]int{h.clock, sent.clock} {
+				if host < len(known) {
+					clock[host] = max(clock[host], known[host])
+				}
+			}
+		}
+		sender := r.hosts[r.Graph.Steps[step].Host].index
+		clock[sender] = max(clock[sender], step+1)
+		h.clock, h.inbox, h.fresh = clock, append(h.inbox, sent), h.fresh+1
+		sends = r.Graph.Merge(sends, sent.sends)
+	}
+	h.inbox = h.inbox[max(0, len(h.inbox)-max(mostParcels, h.fresh)):]
+	return sends
+}
+
+// arrived returns the tag of a string that has come from outside JavaScript, or 0. decoded says
+// that it was made of bytes, which this host may have encoded itself.
+func (t *tracer) arrived(value goja.Value, decoded bool) tag {
+	text, is := value.(goja.String)
+	if !is || !decoded && (len(t.host.inbox) == 0 || t.host.fresh == 0 && text.Length() < distinctive) {
+		return 0
+	}
+	source := t.host.sourceOf(text.String(), decoded)
+	if source == 0 {
+		return 0
+	}
+	id, node := t.addHere(graph.Receive, t.encode(value, 0))
+	node.A = source
+	return id
+}
+
+// sourceOf finds the string that a text was before it was sent.
+func (h *Host) sourceOf(text string, decoded bool) tag {
+	if text == "" {
+		return 0
+	}
+	w, inbox, long := &h.recorder.wire, h.inbox, len(text) >= distinctive
+	if !long {
+		inbox = inbox[len(inbox)-h.fresh:]
+	}
+	for _, sent := range slices.Backward(inbox) {
+		if at := slices.IndexFunc(sent.offers, func(o offer) bool { return o.text == text }); at >= 0 {
+			// Equal strings in one message are taken in turn.
+			found := sent.offers[at]
+			sent.offers = append(slices.Delete(sent.offers, at, at+1), found)
+			return found.tag
+		}
+	}
+	for _, sent := range slices.Backward(inbox) {
+		for _, o := range sent.offers {
+			if strings.Contains(o.text, text) {
+				if piece := w.pieces.find(h.recorder.Graph, o.tag, text); piece != 0 {
+					return piece
+				} else if long || !h.runsCode() {
+					return o.tag
+				}
+			}
+		}
+	}
+	for _, o := range slices.Backward(w.texts[text]) {
+		if h.follows(o) && (decoded || o.host != h.index) {
+			return o.tag
+		}
+	}
+	if at := slices.IndexFunc(h.offers, func(o offer) bool { return o.text == text }); decoded && at >= 0 {
+		return h.offers[at].tag
+	}
+	return h.partsOf(text, inbox)
+}
+
+// partsOf stands for the sent strings that a text holds, as when frames have been joined.
+func (h *Host) partsOf(text string, inbox []*parcel) (parts tag) {
+	for _, sent := range inbox[len(inbox)-min(h.fresh, len(inbox)):] {
+		for _, o := range sent.offers {
+			if len(o.text) >= distinctive && strings.Contains(text, o.text) {
+				parts = h.recorder.Graph.Merge(parts, o.tag)
+			}
+		}
+	}
+	return parts
+}
+
+// documentOf finds the JSON.stringify that made a text, whose tag is carrier. It may return nil.
+func (h *Host) documentOf(text string, carrier tag) *document {
+	rivals := slices.DeleteFunc(slices.Clone(h.recorder.wire.documents[text]), func(d *document) bool { return !h.follows(d.origin) })
+	for _, rival := range slices.Backward(rivals) {
+		if len(rivals) == 1 && len(text) >= distinctive || h.recorder.Graph.Route(carrier, rival.tag) != nil {
+			return rival
+		}
+	}
+	if len(rivals) == 0 || len(text) < distinctive {
+		return nil
+	}
+	return rivals[len(rivals)-1]
+}

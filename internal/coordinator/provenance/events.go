@@ -1,0 +1,54 @@
+package provenance
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/blackbox/redis"
+	"github.com/retake-debugger/retake/internal/coordinator/graph"
+	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+func describeEvent(step *graph.Step) string {
+	if step.Kind == recording.Redis {
+		if commands, _ := redis.Describe(step.Event); len(commands) > 0 {
+			words := strings.Fields(commands[0])
+			return strings.Join(words[:min(2, len(words))], " ")
+		}
+	}
+	return brief(replay.Describe(step.Event))
+}
+
+// prompter returns the node in an earlier step but for which a node's step would not have run its
+// code: what sent its message, or else what set its timer. It returns 0 for a step from outside.
+func (v view) prompter(id graph.ID) graph.ID {
+	first := v.StepOf(id).First
+	if sends := v.shown(v.At(first).A); len(sends) > 0 {
+		return sends[len(sends)-1]
+	}
+	if kind := v.StepOf(id).Event.Kind; !strings.Contains(strings.ToLower(kind), "tim") && kind != "immediate" && kind != "frame" {
+		return 0
+	}
+	outermost := graph.ID(0)
+	for ; id > first; id = v.At(id).Control {
+		if v.At(id).Kind == graph.Call {
+			outermost = id
+		}
+	}
+	if registered := v.At(outermost).A; registered < first {
+		return max(id*min(first-id, 1), registered)
+	}
+	return 0
+}
+
+// trigger lists the events that led to a node's own, back to one that came from outside.
+func (v view) trigger(id graph.ID) (events []Event) {
+	const most = 200
+	for id = v.prompter(id); id != 0 && len(events) < most; id = v.prompter(id) {
+		step := v.StepOf(id)
+		events = append(events, Event{step.Name, describeEvent(step)})
+	}
+	slices.Reverse(events)
+	return events
+}

@@ -1,0 +1,251 @@
+package provenance
+
+import (
+	"cmp"
+	"math"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/coordinator/graph"
+)
+
+// A value has many causes, and a story tells one line of them. Going back from each node, it takes
+// the input that is most likely to be the wrong one; at a constant, the branch that led there.
+
+// A hop is one node of the main line.
+type hop struct {
+	id graph.ID
+	// carried is the Field whose text went through the node, if that is why it is on the line.
+	carried graph.ID
+	// decides says that the next node ran because of this one.
+	decides bool
+}
+
+// mostDecisions bounds the branches that a story goes back through. Each is a weaker reason than the last.
+const mostDecisions = 3
+
+// mainLine returns the line that ends at a node, latest first.
+func (s *slice) mainLine(id graph.ID) (line []hop) {
+	decisions, decides := 0, false
+	for id != 0 && id >= s.since {
+		line = append(line, hop{id: id, decides: decides})
+		node := s.At(id)
+		if node.Kind == graph.Field {
+			for _, from := range s.route(node) {
+				line = append(line, hop{id: from, carried: id})
+			}
+		}
+		next := s.likeliestInput(id)
+		if decides = false; !s.dataOnly && decisions < mostDecisions {
+			if decider := s.decider(id, next); decider != 0 {
+				next, decides = decider, true
+				decisions++
+			}
+		}
+		id = next
+	}
+	return line
+}
+
+// decider returns the branch that says more of a node than its input does, or 0: one that picked a
+// constant, led to a throw, or skipped the assignment that would have replaced a constant.
+func (s *slice) decider(id, input graph.ID) graph.ID {
+	node := s.At(id)
+	isConstant := input == 0 || s.isConstant(input)
+	if skipped := s.plainOmission(id); skipped != 0 && (isConstant || node.Kind == graph.Absent && s.At(input).Kind != graph.Delete && node.B == 0) {
+		return skipped
+	}
+	if node.Kind == graph.Choice && node.Site != 0 && isConstant {
+		return node.Control
+	}
+	raises := node.Kind == graph.Throw || node.Kind == graph.Fault || node.Kind == graph.Moment
+	if input != 0 || !raises && (node.Value.Type() == graph.Reference || node.Kind.IsCell() || node.Kind == graph.Event || node.Kind == graph.Result) {
+		return 0
+	}
+	return s.guard(node, raises)
+}
+
+// guard returns the branch around a node. For a throw it looks out through the calls, and past the
+// tests that failed on the way to one that held: those tend only to choose the message.
+func (s *slice) guard(node *graph.Node, raises bool) (nearest graph.ID) {
+	const farthest = 12
+	for at, passed := node.Control, 0; at != 0 && passed < farthest; at = s.At(at).Control {
+		cause := s.At(at)
+		if cause.Kind != graph.Branch && cause.Kind != graph.Catch && !raises {
+			break
+		}
+		if cause.Kind != graph.Catch && (cause.Kind != graph.Branch || cause.A|cause.B == 0) {
+			continue
+		}
+		if !raises || s.own(at) || s.IsTruthy(cause.Value) && (nearest == 0 || s.Activation(at) != s.Activation(nearest)) {
+			return at
+		}
+		nearest, passed = cmp.Or(nearest, at), passed+1
+	}
+	return nearest
+}
+
+// isConstant reports whether a value is a copy of one that was written in the code.
+func (s *slice) isConstant(id graph.ID) bool {
+	for ; s.copies(id); id = s.At(id).A {
+		if kind := s.At(id).Kind; kind == graph.Choice || kind == graph.Field {
+			return false
+		}
+	}
+	node := s.At(id)
+	return node.Site != 0 && !node.Kind.IsCell() && node.Kind != graph.Result && (node.Kind == graph.Make || node.A|node.B == 0)
+}
+
+// chosenClass returns the tag of a constructor if a branch picked it, or else 0.
+func (s *slice) chosenClass(class graph.ID) graph.ID {
+	for id := class; s.copies(id); id = s.At(id).A {
+		if s.At(id).Kind == graph.Choice {
+			return class
+		}
+	}
+	return 0
+}
+
+// inputs lists the visible nodes that a node's value was made from.
+func (v view) inputs(id graph.ID) []graph.ID {
+	node := v.At(id)
+	if node.Kind == graph.Field {
+		return v.shown(node.A)
+	}
+	return append(v.shown(node.A), v.shown(node.B)...)
+}
+
+func (s *slice) likeliestInput(id graph.ID) graph.ID {
+	node := s.At(id)
+	switch {
+	case node.Kind == graph.Event:
+		return 0
+	case node.Kind == graph.Throw && !s.dataOnly && s.isFreshError(node.A):
+		return 0 // The message would only repeat what the test found.
+	case node.Kind == graph.Absent:
+		return s.whyAbsent(node)
+	case node.Kind == graph.Fault && len(s.shown(node.A)) == 1 && s.suspicion(id, node.A) >= s.suspicion(id, s.best(id, s.shown(node.B))):
+		return s.shown(node.A)[0]
+	case node.Kind == graph.Read && node.B != 0 && s.isTableLookup(node):
+		return s.best(id, s.shown(node.B))
+	case s.copies(id) && len(s.shown(node.A)) == 1:
+		return s.shown(node.A)[0]
+	case node.Kind == graph.Make && node.A == 0:
+		return s.chosenClass(node.B)
+	}
+	return s.best(id, s.inputs(id))
+}
+
+// isFreshError reports whether a thrown value was made to be thrown, and is not being thrown on.
+func (s *slice) isFreshError(id graph.ID) bool {
+	for ; s.copies(id); id = s.At(id).A {
+		if kind := s.At(id).Kind; kind == graph.Catch || kind == graph.Throw {
+			return false
+		}
+	}
+	return s.At(id).Kind != graph.Fault
+}
+
+// isTableLookup reports whether a read found a constant by a key that came from afar. Then the key says more.
+func (s *slice) isTableLookup(read *graph.Node) bool {
+	return s.reach(read.A) < fromOutside && s.reach(read.B) >= fromOutside && s.At(read.B).Value.Type() == graph.String
+}
+
+// whyAbsent picks between what deleted the key, the key itself, and the object.
+func (s *slice) whyAbsent(node *graph.Node) graph.ID {
+	keys, bases := s.shown(node.B), s.shown(node.Base)
+	switch cause := s.At(node.A); {
+	case cause.Kind == graph.Delete || cause.Kind == graph.Store:
+		return node.A
+	case len(keys) > 0 && (s.At(keys[0]).Value.Type() != graph.Number || isOdd(s.At(keys[0]).Value) || s.reach(keys[0]) > s.reach(node.Base)):
+		return keys[0]
+	case len(bases) > 0:
+		return bases[0]
+	}
+	return s.best(0, s.shown(node.A))
+}
+
+func (s *slice) best(of graph.ID, inputs []graph.ID) (best graph.ID) {
+	const mostWeighed = 64
+	top := -1
+	for _, id := range inputs[max(0, len(inputs)-mostWeighed):] {
+		if score := s.suspicion(of, id); score > top || score == top && id > best {
+			best, top = id, score
+		}
+	}
+	return best
+}
+
+// The weights of what makes an input suspect, least first.
+const (
+	fromOutside = 1000 << iota
+	fromAnotherHost
+	repeated
+	odd
+)
+
+func (s *slice) suspicion(of, input graph.ID) int {
+	if input == 0 {
+		return -1
+	}
+	score, value, result := s.reach(input), s.At(input).Value, s.At(of).Value
+	if isOdd(value) && s.At(input).Kind != graph.Event && s.At(input).Kind != graph.Delete || s.At(of).Kind == graph.Fault && value.Type() == graph.Reference && s.At(input).Kind != graph.Make {
+		score += odd
+	}
+	if value.Type() == graph.Number && value.Number() == 0 && isOdd(result) && result.Type() == graph.Number {
+		score += repeated // It may be what was divided by.
+	}
+	if value.Type() == graph.String && result.Type() == graph.String {
+		part, _ := s.Text(value)
+		if text, _ := s.Text(result); part != "" && (strings.Contains(text, part) || strings.Contains(part, text)) {
+			score += repeated
+		}
+	}
+	return score
+}
+
+// isOdd is true of the values that most often mean that something has gone wrong.
+func isOdd(value graph.Value) bool {
+	if value.Type() == graph.Number {
+		return math.IsNaN(value.Number()) || math.IsInf(value.Number(), 0)
+	}
+	return value.Type() == graph.Undefined || value.Type() == graph.Null
+}
+
+// reach weighs how far a value has come.
+func (s *slice) reach(id graph.ID) (score int) {
+	const farthest = 300
+	hostName := s.StepOf(id).Host
+	for hops := 0; id != 0 && hops < farthest; hops++ {
+		node := s.At(id)
+		switch {
+		case s.StepOf(id).Host != hostName:
+			return fromAnotherHost + fromOutside
+		case node.Kind == graph.Input, node.Kind == graph.Event, node.Kind == graph.CellWrite && node.Site == 0:
+			return fromOutside + hops
+		}
+		if score++; node.A != 0 {
+			id = node.A
+		} else {
+			id = node.B
+		}
+	}
+	return score
+}
+
+// Culprit returns the value that a crash is most likely about: the operand that an operation
+// failed on, or what the test around a throw statement looked at. It may return 0.
+func Culprit(g *graph.Graph, crash graph.ID) graph.ID {
+	s := newSlice(g, false)
+	if g.At(crash).Kind == graph.Fault {
+		return s.likeliestInput(crash)
+	}
+	id := s.guard(g.At(crash), true)
+	for id != 0 && (g.At(id).Kind == graph.Branch || g.At(id).Kind == graph.Compute || g.At(id).Kind == graph.Choice) {
+		input := s.likeliestInput(id)
+		if input == 0 {
+			break
+		}
+		id = input
+	}
+	return id
+}

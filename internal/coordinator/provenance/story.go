@@ -1,0 +1,208 @@
+package provenance
+
+import (
+	"slices"
+
+	"github.com/retake-debugger/retake/internal/coordinator/graph"
+)
+
+// longestStory is the most steps that a folded story has.
+const longestStory = 14
+
+// A teller folds a main line, which it holds origin first, into a story.
+type teller struct {
+	view
+	line []hop
+	kept []bool
+}
+
+// tell makes the story of a main line. wanted says which nodes may be in it, and unfolded which must.
+func (v view) tell(line []hop, wanted func(graph.ID) bool, unfolded func(next graph.ID) bool) []Step {
+	t := teller{view: v, line: slices.Clone(line), kept: make([]bool, len(line))}
+	slices.Reverse(t.line)
+	t.keepTelling()
+	t.dropRepeats()
+	t.shorten()
+	steps, folded := []Step{}, 0
+	for at, open := len(line)-1, false; at >= 0; at-- {
+		if t.kept[at] {
+			open = unfolded(t.line[at].id)
+		}
+		t.kept[at] = (t.kept[at] || open) && (wanted(t.line[at].id) || at == len(line)-1)
+	}
+	for at, h := range t.line {
+		if !t.kept[at] {
+			folded++
+			continue
+		}
+		steps = append(steps, t.step(at, h, folded))
+		folded = 0
+	}
+	return steps
+}
+
+func (t *teller) step(at int, h hop, folded int) Step {
+	const mostShown = 3
+	step := Step{Node: t.describe(h.id), Says: t.says(h.id), During: describeEvent(t.StepOf(h.id)), Decides: h.decides, Folded: folded}
+	if h.carried != 0 {
+		step.Says = "carries " + t.Show(h.carried) + ", in JSON"
+		return step
+	}
+	if node := t.At(h.id); !node.Computed && node.Kind != graph.Compute && node.Kind != graph.Result {
+		return step
+	}
+	for _, input := range t.inputs(h.id) {
+		described := t.describe(input)
+		isTold := at > 0 && t.line[at-1].id == input && t.kept[at-1]
+		if !isTold && described.Name != "" && described.Name != described.Value && t.At(input).Value.Type() != graph.Reference && len(step.With) < mostShown {
+			step.With = append(step.With, described)
+		}
+	}
+	return step
+}
+
+// keepTelling keeps what tells something: the ends, each change of the value, each decision, and
+// where the value left or entered a host or lay in wait for a later event. In libraries it keeps
+// only what is nearer to the origin than any of the app's code, or what a decision leads to.
+func (t *teller) keepTelling() {
+	last := len(t.line) - 1
+	firstOwn := slices.IndexFunc(t.line, func(h hop) bool { return t.own(h.id) })
+	for at, h := range t.line {
+		node := t.At(h.id)
+		changes := h.carried == 0 && !t.copies(h.id) && node.Kind != graph.Field && node.Kind != graph.Receive
+		waits := at < last && node.Kind.Changes() && t.StepIndex(h.id) != t.StepIndex(t.line[at+1].id)
+		switch {
+		case at == 0, at == last, h.decides, at > 0 && t.line[at-1].decides, node.Kind == graph.Fault:
+			t.kept[at] = true
+		case node.Kind == graph.CellWrite:
+			t.kept[at] = true
+		case t.own(h.id):
+			t.kept[at] = changes || waits
+		case t.installed(h.id):
+			t.kept[at] = (changes || waits) && (firstOwn < 0 || at < firstOwn || !t.transports(at))
+		}
+	}
+	for start := 0; start <= last; {
+		end := start
+		for end < last && t.StepOf(t.line[end+1].id).Host == t.StepOf(t.line[start].id).Host {
+			end++
+		}
+		t.keepEnds(start, end, start > 0, end < last)
+		start = end + 1
+	}
+	if firstOwn >= 0 {
+		t.kept[firstOwn] = true
+	}
+}
+
+// transports reports whether a library's step lies between the app's code and another host.
+func (t *teller) transports(at int) bool {
+	hostName := t.StepOf(t.line[at].id).Host
+	for _, direction := range []int{-1, 1} {
+		for i := at; i >= 0 && i < len(t.line) && !t.own(t.line[i].id); i += direction {
+			if t.StepOf(t.line[i].id).Host != hostName {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// keepEnds keeps the first and last of the app's own steps in a stretch on one host.
+func (t *teller) keepEnds(start, end int, entered, left bool) {
+	first, last := -1, -1
+	for at := start; at <= end; at++ {
+		if t.own(t.line[at].id) {
+			if last = at; first < 0 {
+				first = at
+			}
+		}
+	}
+	if first < 0 {
+		// A host that the value only passed through is still part of its way.
+		t.kept[end] = t.kept[end] || !slices.Contains(t.kept[start:end], true)
+		return
+	}
+	t.kept[first], t.kept[last] = t.kept[first] || entered, t.kept[last] || left
+}
+
+// dropRepeats keeps one step for a run of them on one line, and one turn of a loop.
+func (t *teller) dropRepeats() {
+	type line struct {
+		host, file string
+		number     int
+	}
+	lineOf := func(at int) line {
+		place := t.SiteOf(t.line[at].id).Place()
+		return line{t.StepOf(t.line[at].id).Host, place.File, place.Line}
+	}
+	previous, seen, last := -1, map[graph.SiteID]bool{}, len(t.line)-1
+	for at, h := range t.line {
+		site := t.At(h.id).Site
+		if !t.kept[at] || site == 0 {
+			continue
+		}
+		if seen[site] && at < last && h.carried == 0 {
+			t.kept[at] = false
+			continue
+		}
+		seen[site] = true
+		if previous >= 0 && lineOf(previous) == lineOf(at) && !t.line[previous].decides && t.SiteOf(h.id).Place().Code == t.SiteOf(t.line[previous].id).Place().Code {
+			if t.weight(previous) > t.weight(at) && at < last && !h.decides {
+				t.kept[at] = false
+				continue
+			}
+			t.kept[previous] = t.weight(previous) == telling && t.weight(at) == telling
+		}
+		previous = at
+	}
+}
+
+// How much a step tells, beside another on its line.
+const (
+	copying = iota
+	changing
+	telling
+)
+
+func (t *teller) weight(at int) int {
+	switch h := t.line[at]; {
+	case t.At(h.id).Kind == graph.Absent, t.At(h.id).Kind == graph.Fault, t.At(h.id).Kind == graph.Input:
+		return telling
+	case h.carried == 0 && !t.copies(h.id):
+		return changing
+	}
+	return copying
+}
+
+// shorten drops steps from the middle of a long story, libraries' first.
+func (t *teller) shorten() {
+	const ends = 3
+	for _, droppable := range []func(int) bool{
+		func(at int) bool { return t.installed(t.line[at].id) && !t.line[at].decides && !t.entersHost(at) },
+		func(at int) bool { return !t.entersHost(at) },
+	} {
+		var kept []int
+		for at := range t.line {
+			if t.kept[at] {
+				kept = append(kept, at)
+			}
+		}
+		for i, over := len(kept)-1-ends, len(kept)-longestStory; i >= ends && over > 0; i-- {
+			if droppable(kept[i]) {
+				t.kept[kept[i]] = false
+				over--
+			}
+		}
+	}
+}
+
+// entersHost reports whether a step is the first that is kept since the line came to its host.
+func (t *teller) entersHost(at int) bool {
+	for before := at - 1; before >= 0; before-- {
+		if t.kept[before] {
+			return t.StepOf(t.line[before].id).Host != t.StepOf(t.line[at].id).Host
+		}
+	}
+	return true
+}
