@@ -132,11 +132,19 @@ type parsing struct {
 	depth    int
 }
 
+// add makes a node where JSON.parse was called. The runtime's library parses much for its own ends.
+func (p *parsing) add(value graph.Value) (tag, *graph.Node) {
+	if f := p.working(); f != nil && p.document == nil {
+		return f.op.addIn(f, graph.Result, value)
+	}
+	return p.addHere(graph.Result, value)
+}
+
 // give tags a parsed value, and what it holds. from is nil if the value's source is not known.
 func (p *parsing) give(value goja.Value, from *field, key graph.Key) tag {
 	const deepest = 500 // A reviver may return anything, even a cycle.
 	fresh := p.known(value) == nil
-	id, node := p.addHere(graph.Result, p.encode(value, 0))
+	id, node := p.add(p.encode(value, 0))
 	if node.A, node.Key = p.text, key; from != nil {
 		node.Kind, node.A, node.B, node.Base = graph.Field, from.tag, p.text, p.document.tag
 	}

@@ -143,7 +143,7 @@ func (o *op) addIn(f *frame, kind graph.Kind, value graph.Value) (tag, *graph.No
 	if node.Hit = f.hit; f.executions != o.executions && o.executions != nil {
 		node.Hit = *o.executions
 	}
-	if held := value.Object(); held != 0 && o.graph.Objects[held].Made == 0 && kind != graph.Call {
+	if held := value.Object(); held != 0 && o.graph.Objects[held].Made == 0 && kind != graph.Call && o.site != 0 {
 		o.graph.Objects[held].Made = id
 	}
 	return id, node

@@ -1,11 +1,12 @@
 // Package omission finds what a branch has skipped. A value can be wrong because nothing changed
 // it, and then no write that happened leads to the cause; the branch that went round the write does.
 //
-// It goes by names alone: an assignment to `x` or to `anything.x` may write x, and a call of `f` or
-// of `anything.f` may run any function of that name in the same source.
+// It goes by names alone: an assignment to `anything.x` may write any property x, and a call of `f`
+// or of `anything.f` may run any function of that name in the same source.
 package omission
 
 import (
+	"strings"
 	"sync"
 
 	"github.com/dop251/goja/ast"
@@ -21,8 +22,10 @@ type Chance int
 // The chances, least first.
 const (
 	None Chance = iota
-	ThroughCalls
-	Directly
+	// Perhaps: through a call, or through another name for an object.
+	Perhaps
+	// Plainly: it assigns the same variable, or the same property of what has the same name.
+	Plainly
 )
 
 // deepestCall bounds the calls that are looked into.
@@ -52,7 +55,8 @@ type code struct {
 // New makes the index of a tree. origin maps the tree's offsets to those by which tests are named.
 func New(tree *syntax.Tree, origin func(int) int) *Index { return &Index{tree: tree, origin: origin} }
 
-// Skipped says whether the code that a test has skipped could have written a name.
+// Skipped says whether the code that a test has skipped could have written a variable, "x",
+// or a property: ".x", or "owner.x" where what holds it has a name.
 func (x *Index) Skipped(start, length int, outcome bool, name string) Chance {
 	x.mutex.Lock()
 	defer x.mutex.Unlock()
@@ -68,11 +72,11 @@ func (x *Index) Skipped(start, length int, outcome bool, name string) Chance {
 	if outcome {
 		skipped = &found[1]
 	}
-	if skipped.read(); skipped.writes[name] {
-		return Directly
+	if skipped.read(); skipped.writes[name] && name[0] != '.' {
+		return Plainly
 	}
-	if x.reaches(skipped, name, deepestCall, map[string]int{}) {
-		return ThroughCalls
+	if name = name[max(0, strings.Index(name, ".")):]; skipped.writes[name] || x.reaches(skipped, name, deepestCall, map[string]int{}) {
+		return Perhaps
 	}
 	return None
 }
@@ -183,6 +187,8 @@ func nameOf(node ast.Node) string {
 		return n.Identifier.Name.String()
 	case *ast.PrivateDotExpression:
 		return "#" + n.Identifier.Name.String()
+	case *ast.ThisExpression:
+		return "this"
 	case *ast.StringLiteral:
 		return n.Value.String()
 	}
@@ -198,10 +204,10 @@ func (c *code) read() {
 		engine.Walk(node, func(node ast.Node) bool {
 			switch n := node.(type) {
 			case *ast.AssignExpression:
-				c.writes[nameOf(n.Left)] = true
+				c.write(n.Left)
 			case *ast.UnaryExpression:
 				if n.Operator == token.INCREMENT || n.Operator == token.DECREMENT || n.Operator == token.DELETE {
-					c.writes[nameOf(n.Operand)] = true
+					c.write(n.Operand)
 				}
 			case *ast.CallExpression:
 				c.calls[nameOf(n.Callee)] = true
@@ -209,6 +215,16 @@ func (c *code) read() {
 			return !engine.IsFunction(node)
 		})
 	}
-	delete(c.writes, "")
 	delete(c.calls, "")
+}
+
+func (c *code) write(target ast.Node) {
+	switch n := target.(type) {
+	case *ast.Identifier:
+		c.writes[nameOf(n)] = true
+	case *ast.DotExpression:
+		c.writes["."+nameOf(n)], c.writes[nameOf(n.Left)+"."+nameOf(n)] = true, true
+	case *ast.PrivateDotExpression:
+		c.writes["."+nameOf(n)], c.writes[nameOf(n.Left)+"."+nameOf(n)] = true, true
+	}
 }

@@ -21,7 +21,7 @@ type hop struct {
 }
 
 // mostDecisions bounds the branches that a story goes back through. Each is a weaker reason than the last.
-const mostDecisions = 3
+const mostDecisions = 2
 
 // mainLine returns the line that ends at a node, latest first.
 func (s *slice) mainLine(id graph.ID) (line []hop) {
@@ -35,7 +35,8 @@ func (s *slice) mainLine(id graph.ID) (line []hop) {
 			}
 		}
 		next := s.likeliestInput(id)
-		if decides = false; !s.dataOnly && decisions < mostDecisions {
+		lacked := len(line) > 1 && s.At(line[len(line)-2].id).Kind == graph.Absent
+		if decides = false; !s.dataOnly && decisions < mostDecisions && (!lacked || next == 0) {
 			if decider := s.decider(id, next); decider != 0 {
 				next, decides = decider, true
 				decisions++
@@ -123,6 +124,8 @@ func (s *slice) likeliestInput(id graph.ID) graph.ID {
 		return 0 // The message would only repeat what the test found.
 	case node.Kind == graph.Absent:
 		return s.whyAbsent(node)
+	case node.Kind == graph.Branch && s.staleConjunct(id) != 0:
+		return s.staleConjunct(id)
 	case node.Kind == graph.Fault && len(s.shown(node.A)) == 1 && s.suspicion(id, node.A) >= s.suspicion(id, s.best(id, s.shown(node.B))):
 		return s.shown(node.A)[0]
 	case node.Kind == graph.Read && node.B != 0 && s.isTableLookup(node):
@@ -248,4 +251,19 @@ func Culprit(g *graph.Graph, crash graph.ID) graph.ID {
 		id = input
 	}
 	return id
+}
+
+// staleConjunct returns the read, in an earlier part of a test such as `a && b`, of a value that a
+// skipped assignment would have changed; or 0.
+func (s *slice) staleConjunct(test graph.ID) graph.ID {
+	site := s.SiteOf(test)
+	for part := s.At(max(s.At(test).A, s.At(test).B)).Control; s.At(part).Kind == graph.Branch; part = s.At(part).Control {
+		if other := s.SiteOf(part); other.Source != site.Source || other.Statement != site.Statement || s.At(part).Hit != s.At(test).Hit {
+			break
+		}
+		if s.plainOmission(s.At(part).A) != 0 {
+			return s.At(part).A
+		}
+	}
+	return 0
 }

@@ -1,6 +1,8 @@
 package provenance
 
 import (
+	"strings"
+
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
 	"github.com/retake-debugger/retake/internal/coordinator/omission"
 )
@@ -31,7 +33,11 @@ func (s *slice) stale(id graph.ID) (name string, since graph.ID) {
 	switch node.Kind {
 	case graph.Read, graph.Absent:
 		if _, isIndex := node.Key.Index(); !isIndex && node.Key != 0 && s.At(node.A).Kind != graph.Join && node.A != 0 {
-			return s.KeyName(node.Key), node.A
+			name = "." + s.KeyName(node.Key)
+			if owner, written := strings.CutSuffix(s.SiteOf(id).Name, name); written {
+				name = owner[strings.LastIndex(owner, ".")+1:] + name
+			}
+			return name, node.A
 		}
 	case graph.Unset:
 		if !node.Computed {
@@ -112,7 +118,7 @@ func (s *slice) noteOmissions(id graph.ID) []omitted {
 // plainOmission returns the latest branch that skipped an assignment of the very name that a node read, or 0.
 func (s *slice) plainOmission(id graph.ID) graph.ID {
 	for _, skipped := range s.omitted[id] {
-		if skipped.chance == omission.Directly {
+		if skipped.chance == omission.Plainly {
 			return skipped.branch
 		}
 	}
