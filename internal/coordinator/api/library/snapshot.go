@@ -1,7 +1,7 @@
 package library
 
 import (
-	"cmp"
+	"sync"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +17,7 @@ type Snapshot struct {
 	Order     *order.Order
 
 	byHost map[string][]*order.Entry
+	files func() []File
 }
 
 func readSnapshot(path string) (*Snapshot, error) {
@@ -25,6 +26,7 @@ func readSnapshot(path string) (*Snapshot, error) {
 		return nil, err
 	}
 	s := &Snapshot{Recording: rec, Order: order.Merge(rec.Logs), byHost: map[string][]*order.Entry{}}
+	s.files = sync.OnceValue(s.listFiles)
 	for _, entry := range s.Order.Entries {
 		s.byHost[entry.Log.Name] = append(s.byHost[entry.Log.Name], entry)
 	}
@@ -67,46 +69,3 @@ func (s *Snapshot) LatestOn(hostName, event string) (*order.Entry, error) {
 	return entries[len(entries)-1], nil
 }
 
-// A File is one content under one name, with the hosts that loaded it.
-type File struct {
-	protocol.File
-	Blob string
-}
-
-// Files lists the user's files, by name.
-func (s *Snapshot) Files() []File {
-	var files []File
-	places := map[[2]string]int{}
-	for _, log := range s.Recording.Logs {
-		for _, file := range log.Files {
-			if file.Name == "" {
-				continue
-			}
-			key := [2]string{file.Name, file.Blob}
-			if _, seen := places[key]; !seen {
-				places[key] = len(files)
-				files = append(files, File{protocol.File{Name: file.Name, Edited: file.Edited}, file.Blob})
-			}
-			if known := &files[places[key]]; !slices.Contains(known.Hosts, log.Name) {
-				known.Hosts = append(known.Hosts, log.Name)
-			}
-		}
-	}
-	slices.SortStableFunc(files, func(a, b File) int { return cmp.Compare(a.Name, b.Name) })
-	return files
-}
-
-// File returns the file of that name, and its content. Where several have it, that of the host wins.
-func (s *Snapshot) File(hostName, name string) (File, []byte, error) {
-	var found File
-	for _, file := range s.Files() {
-		if file.Name == name && (found.Name == "" || slices.Contains(file.Hosts, hostName)) {
-			found = file
-		}
-	}
-	if found.Name == "" {
-		return found, nil, protocol.Errorf(protocol.NotFound, "the recording has no file named %.200q", name)
-	}
-	content, err := s.Recording.Blob(found.Blob)
-	return found, content, err
-}

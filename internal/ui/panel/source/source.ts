@@ -34,6 +34,16 @@ const editing = computed(() => wantsToEdit.get() || draftOf(file.get()) !== unde
 const text = () => draftOf(file.get())?.text ?? source.get()?.text ?? '';
 const isPausedHere = () => !editing.get() && frame.get()?.file === file.get() && hostOf(pause.get()?.at ?? '') === host.get();
 
+const recordedLines = new Signal(new Set<string>());
+effect(() => recordedLines.set(new Set(editing.get() ? source.get()?.text.split('\n') : [])));
+
+/** Where a mark that is asked for at a line goes: to the next that has a statement, as in DevTools. */
+function markable(line: number): number {
+  const counts = hits.get()?.counts ?? {};
+  if (markAt(file.get(), line)) return line;
+  return Object.keys(counts).map(Number).find((next) => next >= line) ?? line;
+}
+
 /** The values of the variables that a line mentions. */
 function valuesOn(line: string): Child {
   const known = scopes.get();
@@ -45,7 +55,7 @@ function valuesOn(line: string): Child {
 }
 
 function dress(line: number, code: string): Dress {
-  if (editing.get()) return { gutter: h('span.hits') };
+  if (editing.get()) return { gutter: h('span.hits'), classes: recordedLines.get().has(code) ? '' : 'changed' };
   const count = hits.get()?.file === file.get() ? hits.get()?.counts[line] : undefined;
   const mark = markAt(file.get(), line);
   const paused = isPausedHere() && frame.get()?.line === line;
@@ -68,18 +78,22 @@ function dress(line: number, code: string): Dress {
   };
 }
 
+export function toggleBreakpointHere(): void {
+  if (file.get()) toggleBreakpoint(file.get(), markable(Number(place.line.get())));
+}
+
 function listenToGutter(element: HTMLElement): void {
   element.addEventListener('click', (event) => {
     const [line, target] = [lineOf(event), event.target as Element];
     const count = hits.get()?.counts[line];
     if (editing.get() || !line) return;
-    if (target.matches('.line-number')) toggleBreakpoint(file.get(), line);
+    if (target.matches('.line-number')) toggleBreakpoint(file.get(), markable(line));
     else if (target.matches('.hits') && count) chooseHit(host.get(), file.get(), line, count, event);
   });
   element.addEventListener('contextmenu', (event) => {
     if (editing.get() || !(event.target as Element).closest('.gutter')) return;
     event.preventDefault();
-    const line = lineOf(event);
+    const line = markable(lineOf(event));
     const open = () => setTimeout(editMark, 0, file.get(), line, event);
     // Where the button is still down, its release would dismiss a popover that was open by then.
     if (event.buttons) addEventListener('pointerup', open, { once: true });
@@ -171,7 +185,7 @@ export function sourceView(): HTMLElement {
     if (source.get()?.name === place.file.get()) code.reveal(Number(place.line.get()) || 1);
   });
   const edit = button([icon('edit'), 'Edit'], startEditing, { id: 'edit', title: 'Change this file, and replay with the change (Ctrl+E)' });
-  const markHere = () => editMark(file.get(), Number(place.line.get()) || 1, log.getBoundingClientRect());
+  const markHere = () => editMark(file.get(), markable(Number(place.line.get())), log.getBoundingClientRect());
   const log = iconButton('console', 'Add a log point or a condition at the current line', markHere);
   const controls = live(h('span.group'), () => (editing.get() ? editControls() : [log, edit]));
   const idle = empty('No source is open', 'Choose an event that ran code, or open a file with Ctrl+P.');

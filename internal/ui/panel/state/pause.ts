@@ -39,7 +39,11 @@ export function here(): FrameParams | undefined {
   return run !== undefined && paused ? { run, at: paused.at, frame: frameNumber.get() } : undefined;
 }
 
+const moving = new Signal(false);
+
 export const scopes = aboutRun((_, superseded) => {
+  // Values can take a replay, and a step must not queue behind those of the place that it leaves.
+  if (moving.get()) return new Promise<never>(() => {});
   const at = here();
   return at && frame.get() ? call('scopes', at, superseded).then(({ scopes }) => ({ at, scopes })) : undefined;
 });
@@ -56,10 +60,11 @@ export function goTo(at: string): void {
   place.at.set(at);
 }
 
-function arrive(run: string, pause: Pause): void {
+function arrive(run: string, arrival: Pause): void {
   if (run !== runId.get()) return;
-  arrived = { run, pause };
-  goTo(pause.at);
+  arrived = { run, pause: arrival };
+  pause.value.set(arrival);
+  goTo(arrival.at);
 }
 
 export function goToFailure({ at, file, line }: Failure): void {
@@ -107,6 +112,7 @@ let stepsWaiting = 0;
 export function step(move: Move, backwards: boolean): void {
   if (stepsWaiting > 2) return;
   stepsWaiting++;
+  moving.set(true);
   stepping = stepping.then(async () => {
     const [run, at] = [runId.get(), place.at.get()];
     if (run === undefined || !at) return;
@@ -117,7 +123,7 @@ export function step(move: Move, backwards: boolean): void {
     if (at === place.at.get()) arrive(run, next);
   });
   attempt(stepping);
-  stepping = stepping.catch(() => {}).then(() => void stepsWaiting--);
+  stepping = stepping.catch(() => {}).then(() => moving.set(--stepsWaiting > 0));
 }
 
 // A link may name a source other than the one at its position, and then that one stays.

@@ -49,6 +49,14 @@ export class Resource<T> {
     return h('div.problem', { role: 'alert' }, empty('That did not work', sentence(messageOf(error))), again);
   }
 
+  /** Has an element fade while what it shows is out of date for long enough to mislead. */
+  fades<E extends Element>(element: E): E {
+    effect(() => {
+      element.ariaBusy = String(this.loading.get() && this.get() !== undefined);
+    });
+    return element;
+  }
+
   show(render: (value: T) => Child, idle?: Child): Child {
     const value = this.get();
     return value === undefined ? this.absence(idle) : render(value);

@@ -73,7 +73,14 @@ function strips(): Child {
   const error = replay.loading.get() ? undefined : replay.error.get();
   if (error) {
     const words = h('span.words', { title: messageOf(error) }, sentence(messageOf(error)));
-    return h('div.strip.warn', {}, icon('failure'), h('b', {}, 'Not replayed'), words, button('Replay', () => replay.reload()));
+    return h(
+      'div.strip.warn',
+      {},
+      icon('failure'),
+      h('b', {}, 'Not replayed'),
+      words,
+      button('Replay', () => replay.reload()),
+    );
   }
   const { divergences = [], notes = [] } = replay.get() ?? {};
   const failure = failures()[chosenFailure.get()];

@@ -44,7 +44,7 @@ export function pageView(visible: Readable<boolean>): HTMLElement {
     bar(control, live(h('span.group.grows'), details), selector),
     onlyIf(
       () => page.get()?.event,
-      pageFrame('The recorded page', () => page.get(), explain),
+      page.fades(pageFrame('The recorded page', () => page.get(), explain)),
     ),
     live(h('div'), () => !page.get()?.event && page.show(unopened)),
   );

@@ -59,7 +59,7 @@ export function redisView(visible: Readable<boolean>): HTMLElement {
       spacer(),
       live(h('span.group'), () => asOf(keys.get()?.event)),
     ),
-    onlyIf(() => current.get(), h('div.halves', {}, list.element, content)),
+    onlyIf(() => current.get(), keys.fades(h('div.halves', {}, list.element, content))),
     live(h('div'), () => !current.get() && keys.show(none)),
   );
 }

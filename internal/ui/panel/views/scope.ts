@@ -61,7 +61,7 @@ export function scopeView(): HTMLElement {
       live(h('div.stack'), () => replay.show(() => pause.show(stack, notPaused), notPaused)),
       '.row',
     ),
-    live(h('div.variables'), variables),
+    scopes.fades(live(h('div.variables'), variables)),
     section(
       'Breakpoints',
       live(h('div'), () => (marks().length > 0 ? marks().map(markRow) : noMarks)),

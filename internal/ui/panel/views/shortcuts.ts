@@ -2,7 +2,8 @@ import { h, iconButton } from '../lib/dom.ts';
 import type { IconName } from '../lib/icons.ts';
 import type { Move } from '../protocol.ts';
 import { tryDrafts } from '../state/edits.ts';
-import { step, toggleBreakpoint } from '../state/pause.ts';
+import { toggleBreakpointHere } from '../source/source.ts';
+import { step } from '../state/pause.ts';
 import { place } from '../state/place.ts';
 import { selectNeighbour } from '../timeline/timeline.ts';
 import { toggleConsole } from './console.ts';
@@ -40,7 +41,7 @@ const shortcuts = (): (Shortcut & { action(): void })[] => [
   { label: 'Search events', keys: ['/'], action: reach('list', 'events', 'search') },
   { label: 'Open a file', keys: ['Ctrl+P'], action: reach('list', 'files', 'open-file') },
   { label: 'Find in the file', keys: ['Ctrl+F'], action: reach('view', 'source', 'find') },
-  { label: 'Toggle a breakpoint', keys: ['Ctrl+B'], action: () => toggleBreakpoint(place.file.get(), Number(place.line.get()) || 1) },
+  { label: 'Toggle a breakpoint', keys: ['Ctrl+B'], action: toggleBreakpointHere },
   { label: 'Edit the file', keys: ['Ctrl+E'], action: reach('view', 'source', 'edit', 'click') },
   { label: 'Try the edits', keys: ['Ctrl+Enter', 'Ctrl+S'], action: tryDrafts },
   { label: 'Console', keys: ['Escape'], action: toggleConsole },
