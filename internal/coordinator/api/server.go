@@ -66,6 +66,7 @@ func (s *Server) route() {
 	rpc.Handle(s.router, protocol.Files, s.files)
 	rpc.Handle(s.router, protocol.GetSource, s.source)
 	rpc.Handle(s.router, protocol.GetHighlight, highlightText)
+	rpc.Handle(s.router, protocol.FindTab, s.findTab)
 
 	rpc.Handle(s.router, protocol.GetReplay, s.replay)
 	rpc.Handle(s.router, protocol.GetPause, s.pause)

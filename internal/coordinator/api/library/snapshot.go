@@ -1,10 +1,10 @@
 package library
 
 import (
-	"sync"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/retake-debugger/retake/internal/coordinator/api/protocol"
 	"github.com/retake-debugger/retake/internal/coordinator/order"
@@ -17,7 +17,7 @@ type Snapshot struct {
 	Order     *order.Order
 
 	byHost map[string][]*order.Entry
-	files func() []File
+	files  func() []File
 }
 
 func readSnapshot(path string) (*Snapshot, error) {
@@ -68,4 +68,3 @@ func (s *Snapshot) LatestOn(hostName, event string) (*order.Entry, error) {
 	}
 	return entries[len(entries)-1], nil
 }
-

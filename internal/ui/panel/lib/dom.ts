@@ -45,9 +45,33 @@ export function fill(element: Element, ...children: Child[]): void {
   if (focused >= 0 && !element.contains(document.activeElement)) controls()[focused]?.focus({ preventScroll: true });
 }
 
+let pressed: Node | null = null;
+/** Fillings that would have broken a click under way, or closed a menu. */
+const postponed = new Map<Element, Child>();
+
+function refill(element: Element, children: Child): void {
+  postponed.set(element, children);
+  if (element.contains(pressed) || (CSS.supports('selector(:open)') && element.querySelector('select:open'))) return;
+  postponed.delete(element);
+  fill(element, children);
+}
+
+function release(): void {
+  pressed = null;
+  // The click comes after the release, in the same task.
+  setTimeout(() => {
+    for (const [element, children] of Array.from(postponed)) refill(element, children);
+  });
+}
+
+addEventListener('pointerdown', ({ target }) => {
+  pressed = target as Node;
+}, true);
+for (const type of ['pointerup', 'pointercancel', 'change', 'keyup', 'contextmenu']) addEventListener(type, release, true);
+
 /** Keeps an element's children up to date with the signals that `render` reads. */
 export function live<E extends Element>(element: E, render: () => Child): E {
-  effect(() => fill(element, render()));
+  effect(() => refill(element, render()));
   return element;
 }
 

@@ -41,7 +41,11 @@ effect(() => recordedLines.set(new Set(editing.get() ? source.get()?.text.split(
 function markable(line: number): number {
   const counts = hits.get()?.counts ?? {};
   if (markAt(file.get(), line)) return line;
-  return Object.keys(counts).map(Number).find((next) => next >= line) ?? line;
+  return (
+    Object.keys(counts)
+      .map(Number)
+      .find((next) => next >= line) ?? line
+  );
 }
 
 /** The values of the variables that a line mentions. */

@@ -1,4 +1,4 @@
-import { type Child, clickable, h, iconButton, live, onlyIf } from '../lib/dom.ts';
+import { type Child, h, iconButton, live, onlyIf } from '../lib/dom.ts';
 import { messageOf } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
 import { computed, effect, remembered, Signal } from '../lib/signal.ts';
@@ -36,19 +36,13 @@ const logs = aboutRun((run, superseded) => {
 });
 
 function logRow({ at, value, file, line }: Logged): HTMLElement {
-  const row = h(
-    'div.row',
-    { 'aria-current': at === place.at.get() },
-    eventChip(at),
-    h('span.words', {}, preview(value)),
-    placeText(file, line),
-  );
-  return clickable(row, () => goTo(at));
+  const attributes = { tabindex: 0, 'aria-current': at === place.at.get() };
+  return h('div.row', attributes, eventChip(at), h('span.words', {}, preview(value)), placeText(file, line));
 }
 
 function logList(): HTMLElement {
   const entries = () => logs.get()?.entries ?? [];
-  const list = new VirtualList('Log points', 24, () => ({ count: entries().length, render: (at) => logRow(entries()[at] as Logged) }));
+  const list = new VirtualList('Log points', 24, () => ({ count: entries().length, render: (at) => logRow(entries()[at] as Logged), choose: (at) => goTo(entries()[at]?.at ?? '') }));
   const remark = (): Child =>
     logs.show(({ entries, more }) =>
       entries.length === 0 ? note('No log point was reached.') : more > 0 && note(`${more} later values are left out.`),

@@ -17,31 +17,42 @@ import { bar, column, eventChip, eventWords, hostColour } from './parts.ts';
 const ROW_HEIGHT = 24;
 
 /** Lists the events that `among` holds, or all of them while it holds nothing. */
-function eventList(label: string, among: Resource<number[]>, cells: (event: string, row: EventRow | undefined) => Child): Child {
+function eventList(
+  label: string,
+  among: Resource<number[]>,
+  search: () => string,
+  cells: (event: string, row: EventRow | undefined) => Child,
+): Child {
   const count = () => among.get()?.length ?? order.get()?.length ?? 0;
   const list = new VirtualList(label, ROW_HEIGHT, () => {
     const events = order.get();
     const failed = new Set(failures().map(({ event }) => event));
+    const indexAt = (at: number) => among.get()?.[at] ?? at;
     const render = (at: number) => {
-      const index = among.get()?.[at] ?? at;
+      const index = indexAt(at);
       const event = events?.nameOf(index) ?? '';
       return h(
         `div.row.${failed.has(event) ? 'failed' : ''}`,
-        { 'aria-current': index === selectedIndex.get(), on: { click: () => goTo(event) } },
+        { 'aria-current': index === selectedIndex.get() },
         cells(event, events && rowOf(events, index)),
         failed.has(event) && icon('failure'),
         h('time', {}, seconds(events?.times[index] ?? 0)),
       );
     };
-    return { count: count(), render };
+    return { count: count(), render, choose: (at) => events && goTo(events.nameOf(indexAt(at))) };
   });
   list.element.addEventListener('keydown', (event) => {
     if (event.key !== 'ArrowUp' && event.key !== 'ArrowDown') return;
     event.preventDefault();
     selectNeighbour(event.key === 'ArrowUp' ? -1 : 1, among.get());
   });
+  let revealed = '';
   effect(() => {
-    const [index, indexes] = [selectedIndex.get(), among.value.peek()];
+    const [index, indexes] = [selectedIndex.get(), among.get()];
+    // A live recording's list changes all the time, and must stay where the user has scrolled it.
+    const reason = `${index} ${search()}`;
+    if (among.loading.get() || reason === revealed) return;
+    revealed = reason;
     if (index >= 0) list.reveal(indexes ? lowerBound(indexes, index) : index);
   });
   const nothing = () => (order.get()?.length ? empty('Nothing matches', 'Change the search, or show more hosts.') : empty('No events yet'));
@@ -62,7 +73,12 @@ export function eventsView(): HTMLElement {
       iconButton('previous', 'Previous event', () => selectNeighbour(-1)),
       iconButton('next', 'Next event', () => selectNeighbour(1)),
     ),
-    eventList('Events', matches, (event, row) => [eventChip(event), eventWords(row)]),
+    eventList(
+      'Events',
+      matches,
+      () => place.find.get(),
+      (event, row) => [eventChip(event), eventWords(row)],
+    ),
   );
 }
 
@@ -86,7 +102,7 @@ export function networkView(visible: Readable<boolean>): HTMLElement {
     visible.get() ? filtered(run, superseded, { text: text.get(), messages: true }) : undefined,
   );
   const count = live(h('span.count', { role: 'status' }), () => counted(messages.get()?.length ?? 0, 'message'));
-  const list = column(eventList('Messages', messages, messageCells));
+  const list = column(eventList('Messages', messages, () => `${visible.get()} ${text.get()}`, messageCells));
   list.addEventListener('click', () => place.side.set('event'));
   return column(
     bar(field('Search messages', text), count),

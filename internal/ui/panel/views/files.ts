@@ -28,14 +28,14 @@ export function filesView(): HTMLElement {
   const row = (file: File) =>
     h(
       'div.row',
-      { title: `${file.name}, on ${file.hosts.join(', ')}`, 'aria-current': isOpen(file), on: { click: () => open(file) } },
+      { title: `${file.name}, on ${file.hosts.join(', ')}`, 'aria-current': isOpen(file) },
       h('span.words', {}, h('b', {}, baseName(file.name)), ' ', h('span.dim', {}, file.name.slice(0, -baseName(file.name).length))),
       (file.edited || draftOf(file.name)) && badge('edited'),
       file.hosts.slice(0, 4).map((host) => h('span.dot', { style: hostColour(host) })),
     );
   const list = new VirtualList('Files', 24, () => {
     const fitting = shown();
-    return { count: fitting.length, render: (at) => row(fitting[at] as File) };
+    return { count: fitting.length, render: (at) => row(fitting[at] as File), choose: (at) => open(fitting[at] as File) };
   });
   const search = field('File, or file:line', text);
   search.id = 'open-file';

@@ -42,10 +42,7 @@ export function pageView(visible: Readable<boolean>): HTMLElement {
   const unopened = () => empty(`${host.get()} had not opened yet`, 'Choose a later event, or another tab.');
   return column(
     bar(control, live(h('span.group.grows'), details), selector),
-    onlyIf(
-      () => page.get()?.event,
-      page.fades(pageFrame('The recorded page', () => page.get(), explain)),
-    ),
+    onlyIf(() => page.get()?.event, page.fades(pageFrame('The recorded page', () => page.get(), explain))),
     live(h('div'), () => !page.get()?.event && page.show(unopened)),
   );
 }

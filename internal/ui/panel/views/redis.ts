@@ -1,4 +1,4 @@
-import { type Child, clickable, empty, h, live, onlyIf } from '../lib/dom.ts';
+import { type Child, empty, h, live, onlyIf } from '../lib/dom.ts';
 import { counted } from '../lib/format.ts';
 import { field } from '../lib/layout.ts';
 import { computed, type Readable, Signal } from '../lib/signal.ts';
@@ -44,11 +44,11 @@ export function redisView(visible: Readable<boolean>): HTMLElement {
       key.ttl !== undefined && h('span.dim', { title: 'Time to live' }, `${Math.ceil(key.ttl / 1000)} s`),
       h('span.size', {}, counted(key.size, key.type === 'string' ? 'byte' : 'item')),
     ];
-    return clickable(h('div.row', { 'aria-current': selected }, cells), () => chosen.set(key));
+    return h('div.row', { tabindex: 0, 'aria-current': selected }, cells);
   };
   const list = new VirtualList('Keys', 24, () => {
     const [all, selected] = [shown(), current.get()];
-    return { count: all.length, render: (at) => row(all[at] as Key, all[at] === selected) };
+    return { count: all.length, render: (at) => row(all[at] as Key, all[at] === selected), choose: (at) => chosen.set(all[at]) };
   });
   const content = live(h('div.scroll.sunken'), () => value.show(({ json }) => h('pre.padded', {}, written(JSON.parse(json)))));
   const none = () => empty(text.get() ? 'No key matches' : 'Redis had no keys at this moment');

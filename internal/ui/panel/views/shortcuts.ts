@@ -1,8 +1,8 @@
 import { h, iconButton } from '../lib/dom.ts';
 import type { IconName } from '../lib/icons.ts';
 import type { Move } from '../protocol.ts';
-import { tryDrafts } from '../state/edits.ts';
 import { toggleBreakpointHere } from '../source/source.ts';
+import { tryDrafts } from '../state/edits.ts';
 import { step } from '../state/pause.ts';
 import { place } from '../state/place.ts';
 import { selectNeighbour } from '../timeline/timeline.ts';
