@@ -31,6 +31,7 @@ const (
 type serveFlags struct {
 	listen  string
 	options api.Options
+	collect collectFlags
 }
 
 func serveCommand() *cobra.Command {
@@ -55,13 +56,19 @@ that is the current folder. The URL holds a new token each time, unless ` + toke
 	flags := cmd.Flags()
 	flags.StringVar(&f.listen, "listen", "", "listen on this `HOST:PORT` (default "+defaultServeAddress+", or a free port if that is taken)")
 	flags.StringSliceVar(&f.options.Names, "allow-host", nil, "also answer to this host `name`, besides localhost and IP addresses")
+	f.collect.add(cmd)
 	return cmd
 }
 
 func (f *serveFlags) serve(ctx context.Context, cmd *cobra.Command, paths []string) error {
+	collector, err := f.collect.start(ctx, cmd)
+	if err != nil {
+		return err
+	}
+	defer collector.Close()
 	options := f.options
-	options.Paths, options.Logger = paths, logger(cmd)
-	if len(paths) == 0 {
+	options.Paths, options.Logger = append(paths, collector.Folders()...), logger(cmd)
+	if len(options.Paths) == 0 {
 		options.Paths = []string{"."}
 	}
 	if options.Token = cmp.Or(os.Getenv(tokenVariable), rand.Text()); len(options.Token) < shortestToken {
@@ -77,16 +84,19 @@ func (f *serveFlags) serve(ctx context.Context, cmd *cobra.Command, paths []stri
 		return err
 	}
 	address := *listener.Addr().(*net.TCPAddr)
-	if !address.IP.IsLoopback() {
-		options.Logger.Warn("other machines can reach this server, and its traffic is not encrypted; recordings hold secrets, so prefer an SSH tunnel")
+	listener, scheme := collector.Secure(listener)
+	if !address.IP.IsLoopback() && scheme == "http" {
+		options.Logger.Warn("other machines can reach this server, and recordings hold secrets; give --tls-cert and --tls-key, or use an SSH tunnel")
 	}
 	if address.IP.IsUnspecified() {
 		address.IP = net.IPv4(127, 0, 0, 1)
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "http://%s/?token=%s\n", &address, url.QueryEscape(options.Token))
+	base := scheme + "://" + address.String()
+	fmt.Fprintf(cmd.OutOrStdout(), "%s/?token=%s\n", base, url.QueryEscape(options.Token))
 	fmt.Fprintln(cmd.ErrOrStderr(), "Open that URL in a browser. Ctrl-C stops the server.")
+	collector.Announce(cmd.ErrOrStderr(), base)
 
-	server := &http.Server{Handler: panel, ReadHeaderTimeout: 10 * time.Second}
+	server := &http.Server{Handler: collector.Before(panel), ReadHeaderTimeout: 10 * time.Second}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 		return err

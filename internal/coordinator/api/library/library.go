@@ -30,7 +30,7 @@ func Open(paths []string) (*Library, error) {
 	for _, path := range paths {
 		if isFolder(path) && !isRecording(path) && !isFolder(filepath.Join(path, hostsFolder)) {
 			l.folders = append(l.folders, path)
-		} else if run := l.add(path); run != nil && run.problem != nil {
+		} else if run := l.add(path, false); run != nil && run.problem != nil {
 			return nil, run.problem
 		}
 	}
@@ -49,7 +49,7 @@ func isRecording(path string) bool {
 }
 
 // add returns nil for a path that the library has already.
-func (l *Library) add(path string) *Run {
+func (l *Library) add(path string, discovered bool) *Run {
 	absolute, err := filepath.Abs(path)
 	if err != nil {
 		absolute = path
@@ -57,7 +57,7 @@ func (l *Library) add(path string) *Run {
 	if slices.ContainsFunc(l.Runs(), func(run *Run) bool { return run.Path == absolute }) {
 		return nil
 	}
-	run := &Run{Path: absolute}
+	run := &Run{Path: absolute, discovered: discovered}
 	run.refresh()
 	l.insert(run, filepath.Base(absolute))
 	return run
@@ -88,12 +88,7 @@ func (l *Library) discover() (found bool) {
 			candidates = append(candidates, filepath.Join(folder, entry.Name()))
 		}
 		for _, path := range candidates {
-			if !isRecording(path) {
-				continue
-			}
-			if run := l.add(path); run != nil {
-				run.discovered, found = true, true
-			}
+			found = (isRecording(path) && l.add(path, true) != nil) || found
 		}
 	}
 	return found

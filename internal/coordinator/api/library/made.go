@@ -30,7 +30,7 @@ func (l *Library) Make(parent *Run, kind string, write func(dir string) (*Made, 
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
-	run.Made.Origin.Parent = parent.ID
+	run.Made.Origin.Parent, run.outline = parent.ID, outlineOf(run.latest)
 	l.mu.Lock()
 	l.made++
 	name := fmt.Sprintf("%s-%s-%d", parent.Root().ID, kind, l.made)

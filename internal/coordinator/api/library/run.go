@@ -22,6 +22,8 @@ const (
 // After this long with no growth it is taken for the latter, until it grows again.
 const quietFor = time.Minute
 
+const keepFor = 30 * time.Minute
+
 // A Run is a recording, or a run that the server made from one.
 type Run struct {
 	ID, Path string
@@ -35,9 +37,43 @@ type Run struct {
 	discovered bool
 
 	mu      sync.Mutex
-	latest  *Snapshot
+	outline outline
 	problem error
 	live    bool
+	// A folder may hold more recordings than memory would, so one that was found there is kept
+	// only for a while after someone has asked for it.
+	latest *Snapshot
+	asked  time.Time
+}
+
+// An outline is what is always at hand of a run.
+type outline struct {
+	command    []string
+	hosts      []protocol.Host
+	events     int
+	pages      []Page
+	unfinished bool
+}
+
+// A Page is the loading of a URL in a tab.
+type Page struct {
+	Event, URL string
+	Time       float64
+}
+
+// PageKind is the kind of the event with which each of a tab's pages starts. Its cause is the URL.
+const PageKind = "page"
+
+func outlineOf(s *Snapshot) outline {
+	logs := s.Recording.Logs
+	o := outline{command: s.Recording.Manifest.Command, hosts: s.Hosts(), events: len(s.Order.Entries)}
+	o.unfinished = len(logs) == 0 || slices.ContainsFunc(logs, func(log *recording.Log) bool { return log.Torn })
+	for _, entry := range s.Order.Entries {
+		if entry.Log.Kind == recording.Browser && entry.Event.Kind == PageKind {
+			o.pages = append(o.pages, Page{entry.Ref().String(), entry.Event.Cause, entry.Event.Time})
+		}
+	}
+	return o
 }
 
 // Root returns the recording from which the run comes.
@@ -49,20 +85,27 @@ func (r *Run) Root() *Run {
 }
 
 // Latest returns all that has been read of the run.
-func (r *Run) Latest() (*Snapshot, error) {
+func (r *Run) Latest() (_ *Snapshot, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.latest == nil {
-		return nil, r.problem
+	if r.asked = time.Now(); r.latest == nil {
+		r.latest, err = readSnapshot(r.Path)
 	}
-	return r.latest, nil
+	return r.latest, err
+}
+
+// Pages lists the pages that the run's tabs loaded.
+func (r *Run) Pages() []Page {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.outline.pages
 }
 
 // Describe returns the run's entry in the list.
 func (r *Run) Describe() protocol.Run {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	described := protocol.Run{ID: r.ID, Live: r.live}
+	described := protocol.Run{ID: r.ID, Live: r.live, Command: r.outline.command, Hosts: r.outline.hosts, Events: r.outline.events}
 	if r.Parent == nil {
 		described.Path = r.Path
 	} else {
@@ -70,10 +113,6 @@ func (r *Run) Describe() protocol.Run {
 	}
 	if r.problem != nil {
 		described.Problem = r.problem.Error()
-	}
-	if r.latest != nil {
-		described.Command = r.latest.Recording.Manifest.Command
-		described.Hosts, described.Events = r.latest.Hosts(), len(r.latest.Order.Entries)
 	}
 	return described
 }
@@ -93,15 +132,14 @@ func (r *Run) refresh() (news bool) {
 		r.problem = problem
 	}
 	if snapshot != nil {
-		r.latest = snapshot
+		r.latest, r.outline = snapshot, outlineOf(snapshot)
+	}
+	if r.discovered && time.Since(r.asked) > keepFor {
+		r.latest = nil
 	}
 	was := r.live
-	r.live = r.latest != nil && unfinished(r.latest.Recording) && time.Since(modified) < quietFor
+	r.live = r.outline.unfinished && time.Since(modified) < quietFor
 	return news || r.live != was
-}
-
-func unfinished(rec *recording.Recording) bool {
-	return len(rec.Logs) == 0 || slices.ContainsFunc(rec.Logs, func(log *recording.Log) bool { return log.Torn })
 }
 
 // stampOf returns a text that changes when the recording at path does, and when that last was.

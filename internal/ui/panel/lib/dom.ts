@@ -64,9 +64,13 @@ function release(): void {
   });
 }
 
-addEventListener('pointerdown', ({ target }) => {
-  pressed = target as Node;
-}, true);
+addEventListener(
+  'pointerdown',
+  ({ target }) => {
+    pressed = target as Node;
+  },
+  true,
+);
 for (const type of ['pointerup', 'pointercancel', 'change', 'keyup', 'contextmenu']) addEventListener(type, release, true);
 
 /** Keeps an element's children up to date with the signals that `render` reads. */

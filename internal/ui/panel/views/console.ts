@@ -42,7 +42,11 @@ function logRow({ at, value, file, line }: Logged): HTMLElement {
 
 function logList(): HTMLElement {
   const entries = () => logs.get()?.entries ?? [];
-  const list = new VirtualList('Log points', 24, () => ({ count: entries().length, render: (at) => logRow(entries()[at] as Logged), choose: (at) => goTo(entries()[at]?.at ?? '') }));
+  const list = new VirtualList('Log points', 24, () => ({
+    count: entries().length,
+    render: (at) => logRow(entries()[at] as Logged),
+    choose: (at) => goTo(entries()[at]?.at ?? ''),
+  }));
   const remark = (): Child =>
     logs.show(({ entries, more }) =>
       entries.length === 0 ? note('No log point was reached.') : more > 0 && note(`${more} later values are left out.`),
