@@ -28,7 +28,7 @@ demo: build
 	bin/retake demo
 
 test-parts: $(call installed,$(call find,internal test,package-lock.json))
-	@scripts/install-program chromium redis-server nginx openssl postgresql ip
+	@scripts/install-program chromium redis-server nginx openssl postgresql ip faketime
 
 test: test-parts
 	go test -timeout 30m $(TESTFLAGS) ./...

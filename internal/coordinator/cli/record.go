@@ -21,6 +21,7 @@ import (
 type recordFlags struct {
 	output, file, name string
 	redis, web         []string
+	http, upstream     []string
 	quiet              bool
 	coordinator        config.Coordinator
 }
@@ -72,6 +73,8 @@ An address is HOST:PORT, or a port alone for 127.0.0.1.`,
 	set.StringVarP(&flags.output, "output", "o", "", "put the recording in `DIR`, which must be absent or empty")
 	set.StringArrayVar(&flags.redis, "redis", nil, "record a Redis server through a proxy, `LISTEN=TARGET` (may be repeated)")
 	set.StringArrayVar(&flags.web, "web", nil, "record the pages of a web server through a proxy, `LISTEN=TARGET` (may be repeated)")
+	set.StringArrayVar(&flags.http, "http", nil, "record an HTTP service that Node calls through a proxy, `LISTEN=TARGET` (may be repeated)")
+	set.StringArrayVar(&flags.upstream, "upstream", nil, "stand between Node and a gateway that is the target of --web, `LISTEN=TARGET` (may be repeated)")
 	set.StringVarP(&flags.file, "config", "c", "", "read what to record from a YAML `FILE`; flags add to it")
 	set.StringVar(&flags.name, "name", "", "call COMMAND's Node host `NAME` rather than node")
 	set.BoolVarP(&flags.quiet, "quiet", "q", false, "print no addresses and no summary")
@@ -122,7 +125,13 @@ func (f recordFlags) plan(args []string) (plan config.Config, err error) {
 	if plan.Redis, err = addProxies(plan.Redis, "--redis", f.redis, config.RedisSchemes...); err != nil {
 		return plan, err
 	}
-	if plan.Web, err = addProxies(plan.Web, "--web", f.web); err != nil {
+	if plan.Web, err = addProxies(plan.Web, "--web", f.web, config.WebSchemes...); err != nil {
+		return plan, err
+	}
+	if plan.HTTP, err = addProxies(plan.HTTP, "--http", f.http, config.WebSchemes...); err != nil {
+		return plan, err
+	}
+	if plan.Upstream, err = addProxies(plan.Upstream, "--upstream", f.upstream); err != nil {
 		return plan, err
 	}
 	if len(args) > 0 {
@@ -135,7 +144,7 @@ func (f recordFlags) plan(args []string) (plan config.Config, err error) {
 	switch {
 	case plan.Output == "" && plan.Coordinator.URL == "":
 		return plan, fmt.Errorf("the recording needs a folder, given before the command: retake record -o DIR -- %s", cmp.Or(strings.Join(args, " "), "COMMAND"))
-	case len(plan.Commands)+len(plan.Redis)+len(plan.Web) == 0:
+	case plan.Empty():
 		return plan, errors.New("there is nothing to record; give a command after --, or --web, --redis or -c")
 	case f.name != "" && len(args) == 0:
 		return plan, errors.New("--name names the host of a command, and there is none; give one after --")

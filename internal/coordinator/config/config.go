@@ -19,7 +19,9 @@ type Config struct {
 	Output   string
 	Commands []Command
 	Redis    []Proxy
-	Web      []Proxy
+	// Web proxies serve browsers, HTTP ones the services that Node calls, and Upstream ones stand
+	// between a gateway and Node.
+	Web, HTTP, Upstream []Proxy
 	// Coordinator gets the recording too, if it has a URL. Output may then be empty.
 	Coordinator Coordinator
 }
@@ -57,8 +59,16 @@ type Proxy struct {
 	Listen, Target string
 }
 
-// RedisSchemes are those of the URLs that may stand for a Redis server's address.
-var RedisSchemes = []string{"redis", "rediss"}
+// The schemes of the URLs that may stand for a server's address.
+var (
+	RedisSchemes = []string{"redis", "rediss"}
+	WebSchemes   = []string{"http", "https"}
+)
+
+// Empty reports whether there is nothing to record.
+func (c Config) Empty() bool {
+	return len(c.Commands)+len(c.Redis)+len(c.Web)+len(c.HTTP)+len(c.Upstream) == 0
+}
 
 // ParseProxy reads LISTEN=TARGET. The target may also be a URL with one of the schemes.
 func ParseProxy(text string, schemes ...string) (Proxy, error) {

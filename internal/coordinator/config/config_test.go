@@ -6,8 +6,11 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/retake-debugger/retake/internal/coordinator/collect"
 )
 
 func load(t *testing.T, content string) (Config, error) {
@@ -20,10 +23,6 @@ func load(t *testing.T, content string) (Config, error) {
 }
 
 func TestTheExampleLoadsHoweverItIsSaved(t *testing.T) {
-	data, err := os.ReadFile("../../../configs/retake.yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
 	want := Config{
 		Output: "recordings/checkout",
 		Commands: []Command{
@@ -33,6 +32,24 @@ func TestTheExampleLoadsHoweverItIsSaved(t *testing.T) {
 		},
 		Redis: []Proxy{{"sessions", "127.0.0.1:7379", "127.0.0.1:6379"}, {"queue", "127.0.0.1:7380", "127.0.0.1:6380"}},
 		Web:   []Proxy{{"shop", "127.0.0.1:8080", "127.0.0.1:3000"}},
+	}
+	loadsHoweverSaved(t, "retake.yaml", want)
+}
+
+func TestTheRemoteExampleLoadsHoweverItIsSaved(t *testing.T) {
+	loadsHoweverSaved(t, "remote.yaml", Config{
+		Commands: []Command{{Name: "api-east", Args: []string{"sh", "-c", "npm start"}, Dir: "."}},
+		Coordinator: Coordinator{
+			Target: collect.Target{URL: "https://retake.example:7383", Session: "checkout", CA: "ca.pem"},
+			Spool:  "/var/spool/retake", SpoolSize: 1 << 30, Wait: time.Minute,
+		},
+	})
+}
+
+func loadsHoweverSaved(t *testing.T, name string, want Config) {
+	data, err := os.ReadFile("../../../configs/" + name)
+	if err != nil {
+		t.Fatal(err)
 	}
 	example := string(data)
 	utf16 := func(order unicode.Endianness) string {

@@ -29,7 +29,9 @@ func Load(path string) (Config, error) {
 			{"output", l.path(&l.config.Output)},
 			{"node", each(l.command)},
 			{"redis", each(l.proxy("a redis entry", &l.config.Redis, RedisSchemes...))},
-			{"web", each(l.proxy("a web entry", &l.config.Web))},
+			{"web", each(l.proxy("a web entry", &l.config.Web, WebSchemes...))},
+			{"http", each(l.proxy("an http entry", &l.config.HTTP, WebSchemes...))},
+			{"upstream", each(l.proxy("an upstream entry", &l.config.Upstream))},
 			{"coordinator", l.coordinator},
 		})
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis"
+	"github.com/retake-debugger/retake/internal/blackbox/web"
 	"github.com/retake-debugger/retake/internal/coordinator/config"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -15,6 +16,11 @@ import (
 type part interface {
 	Record(*recording.Writer) error
 	Close() error
+}
+
+type proxy interface {
+	part
+	Addr() string
 }
 
 // A collector receives what the Node processes of one command record.
@@ -33,20 +39,29 @@ type parts struct {
 // What it returns must be closed even after an error.
 func listen(plan *config.Config, logger hclog.Logger) (*parts, error) {
 	p := &parts{}
-	plan.Redis, plan.Web = slices.Clone(plan.Redis), slices.Clone(plan.Web)
-	for i, wanted := range plan.Redis {
-		proxy, err := redis.Listen(redis.Options{Name: wanted.Name, Logger: logger, Listen: wanted.Listen, Target: wanted.Target})
-		if err != nil {
-			return p, err
+	for _, kind := range []struct {
+		wanted *[]config.Proxy
+		listen func(config.Proxy) (proxy, error)
+	}{
+		{&plan.Redis, func(wanted config.Proxy) (proxy, error) {
+			return redis.Listen(redis.Options{Name: wanted.Name, Logger: logger, Listen: wanted.Listen, Target: wanted.Target})
+		}},
+		{&plan.HTTP, func(wanted config.Proxy) (proxy, error) {
+			return web.ListenService(web.Options{Name: wanted.Name, Logger: logger, Listen: wanted.Listen, Target: wanted.Target})
+		}},
+		{&plan.Upstream, func(wanted config.Proxy) (proxy, error) {
+			return web.Listen(web.Options{Name: wanted.Name, Logger: logger, Listen: wanted.Listen, Target: wanted.Target, Upstream: true})
+		}},
+		{&plan.Web, func(wanted config.Proxy) (proxy, error) { return listenWeb(wanted, logger) }},
+	} {
+		*kind.wanted = slices.Clone(*kind.wanted)
+		for i, wanted := range *kind.wanted {
+			bound, err := kind.listen(wanted)
+			if err != nil {
+				return p, err
+			}
+			p.all, (*kind.wanted)[i].Listen = append(p.all, bound), bound.Addr()
 		}
-		p.all, plan.Redis[i].Listen = append(p.all, proxy), proxy.Addr()
-	}
-	for i, wanted := range plan.Web {
-		proxy, err := listenWeb(wanted, logger)
-		if err != nil {
-			return p, err
-		}
-		p.all, plan.Web[i].Listen = append(p.all, proxy), proxy.Addr()
 	}
 	for _, command := range plan.Commands {
 		collector, err := listenNode(command, logger)

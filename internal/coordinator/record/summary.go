@@ -22,6 +22,12 @@ func Announce(w io.Writer, bound config.Config) {
 	for _, proxy := range bound.Web {
 		fmt.Fprintf(w, "retake: open http://%s for the pages of %s\n", proxy.Listen, proxy.Target)
 	}
+	for _, proxy := range bound.HTTP {
+		fmt.Fprintf(w, "retake: call http://%s for the service at %s\n", proxy.Listen, withoutPassword(proxy.Target))
+	}
+	for _, proxy := range bound.Upstream {
+		fmt.Fprintf(w, "retake: point the gateway at %s for the server at %s\n", proxy.Listen, proxy.Target)
+	}
 	if len(bound.Commands) == 0 {
 		fmt.Fprintf(w, "retake: recording to %s; press Ctrl-C to stop\n", destination(bound))
 	}
