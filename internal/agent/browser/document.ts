@@ -1,0 +1,132 @@
+// What each event of a page must say about its document: how far it is parsed, which script is
+// starting, what has the focus, and what has changed.
+
+import { describeChanges, observed } from './dom/changes.ts';
+import { nameOf } from './dom/names.ts';
+import { begin, hooks, log, store } from './log.ts';
+import { apply, getOwnPropertyDescriptor } from './natives.ts';
+import { encode } from './shared/messages.ts';
+import { mayMark } from './transport.ts';
+
+const started = new WeakSet<Element>();
+/** The inline scripts that the parser runs. Others run inside the event that inserts them. */
+const parsed = new WeakSet<Element>();
+/** Undoes the marks in inline modules. */
+const unmarks: (() => void)[] = [];
+let observer: MutationObserver;
+let changes: MutationRecord[] = [];
+/** The changes that a script has made before we knew that it had started. */
+let early: MutationRecord[] = [];
+let loading = true;
+/** How far the parser had got before those. */
+let parsedBefore: number[] = [];
+let focused: Element | null = null;
+let pageFocused = false;
+
+/** Names a script by its URL, or by its place among the page's scripts. */
+const causeOf = (script: HTMLScriptElement) => script.src || `inline ${[...document.scripts].indexOf(script)}`;
+
+/** Begins a classic script's event, unless it has begun. */
+export function beginScript(script: HTMLScriptElement): void {
+  if (started.has(script)) return;
+  started.add(script);
+  early = early.concat(observer.takeRecords());
+  begin('script', causeOf(script));
+  if (!loading) changes = changes.concat(early);
+  early = [];
+  if (script.src) store(script.src, 'script');
+}
+
+// The parser runs microtasks just before it reads a script, and so tells us of it first.
+// The recorder marks a module's start in its file, and we do the same for an inline one.
+function meet(script: HTMLScriptElement): void {
+  const text = script.firstChild as Text | null;
+  if (parsed.has(script) || !text) return;
+  parsed.add(script);
+  if (!mayMark || script.type !== 'module' || script.src) return;
+  const mark = `globalThis[Symbol.for("retake")]("${causeOf(script)}");`;
+  text.insertData(0, mark);
+  unmarks.push(() => text.deleteData(0, mark.length));
+}
+
+/** Says how far the parser has got: the number of elements, and the nodes and text after the last one. */
+function progress(): number[] {
+  const walker = document.createTreeWalker(document);
+  while (walker.lastChild());
+  const text = walker.currentNode.nodeType === 3 ? (walker.currentNode as Text).length : -1;
+  let tail = 0;
+  while (walker.currentNode.nodeType !== 1 && walker.previousNode()) tail++;
+  return [document.getElementsByTagName('*').length, tail, text];
+}
+
+function noteParser(): void {
+  loading = document.readyState === 'loading';
+  log.value('parsed', loading ? (early.length ? parsedBefore : progress()) : null);
+  if (loading) return;
+  for (const unmark of unmarks) unmark();
+  observer.takeRecords();
+  // Until now the parser's changes could not be told from the scripts', so none was digested.
+  log.output('document', 'effect', encode(document.documentElement?.outerHTML.replace(/ nonce="[^"]*"/g, '') ?? ''));
+}
+
+function noteFocus(hasFocus: boolean): void {
+  let active = document.activeElement;
+  while (active?.shadowRoot?.activeElement) active = active.shadowRoot.activeElement;
+  if (active !== focused) log.value('focused', (active && active !== document.body && nameOf(active)) || null);
+  focused = active;
+  if (pageFocused !== hasFocus) log.value('page focused', hasFocus);
+  pageFocused = hasFocus;
+}
+
+/** Has the next event say what has the focus, since a script has moved it. */
+export function doubtFocus(): void {
+  focused = null;
+}
+
+export function observe(root: Node): void {
+  observer.observe(root, observed);
+}
+
+/** Forgets the changes since the last event began, because the user has made some of them. */
+export function dropChanges(): void {
+  observer.takeRecords();
+  changes = [];
+  if (log.current) log.value('no digest', true);
+}
+
+export function recordDocument(): void {
+  const getCurrentScript = getOwnPropertyDescriptor(Document.prototype, 'currentScript')?.get as () => HTMLScriptElement | null;
+  const hasFocus = document.hasFocus.bind(document);
+  started.add(document.currentScript as Element);
+  // No event tells that a script starts, so we look whenever the page does something.
+  hooks.entering = () => {
+    const script = apply(getCurrentScript, document, []);
+    if (script && (script.src || parsed.has(script))) beginScript(script);
+  };
+  hooks.begun = (kind) => {
+    if (loading && kind !== 'page') noteParser();
+    noteFocus(hasFocus());
+  };
+  hooks.ending = () => {
+    if (loading) return;
+    // The document no longer shows what the event made of it, so the next event digests both.
+    if (early.length) return void (changes.length && log.value('digest later', true));
+    const all = changes.concat(observer.takeRecords());
+    changes = [];
+    if (all.length) log.output('dom', 'effect', encode(describeChanges(all)));
+  };
+  observer = new MutationObserver((records) => {
+    early = records;
+    hooks.entering();
+    const rest = early;
+    early = [];
+    if (loading) {
+      for (const script of document.scripts) meet(script);
+      parsedBefore = progress();
+    } else if (rest.length) {
+      if (!log.current) begin('unknown');
+      changes = changes.concat(rest);
+    }
+  });
+  observe(document);
+}

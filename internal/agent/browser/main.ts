@@ -1,0 +1,108 @@
+// The browser agent. It is the first script of a page or worker, and leaves nothing in the DOM.
+
+import { describeEngine } from '../engine/describe.ts';
+import { recordIntl } from '../engine/intl.ts';
+import { recordDocument } from './document.ts';
+import { recordFetch } from './fetch.ts';
+import { recordInput } from './input.ts';
+import { begin, finish, guard, log, running, store, value } from './log.ts';
+import { addListener, apply, defineProperty, listen } from './natives.ts';
+import { recordOpaque } from './opaque.ts';
+import { hearPort, post, recordPorts, recordWindowPosts, recordWorkers } from './posts.ts';
+import { defineEventSource } from './shared/eventsource.ts';
+import { PARENT_ID } from './shared/surface.ts';
+import { recordSockets } from './socket.ts';
+import { recordStorage } from './storage.ts';
+import { recordClocks, recordTimers } from './tasks.ts';
+import { comeBack, leave, MARK, mayMark, page, proxy, startTransport, worker } from './transport.ts';
+import { encodeValue, setID } from './values.ts';
+import { recordWorker } from './worker.ts';
+import { recordXHR } from './xhr.ts';
+
+function beginPage(): void {
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  const url = worker?.url ?? location.href;
+  const common = { page, proxy, timeZone, url };
+  if (worker) {
+    begin('worker', url, { ...common, ...worker }, { channel: `post:${worker.parent}>${page}`, type: 'open' });
+  } else {
+    const framed = window !== top;
+    if (framed) setID(parent, PARENT_ID);
+    begin('page', url, { ...common, mayMark, framed, charset: document.characterSet, state: encodeValue(history.state) });
+    // An edit may read these where the recorded code did not.
+    for (const name of ['innerWidth', 'innerHeight', 'devicePixelRatio'] as const) value(`Window.${name}`, window[name]);
+  }
+  for (const name of ['userAgent', 'language', 'platform', 'onLine'] as const) value(`Navigator.${name}`, navigator[name]);
+  store(url, worker ? 'script' : 'page');
+  log.file({ path: 'globals', name: 'own', text: Object.getOwnPropertyNames(globalThis).join(' ') });
+  log.file({ path: 'engine', name: 'own', text: JSON.stringify(describeEngine()) });
+}
+
+/** The recorder starts each module with a call to this. A graph of modules runs in one event. */
+function defineMark(): void {
+  const enqueue = queueMicrotask.bind(globalThis);
+  // A worker's first modules are part of its start.
+  let evaluating = !!worker?.module;
+  const mark = (url: string) => {
+    if (!evaluating) begin('module', url);
+    evaluating = true;
+    enqueue(() => {
+      evaluating = false;
+    });
+    if (url.includes(':')) store(url, 'script');
+  };
+  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, post, running }) });
+}
+
+/** Stores what the page loads and no event names: stylesheets, images, fonts, and modules without a mark. */
+function storeResources(): void {
+  const { getEntries } = PerformanceObserverEntryList.prototype;
+  const { toJSON } = PerformanceResourceTiming.prototype;
+  new PerformanceObserver((list) => {
+    for (const entry of apply(getEntries, list, [])) {
+      const { name, initiatorType, responseStatus, contentType } = apply(toJSON, entry, []);
+      if (responseStatus !== 200 || /^(fetch|xml|i?frame|beacon)/.test(initiatorType) || name.includes('__retake')) continue;
+      store(name, /script/.test(contentType || initiatorType) ? 'script' : 'asset');
+    }
+  }).observe({ type: 'resource' });
+}
+
+/** Sends the last records after the page's own listeners have run, which a listener that is added late does. */
+function recordLeaving(): void {
+  const last = (type: string) => apply(addListener, window, [type, leave, { once: true }]);
+  listen(window, 'pagehide', (event) => {
+    last('pagehide');
+    if (!document.hidden) last('visibilitychange');
+    if (!(event as PageTransitionEvent).persisted && 'onunload' in window) last('unload');
+  });
+  listen(window, 'pageshow', (event) => (event as PageTransitionEvent).persisted && comeBack());
+}
+
+function start(): void {
+  startTransport(finish);
+  defineMark();
+  if (!worker) recordDocument();
+  beginPage();
+  storeResources();
+  if (worker) {
+    recordWorker(worker.parent);
+  } else {
+    recordInput();
+    recordLeaving();
+    recordWindowPosts();
+    recordStorage();
+  }
+  recordClocks();
+  recordIntl(value);
+  recordTimers();
+  recordPorts();
+  recordWorkers();
+  recordFetch();
+  recordXHR();
+  recordSockets();
+  recordOpaque(hearPort);
+  const { dispatchEvent } = EventTarget.prototype;
+  defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
+}
+
+if (!(MARK in globalThis)) guard(start)();

@@ -1,0 +1,129 @@
+// Records postMessage. Between frames of one origin, and with workers, a message links two hosts.
+
+import { begin, guard, newID, output, receive, running, value } from './log.ts';
+import { apply, listen, wrap, wrapConstructor } from './natives.ts';
+import { hearAtObject } from './opaque.ts';
+import { isProxied } from './requests.ts';
+import { baseURL, encode } from './shared/messages.ts';
+import { FOREIGN, serialize } from './shared/serial.ts';
+import { later } from './tasks.ts';
+import { flush, MARK, page, proxy } from './transport.ts';
+import { encodeValue, idOf } from './values.ts';
+
+/** What a page's agent offers those of the other frames of its origin. */
+export interface Peer {
+  page: string;
+  post(native: () => void, target: Window, args: unknown[], to?: string): void;
+}
+
+function receivePost(from: string, event: MessageEvent): void {
+  const text = serialize(event.data);
+  receive('posted', `post:${page}>${from}`, 'packet', encode(text));
+  if (text.includes(FOREIGN) || event.ports.length) value('handed', encodeValue([text.includes(FOREIGN) ? event.data : null, [...event.ports]]));
+}
+
+function peerOf(other: unknown): Peer | undefined {
+  try {
+    return (other as Record<symbol, Peer>)[MARK];
+  } catch {
+    return undefined; // It has another origin, or is gone.
+  }
+}
+
+let ownPosts = 0;
+
+/** Begins the event of a window's message, unless it is from outside the recording. */
+export function beginWindowMessage(event: MessageEvent): boolean {
+  const from = event.isTrusted && peerOf(event.source)?.page;
+  if (from === page) {
+    // An extension's script may post as the page does.
+    if (!ownPosts) return false;
+    ownPosts--;
+    begin('task', 'message');
+  } else if (from) {
+    receivePost(from, event);
+    value('source', encodeValue(event.source));
+  }
+  return !!from;
+}
+
+// A message's source is the frame whose code calls the native function, so the sender's agent must.
+export const post: Peer['post'] = (native, target, args, to) => {
+  const packet = to && encode(serialize(args[0]));
+  apply(native, target, args);
+  if (packet) output(`post:${page}>${value('post to', to)}`, 'packet', packet);
+};
+
+export function recordWindowPosts(): void {
+  const native = window.postMessage as () => void;
+  wrap(window, 'postMessage', (_call, _self, args) => {
+    const sender = running.peer as Peer;
+    const wanted = `${(args[1] as WindowPostMessageOptions)?.targetOrigin ?? (typeof args[1] === 'string' ? args[1] : '/')}`;
+    const arrives = wanted.length === 1 || `${wanted}/`.startsWith(`${location.origin}/`);
+    sender.post(native, window, args, arrives && sender.page !== page ? page : undefined);
+    if (arrives && sender.page === page) ownPosts++;
+  });
+}
+
+/** The ids of the messages that the page has posted, by the port that is to get them. */
+const posted = new WeakMap<EventTarget, number[]>();
+
+export const hearPort = guard((event: Event) => {
+  const id = posted.get(event.target as EventTarget)?.shift();
+  if (id) begin('post', `post ${id}`);
+  else hearAtObject(event);
+});
+
+export function recordPorts(): void {
+  const peers = new WeakMap<MessagePort, MessagePort>();
+  wrapConstructor('MessageChannel', (make) => {
+    const channel = make() as MessageChannel;
+    const { port1, port2 } = channel;
+    peers.set(port1, port2).set(port2, port1);
+    value('MessageChannel', [idOf(port1), idOf(port2)]);
+    for (const port of [port1, port2]) listen(port, 'message', hearPort);
+    return channel;
+  });
+  wrap<MessagePort>(MessagePort.prototype, 'postMessage', (call, port) => {
+    call();
+    const id = value('postMessage', newID());
+    const peer = peers.get(port);
+    if (peer) posted.set(peer, [...(posted.get(peer) ?? []), id]);
+  });
+}
+
+function postTo(to: string | undefined, call: () => unknown, message: unknown): void {
+  // The call may empty the buffers that it hands over.
+  const packet = encode(serialize(message));
+  call();
+  if (to) output(`post:${page}>${to}`, 'packet', packet);
+}
+
+export function recordWorkers(): void {
+  const names = new WeakMap<Worker, string>();
+  wrapConstructor('Worker', (make, [address, options]) => {
+    const url = new URL(`${address}`, baseURL());
+    const name = `${page}.worker-${newID()}`;
+    // The proxy answers this with a script that starts the agent and then the worker. See workers.go.
+    const start = [name, proxy, (options as WorkerOptions)?.type === 'module' ? 'module' : 'classic', crossOriginIsolated].join();
+    const href = `${url.origin}${url.pathname}${url.search ? `${url.search}&` : '?'}__retake-worker=${start}`;
+    const worker = make([isProxied(url) && url.protocol !== 'blob:' ? href : address, options]) as Worker;
+    names.set(worker, name);
+    value(`Worker ${url.pathname.slice(0, 200)}`, [idOf(worker), name]);
+    output(`post:${page}>${name}`, 'open');
+    listen(worker, 'message', guard((event) => event.isTrusted && receivePost(name, event as MessageEvent)));
+    listen(worker, 'error', hearAtObject);
+    return worker;
+  });
+  wrap<Worker>(globalThis.Worker?.prototype, 'postMessage', (call, worker, [message]) => postTo(names.get(worker), call, message));
+}
+
+/** Records a worker's own side. */
+export function recordParentPosts(parent: string): void {
+  listen(globalThis, 'message', guard((event) => event.isTrusted && receivePost(parent, event as MessageEvent)));
+  wrap(globalThis, 'postMessage', (call, _, [message]) => {
+    postTo(parent, call, message);
+    // A page may end its worker as soon as it has an answer.
+    later(flush);
+  });
+}

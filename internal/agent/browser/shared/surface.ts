@@ -1,0 +1,122 @@
+// What a replay takes from the log because it has no model of it. The agent wraps these members,
+// and the replay defines them.
+
+import { serialize } from './serial.ts';
+
+const words = (text: string) => text.split(/\s+/);
+const SELECTION = 'selectionStart selectionEnd selectionDirection validationMessage';
+const RECTANGLES = 'getBoundingClientRect() getClientRects()';
+const HITS = 'elementFromPoint() elementsFromPoint() getAnimations()';
+
+/** The logged members of modelled interfaces. A method ends in (). */
+export const LOGGED = Object.entries({
+  Window: `innerWidth innerHeight outerWidth outerHeight scrollX scrollY pageXOffset pageYOffset screenX screenY
+    screenLeft screenTop devicePixelRatio name length opener closed isSecureContext crossOriginIsolated
+    getComputedStyle() matchMedia() confirm() prompt() open() createImageBitmap()`,
+  Document: `cookie hidden visibilityState referrer lastModified domain fonts timeline fullscreenElement
+    fullscreenEnabled pointerLockElement prerendering wasDiscarded hasFocus() execCommand() exitFullscreen()
+    queryCommandSupported() queryCommandEnabled() queryCommandState() queryCommandValue() startViewTransition() ${HITS}`,
+  ShadowRoot: HITS,
+  Element: `scrollTop scrollLeft scrollWidth scrollHeight clientTop clientLeft clientWidth clientHeight ${RECTANGLES}
+    checkVisibility() animate() getAnimations() hasPointerCapture() requestFullscreen()`,
+  HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText',
+  HTMLImageElement: 'width height naturalWidth naturalHeight complete currentSrc x y decode()',
+  HTMLInputElement: `files ${SELECTION}`,
+  HTMLTextAreaElement: SELECTION,
+  HTMLIFrameElement: 'contentWindow',
+  HTMLCanvasElement: 'getContext() toDataURL() toBlob() captureStream() transferControlToOffscreen()',
+  HTMLMediaElement: `error currentSrc networkState buffered readyState seeking currentTime duration paused ended
+    playbackRate played seekable volume muted textTracks canPlayType() play()`,
+  HTMLVideoElement: 'videoWidth videoHeight',
+  SVGGraphicsElement: 'transform getBBox() getCTM() getScreenCTM()',
+  SVGGeometryElement: 'getTotalLength() getPointAtLength() isPointInFill() isPointInStroke()',
+  SVGTextContentElement: 'getComputedTextLength() getSubStringLength() getNumberOfChars() getExtentOfChar()',
+  SVGSVGElement: 'x y width height viewBox createSVGPoint() createSVGMatrix() createSVGRect() createSVGTransform()',
+  Range: RECTANGLES,
+  History: 'length',
+  WebSocket: 'bufferedAmount',
+}).map(([name, members]) => [name, words(members)] as const);
+
+/** Fields of the browser's own mouse events that cost a layout, and so are logged only if they are read. */
+export const MOUSE_LAYOUT = words('offsetX offsetY layerX layerY');
+
+/** The globals that hold one logged object, with its interface. */
+export const SINGLETONS = {
+  navigator: 'Navigator',
+  screen: 'Screen',
+  performance: 'Performance',
+  crypto: 'Crypto',
+  indexedDB: 'IDBFactory',
+  caches: 'CacheStorage',
+  visualViewport: 'VisualViewport',
+  speechSynthesis: 'SpeechSynthesis',
+  scheduler: 'Scheduler',
+  cookieStore: 'CookieStore',
+  navigation: 'Navigation',
+};
+
+/** The globals whose constructors and static methods are logged. */
+export const CONSTRUCTORS = words(`Blob File FileReader DataTransfer ClipboardItem ResizeObserver IntersectionObserver
+  PerformanceObserver ReportingObserver IDBKeyRange Path2D ImageData OffscreenCanvas DOMMatrix DOMMatrixReadOnly
+  WebKitCSSMatrix DOMPoint FontFace Animation KeyframeEffect Notification BroadcastChannel SharedWorker AudioContext
+  OfflineAudioContext MediaSource MediaStream MediaRecorder RTCPeerConnection SpeechSynthesisUtterance URLPattern
+  IntersectionObserverEntry CanvasRenderingContext2D`);
+
+/** A drawing context is called very often, and only these of its methods return anything. */
+export const isSilent = (owner: string, method: string): boolean =>
+  /RenderingContext|^(Path2D|CanvasGradient)/.test(owner) && !/^(get|is|measure|create|check|fence|client)/.test(method);
+
+/** What these are given comes back in later answers, so a log holds only for the very same arguments. */
+const STORES = /^(new (Blob|File)|IDB\w+\.(put|add|update|delete|get\w*)|SubtleCrypto\..*|BroadcastChannel\.postMessage)$/;
+
+function hash(text: string): string {
+  let sum = 0;
+  for (let i = 0; i < text.length; i++) sum = (Math.imul(sum, 31) + text.charCodeAt(i)) | 0;
+  return (sum >>> 0).toString(36);
+}
+
+/** Names a logged read by its member, element and arguments, so that an edit to other reads leaves it alone. */
+export function readName(member: string, self: unknown, args: unknown[]): string {
+  let name = member;
+  for (const part of [self, ...args]) {
+    if (isNode(part) && part instanceof Element) name += ` ${part.localName}${part.id && typeof part.id === 'string' ? `#${part.id}` : ''}`;
+    else if (/^(string|number|boolean)$/.test(typeof part)) name += ` ${`${part}`.slice(0, 80)}`;
+  }
+  if (STORES.test(member)) name += ` #${hash(serialize(args))}`;
+  return name.replace(/[\ud800-\udfff]/g, '?');
+}
+
+/** What a replay must know of a logged object's interface. */
+export interface Shape {
+  parent: string;
+  methods: string[];
+  getters: string[];
+  constants: Record<string, unknown>;
+  statics: string[];
+}
+
+/** A logged value that JSON cannot hold as it is. */
+export interface Tagged {
+  $: string;
+  id?: number;
+  v?: unknown;
+}
+
+/** A logged call that threw, called back, or was given nodes or functions that may come back later. */
+export interface Call extends Tagged {
+  threw?: boolean;
+  /** The ids of the receiver and the arguments, or 0. */
+  given?: number[];
+  /** The callbacks that it called before it returned: an id, a receiver and arguments. */
+  calls?: unknown[][];
+}
+
+/** The events that tell of an element's own loading or playing, which it also gets outside the document. */
+export const ELEMENT_EVENTS = /^(load|error|canplay|ended|play|pause|timeupdate|seeked)/;
+
+const NodeInterface = globalThis.Node;
+
+export const isNode = (value: unknown): value is Node => !!NodeInterface && value instanceof NodeInterface;
+
+/** The id of a frame's parent. Singletons have the negative ids above it. */
+export const PARENT_ID = -100;

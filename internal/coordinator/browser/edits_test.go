@@ -1,0 +1,111 @@
+package browser_test
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/retake-debugger/retake/internal/chromium"
+	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/livetest"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+func useEdits(t testing.TB, tab *chromium.Tab) {
+	t.Helper()
+	check(t, tab.WaitFor(`document.body.className === 'ready'`), tab.Click("#idle"), tab.Click("#box"), tab.Click("#locked"), tab.Type("#field", "ab"), tab.Click("#save"))
+}
+
+// edit returns a recording in which a file has one text in place of another.
+func edit(t testing.TB, rec *recording.Recording, name, from, to string) *recording.Recording {
+	t.Helper()
+	for _, log := range rec.Logs {
+		for _, file := range log.Files {
+			content, err := rec.Blob(file.Blob)
+			if check(t, err); file.Name == name && strings.Contains(string(content), from) {
+				return rec.WithContent(map[string][]byte{file.Blob: []byte(strings.Replace(string(content), from, to, 1))})
+			}
+		}
+	}
+	t.Fatalf("%s has no %q", name, from)
+	return nil
+}
+
+// An edited run must end as the edited page does when it is really run, and must replay exactly when saved.
+func TestEdits(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "edits.html", useEdits)
+	for _, test := range []struct {
+		name     string
+		rule     int
+		from, to string
+	}{
+		{"more values", 2, "note('coin', Math.random() < 1);", "note('coin', Math.random() < 1, Math.random() < 1, Date.now() > 0);"},
+		{"a removed timer", 5, "setTimeout(() => note('quick'), 10);", ""},
+		{"a new timer", 5, "// More here.", "setTimeout(() => note('new', Date.now() > 0), 60);"},
+		{"a timer that is no longer cleared", 5, "clearTimeout(doomed);", ""},
+		{"a new listener", 0, "// More here.", "byID('idle').onclick = (event) => note('idle', event.button, event.target.id);"},
+		{"a removed listener", 6, "byID('field').onkeyup", "byID('field').unused"},
+		{"a click that is no longer cancelled", 0, "byID('locked').onclick", "byID('locked').unused"},
+		{"a cancelled click", 8, "// More here.", "byID('box').onclick = (event) => event.preventDefault();"},
+		{"a new sibling", 0, "// More here.", "document.body.prepend(document.createElement('hr'));"},
+		{"other text in a field", 0, "// More here.", "byID('field').onfocus = () => { byID('field').value = '> '; };"},
+		{"an aborted request", 8, "// Abort here.", "stop.abort();"},
+		{"a closed socket", 8, "socket.send('ping');", "socket.close(); finish();"},
+		{"storage and cookies", 0, "const kept = 'old';", "const kept = 'new';"},
+		{"a request that is not sent", 11, "await ask('/echo?first', { signal: stop.signal });", ""},
+		{"a new request, really sent", 12, "// Ask here.", "await ask('/echo?new', { method: 'PUT', body: 'fresh' });"},
+		{"a changed request, really sent", 0, "body: 'one'", "body: 'two'"},
+		{"a new hash", 5, "// More here.", "onhashchange = () => note(location.hash); setTimeout(() => { location.hash = 'new'; }, 60);"},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			t.Parallel()
+			changed := newSite(t, false)
+			changed.change = strings.NewReplacer(test.from, test.to)
+			want := visit(t, changed.URL+"/edits.html", useEdits)
+
+			dir := filepath.Join(livetest.Dir(t, nil), "saved")
+			writer, err := recording.Create(dir, nil)
+			check(t, err)
+			run := execute(t, edit(t, rec, "edits.js", test.from, test.to), replay.Options{Edited: true, Save: writer})
+			check(t, writer.Close())
+			if got := evaluate(t, run, notes); got != want || len(run.Report.Divergences) > 0 {
+				t.Fatalf("the edited run noted:\n%s\nand the browser:\n%s\n%+v", got, want, run.Report.Divergences)
+			}
+			if test.rule > 0 && !slices.ContainsFunc(run.Report.Changes, func(change replay.Change) bool { return change.Rule == test.rule }) {
+				t.Errorf("rule %d is not among %+v", test.rule, run.Report.Changes)
+			}
+			saved, err := recording.Read(dir)
+			check(t, err)
+			if again := execute(t, saved, replay.Options{}); !again.Report.Faithful || evaluate(t, again, notes) != want {
+				t.Errorf("the saved run diverges: %+v", again.Report.Divergences)
+			}
+		})
+	}
+	t.Run("rule 7: input without a target", func(t *testing.T) {
+		report := execute(t, edit(t, rec, "edits.js", "// More here.", "byID('idle').remove();"), replay.Options{Edited: true}).Report
+		if !slices.ContainsFunc(report.Changes, func(change replay.Change) bool { return change.Rule == 7 }) {
+			t.Errorf("%+v", report.Changes)
+		}
+	})
+	t.Run("rule 13: a new request to a server outside", func(t *testing.T) {
+		report := execute(t, edit(t, rec, "edits.js", "// Ask here.", "await ask('/echo?new');"), replay.Options{Edited: true}).Report
+		if len(report.Divergences) != 1 || !strings.Contains(report.Divergences[0].Message, "GET /echo?new is new or changed") {
+			t.Errorf("%+v", report.Divergences)
+		}
+	})
+}
+
+func TestAnEditedPageThatNoLongerLeaves(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "form.html", func(t testing.TB, tab *chromium.Tab) { t.Helper(); check(t, tab.Click("button")) })
+	run := execute(t, edit(t, rec, "form.html", "note('sent');", "note('sent'); event.preventDefault();"), replay.Options{Edited: true})
+	if got := evaluate(t, run, notes+" + location.pathname"); got != "sent/form.html" || len(run.Report.Divergences) > 0 {
+		t.Errorf("it ends with %q: %+v", got, run.Report.Divergences)
+	}
+	report := execute(t, edit(t, rec, "form.html", "note('sent');", "location = '/away';"), replay.Options{Edited: true}).Report
+	if len(report.Divergences) != 1 || !strings.Contains(report.Divergences[0].Message, "/away, where the browser never went") {
+		t.Errorf("%+v", report.Divergences)
+	}
+}

@@ -1,0 +1,74 @@
+package browser
+
+import (
+	"strings"
+
+	agent "github.com/retake-debugger/retake/internal/agent/browser"
+	"github.com/retake-debugger/retake/internal/coordinator/js"
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// files finds what a tab has loaded. A file's Path is its URL. If a later page got other content from
+// there, that has the URL, "#" and the page's name.
+type files struct {
+	world  host.World
+	byPath map[string]*recording.File
+}
+
+func newFiles(world host.World) *files {
+	f := &files{world: world, byPath: map[string]*recording.File{}}
+	for i := range world.Log().Files {
+		f.byPath[world.Log().Files[i].Path] = &world.Log().Files[i]
+	}
+	return f
+}
+
+func withoutFragment(address string) string {
+	address, _, _ = strings.Cut(address, "#")
+	return address
+}
+
+// find returns the file at a URL: the page's own copy, or else the tab's first.
+func (f *files) find(address, page string) *recording.File {
+	address = withoutFragment(address)
+	for _, path := range []string{address + "#" + page, address} {
+		if file := f.byPath[path]; file != nil {
+			return file
+		}
+	}
+	return nil
+}
+
+func (f *files) text(file *recording.File) string {
+	// The scheduler has checked every blob.
+	content, _ := f.world.Recording().Blob(file.Blob)
+	return strings.TrimPrefix(string(content), "\ufeff")
+}
+
+// own returns what the agent has stored about the browser under a name, or "".
+func (f *files) own(name string) string {
+	if file := f.byPath[name]; file != nil {
+		return f.text(file)
+	}
+	return ""
+}
+
+// source returns the script at a URL.
+func (f *files) source(address, page string) (js.Source, bool) {
+	if file := f.find(address, page); file != nil {
+		return js.Source{URL: address, Name: file.Name, Text: f.text(file)}, true
+	}
+	text, ok := agent.DataOf(address)
+	return js.Source{URL: address, Name: "data:", Text: text}, ok
+}
+
+// address returns the URL of the file that users call by a name.
+func (f *files) address(name string) string {
+	for _, file := range f.world.Log().Files {
+		if file.Name == name && name != "" {
+			return withoutFragment(file.Path)
+		}
+	}
+	return ""
+}

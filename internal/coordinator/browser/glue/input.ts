@@ -1,0 +1,83 @@
+// Fires the events that the browser sent to the page.
+
+import { ELEMENT_EVENTS, isNode } from '../../../agent/browser/shared/surface.ts';
+import { arrive, navigate } from './location.ts';
+import { apply, defineProperty, firing as firingOf, getOwnPropertyDescriptor, go, logged, type Steps, stringify } from './native.ts';
+import { type Described, decodeEvent, objects } from './values.ts';
+
+/** What the user has done to a control. */
+interface Control {
+  typed?: string;
+  html?: string;
+}
+
+const getValue = (field: EventTarget) =>
+  apply(VALUE_GETTERS[field instanceof HTMLTextAreaElement ? 1 : 0] as () => string, field, []);
+const VALUE_GETTERS = [HTMLInputElement, HTMLTextAreaElement].map(({ prototype }) => getOwnPropertyDescriptor(prototype, 'value')?.get);
+
+function setControl(target: EventTarget, control: Control): void {
+  if (control.html !== undefined) go.setHTML(target, control.html);
+  else go.setControl(target, stringify(control.typed ? { value: getValue(target) + control.typed } : control));
+}
+
+function findTarget(name: string): EventTarget | undefined {
+  if (name === 'window') return window;
+  return name.startsWith('object ') ? (objects.get(Number(name.slice(7))) as EventTarget) : go.find(name);
+}
+
+/** The events that are part of another's default action. */
+const FOLLOWERS: Record<string, RegExp> = {
+  click: /^(click|input|change|submit|reset|invalid|formdata|popstate|(before)?toggle)$/,
+  keydown: /^(keypress|beforeinput|textInput|input|change|click|submit|invalid|formdata)$/,
+  keypress: /^(beforeinput|textInput|input|change|click|submit|invalid|formdata)$/,
+  beforeinput: /^(textInput|input)$/,
+  submit: /^formdata$/,
+};
+
+/** The type of the latest input, if the page has cancelled it and the recorded page did not. */
+let cancelled = '';
+
+/** Does what the browser would have, had the recorded page not cancelled the event. */
+function* actByDefault(type: string, target: Element): Steps {
+  if (type === 'submit') go.leave((target as HTMLFormElement).action);
+  if (type !== 'click') return;
+  const control = target.closest<HTMLInputElement & HTMLAnchorElement>('a[href], button, input');
+  if (control?.href) navigate(control.href);
+  else if (control?.type === 'submit') control.form?.requestSubmit(control);
+  else if (control?.type === 'reset') control.form?.reset();
+  else if (control && /^(checkbox|radio)$/.test(control.type)) {
+    for (const follower of ['input', 'change']) yield firingOf(control, follower, 'Event', { bubbles: true });
+  }
+}
+
+export function* input(type: string, name: string, { control, ...described }: Described): Steps {
+  if (FOLLOWERS[cancelled]?.test(type)) return { rule: 8, reason: `the page has cancelled the ${cancelled} that led to it` };
+  cancelled = '';
+  const target = findTarget(name);
+  // The browser still tells an element that has left the page that the pointer has left it.
+  if (!target && name === 'object undefined') return;
+  if (!target) return { rule: 7, reason: `there is no ${name}` };
+  const changesState = control || /^(click|reset|popstate|readystatechange|pagehide)$/.test(type);
+  if (go.edited && !changesState && go.hadOutputs() && !go.listens(target, type)) return { rule: 6, reason: 'nothing listens for it' };
+  const firing = { ...decodeEvent(target, described as Described), outside: true };
+  if (type === 'popstate') return yield* arrive(logged<string>('location') ?? go.url(), firing.fields.state ?? null);
+  if (type === 'readystatechange') go.setReadyState(logged<string>('readyState') ?? document.readyState);
+  if (type === 'mouseover' || type === 'pointerover') go.setHovered(target);
+  if (control) setControl(target, control as Control);
+  if (target === window && /^(load|page(show|hide)|(before)?unload)$/.test(type)) {
+    firing.prepare = (event) => void defineProperty(event, 'target', { value: document });
+  }
+  const uncancelled = logged('nested') ? go.fire(firing) : yield firing;
+  const wasCancelled = !!logged('prevented');
+  if (go.edited && !uncancelled && !wasCancelled) cancelled = type;
+  if (type in FOLLOWERS) go.setCancelled(!!cancelled);
+  if (uncancelled && wasCancelled && target instanceof Element) return yield* actByDefault(type, target);
+  const link = uncancelled && type === 'click' && target instanceof Element && target.closest<HTMLAnchorElement>('a[href^="javascript:" i]');
+  if (link) navigate(link.href);
+}
+
+/** An element may get events while it is outside the document, where it has only an id. */
+export function watch(target: unknown, type: string): void {
+  const id = ELEMENT_EVENTS.test(type) && isNode(target) && target !== document && logged<number>('watch');
+  if (id) objects.set(id, target);
+}

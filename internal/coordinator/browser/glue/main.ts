@@ -1,0 +1,77 @@
+// The web platform of a replay, beyond the DOM. page.go calls what this exports.
+
+import './encoding.ts';
+import './url.ts';
+import './streams.ts';
+import './fetch.ts';
+import './xhr.ts';
+import './socket.ts';
+import { defineEventSource } from '../../../agent/browser/shared/eventsource.ts';
+import { input } from './input.ts';
+import { apply, defineProperty, go, parse, type Steps } from './native.ts';
+import { callBack, defineOpaque } from './opaque.ts';
+import { hearPost } from './posts.ts';
+import { connections, type Incoming } from './requests.ts';
+import { carryStorage, defineStorage } from './storage.ts';
+import { type Described, decodeEvent, decodeValue, objects, promises } from './values.ts';
+import { defineWindow } from './window.ts';
+
+export { watch } from './input.ts';
+export { navigate } from './location.ts';
+
+const { then } = Promise.prototype;
+const { dispatchEvent } = EventTarget.prototype;
+
+defineWindow();
+defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
+defineStorage();
+defineOpaque(new Set(go.own('globals').split(' ')));
+
+interface Message {
+  channel: string;
+  type: Incoming['type'];
+  buffer: ArrayBuffer;
+}
+
+function* hear(channel: string, incoming: Incoming): Steps {
+  const listener = connections.get(channel);
+  return listener ? yield* listener(incoming) : { rule: 8, reason: 'the page has closed that connection, or never opened it' };
+}
+
+/** Fires an event at a logged object. One that bubbles is logged again at each object on its way. */
+function* notify(target: EventTarget, { from, ...described }: Described): Steps {
+  const firing = decodeEvent(target, described as Described);
+  const { prepare } = firing;
+  firing.prepare = (event) => {
+    prepare?.(event);
+    if (from) defineProperty(event, 'target', { value: decodeValue(from) });
+  };
+  yield firing;
+}
+
+export function* run(kind: string, cause: string, json: string, message?: Message): Steps {
+  if (message?.channel.startsWith('post:')) {
+    return yield* hearPost(message.channel.slice(5).split('>')[0] as string, new Uint8Array(message.buffer));
+  }
+  if (message) {
+    const channel = message.channel.replace(/:(.*)>(.*)/, ':$2>$1');
+    return yield* hear(channel, { type: message.type, bytes: new Uint8Array(message.buffer), isAdded: kind === 'message' });
+  }
+  if (kind === 'xhr' || kind === 'socket') {
+    // A request that has ended may have an event or two left, which the log has in the same task.
+    return yield* hear(cause, { bytes: new Uint8Array(), isAdded: false });
+  }
+  const data = json ? parse(json) : null;
+  if (!/^(callback|resolve|reject|notify)$/.test(kind)) return yield* input(kind, cause, data);
+  const id = Number(cause.split(' ')[1]);
+  if (!objects.has(id)) return id < 0 ? undefined : { rule: 11, reason: 'the page has not asked for it' };
+  if (kind === 'notify') return yield* notify(objects.get(id) as EventTarget, data);
+  if (kind === 'callback') callBack(id, data);
+  else promises.get(id)?.[kind as 'resolve' | 'reject'](decodeValue(data));
+}
+
+export const leave = carryStorage;
+
+export function whenSettled(promise: Promise<unknown>, fulfilled: () => void, rejected: () => void): void {
+  apply(then, promise, [fulfilled, rejected]);
+}

@@ -1,0 +1,129 @@
+// postMessage: to the page itself, to its ports, to other frames, and between a page and its workers.
+
+import { defineHandlers } from '../../../agent/browser/shared/handlers.ts';
+import { baseURL, decode, encode } from '../../../agent/browser/shared/messages.ts';
+import { deserialize, FOREIGN, serialize } from '../../../agent/browser/shared/serial.ts';
+import { clone } from './clone.ts';
+import { define, expose, firing, go, logged, page, type Steps, unsupported } from './native.ts';
+import { takeID } from './tasks.ts';
+import { NativeURL } from './url.ts';
+import { decodeValue, objects } from './values.ts';
+
+function portsOf(transfer: unknown): unknown[] {
+  const handed = Array.isArray(transfer) ? transfer : ((transfer as StructuredSerializeOptions)?.transfer ?? []);
+  return handed.filter((item) => item instanceof Port);
+}
+
+function deliver(target: EventTarget, fields: object): () => Steps {
+  return function* () {
+    yield firing(target, 'message', 'MessageEvent', fields);
+  };
+}
+
+const peers = new WeakMap<Port, Port>();
+
+class Port extends EventTarget {
+  postMessage(message: unknown, transfer?: unknown): void {
+    const fields = { data: clone(message, "'postMessage' on 'MessagePort'"), ports: portsOf(transfer) };
+    const [id, isLogged] = takeID('postMessage');
+    const peer = peers.get(this);
+    if (peer) go.task('post', `post ${id}`, 0, isLogged, deliver(peer, fields));
+  }
+
+  // The log says when a port's messages come.
+  start(): void {}
+
+  close(): void {
+    peers.delete(peers.get(this) as Port);
+    peers.delete(this);
+  }
+}
+
+class Channel {
+  readonly port1 = new Port();
+  readonly port2 = new Port();
+
+  constructor() {
+    const { port1, port2 } = this;
+    const ids = logged<[number, number]>('MessageChannel');
+    peers.set(port1, port2).set(port2, port1);
+    if (ids) objects.set(ids[0], port1).set(ids[1], port2);
+  }
+}
+
+function send(to: string, message: unknown, action: string): void {
+  go.send(`post:${page.page}>${to}`, 'packet', encode(serialize(clone(message, action))));
+}
+
+/** The page's workers, and the other frames' windows, by the names of their pages. */
+const others = new Map<string, object>();
+
+class DedicatedWorker extends EventTarget {
+  #name: string;
+
+  constructor(address: unknown) {
+    super();
+    const url = new NativeURL(`${address}`, baseURL());
+    const [id, name] = logged<[number, string]>(`Worker ${url.pathname.slice(0, 200)}`) ?? unsupported(`the new worker ${url}`);
+    this.#name = name;
+    objects.set(id, this);
+    others.set(name, this);
+    go.send(`post:${page.page}>${name}`, 'open');
+  }
+
+  postMessage(message: unknown): void {
+    send(this.#name, message, "'postMessage' on 'Worker'");
+  }
+
+  terminate(): void {
+    others.delete(this.#name);
+  }
+}
+
+/** Another tab's or frame's window. The page may post to it; all else is beyond the tab's log. */
+export function otherWindow(): object {
+  let to: string | undefined;
+  const postMessage = (message: unknown) => {
+    to = logged<string>('post to') ?? (go.edited ? to : undefined);
+    if (to) send(to, message, "'postMessage' on 'Window'");
+  };
+  const allowed: Record<string | symbol, unknown> = { postMessage, focus() {}, close() {} };
+  const made: object = new Proxy(allowed, {
+    get(_, name) {
+      if (name === 'window' || name === 'self') return made;
+      return name in allowed || name === 'then' || typeof name === 'symbol' ? allowed[name] : unsupported(`reading ${name} of another window`);
+    },
+  });
+  return made;
+}
+
+/** Delivers a message from another host. */
+export function* hearPost(from: string, bytes: Uint8Array): Steps {
+  const text = decode(bytes);
+  const [handed, ports] = (decodeValue(logged('handed')) ?? [null, []]) as unknown[];
+  const fields = { data: text.includes(FOREIGN) ? handed : deserialize(text), ports };
+  if (from.startsWith(`${page.page}.worker-`)) {
+    const worker = others.get(from) as EventTarget | undefined;
+    return worker ? yield* deliver(worker, fields)() : { rule: 8, reason: 'the page has ended that worker, or never started it' };
+  }
+  if (page.parent) return yield* deliver(window, fields)();
+  const source = (decodeValue(logged('source')) as object | undefined) ?? others.get(from) ?? otherWindow();
+  others.set(from, source);
+  yield* deliver(window, { ...fields, source, origin: location.origin })();
+}
+
+function postToSelf(message: unknown, origin?: string | WindowPostMessageOptions, transfer?: unknown): void {
+  const data = clone(message, "'postMessage' on 'Window'");
+  const wanted = typeof origin === 'string' ? origin : (origin?.targetOrigin ?? '/');
+  if (wanted.length > 1 && !`${wanted}/`.startsWith(`${location.origin}/`)) return;
+  go.task('task', 'message', 0, false, deliver(window, { data, ports: portsOf(transfer ?? origin), origin: location.origin, source: window }));
+}
+
+const postToParent = (message: unknown) => send(page.parent as string, message, "'postMessage' on 'DedicatedWorkerGlobalScope'");
+
+defineHandlers(Port.prototype, ['message', 'messageerror']);
+defineHandlers(DedicatedWorker.prototype, ['message', 'messageerror', 'error']);
+expose('MessagePort', Port);
+expose('MessageChannel', Channel);
+expose('Worker', DedicatedWorker);
+define(window, { postMessage: page.parent ? postToParent : postToSelf });

@@ -1,0 +1,120 @@
+// Turns logged JSON back into what the browser gave the page. agent/browser/values.ts writes it.
+
+import type { Tagged } from '../../../agent/browser/shared/surface.ts';
+import { defineProperty, type Firing, globals, go, parse, unsupported } from './native.ts';
+import { makeOpaque } from './opaque.ts';
+import { otherWindow } from './posts.ts';
+import { rectangle, rectangleList } from './rectangles.ts';
+
+const NativePromise = Promise;
+
+/** What the log's ids stand for. */
+export const objects = new Map<number, unknown>();
+export const promises = new Map<number, { resolve(value: unknown): void; reject(reason: unknown): void }>();
+
+type Maker = new (...args: unknown[]) => unknown;
+
+function decodeCollection({ $: type, v: content }: Tagged, keep: <T>(made: T) => T): unknown {
+  if (type === 'Object') {
+    const made = keep<Record<string, unknown>>({});
+    for (const [key, part] of Object.entries(content as object)) made[key] = decodeValue(part);
+    return made;
+  }
+  const made = keep(new (globals[type] as Maker)());
+  for (const part of (content as unknown[]).map(decodeValue)) {
+    if (made instanceof Map) made.set(...(part as [unknown, unknown]));
+    else if (made instanceof Set) made.add(part);
+    else (made as unknown[]).push(part);
+  }
+  return made;
+}
+
+function decodeError([type, name, message]: string[]): Error {
+  if (type === 'DOMException') return new DOMException(message, name);
+  return new ((globals[name as string] ?? Error) as ErrorConstructor)(message);
+}
+
+export function decodeValue(logged: unknown): unknown {
+  if (typeof logged !== 'object' || !logged) return logged;
+  const { $: type, id = 0, v: content } = logged as Tagged;
+  const text = content as string;
+  const keep = <T>(made: T): T => objects.set(id, made) && made;
+  switch (type) {
+    case 'undefined':
+      return undefined;
+    case 'number':
+      return Number(text);
+    case 'bigint':
+      return BigInt(text);
+    case 'string':
+      return parse(text);
+    case 'window':
+      return window;
+    case 'other window':
+      return objects.get(id) ?? keep(otherWindow());
+    case 'node':
+      return objects.get(id) ?? (text ? go.find(text) : undefined) ?? null;
+    case 'known':
+      return objects.get(id);
+    case 'DOMRect':
+      return rectangle(content as number[]);
+    case 'DOMRectList':
+      return rectangleList((content as unknown[]).map(decodeValue));
+    case 'event': {
+      const { kind, type: name, fields } = decodeEvent(window, content as Described);
+      const event = new Event(name, fields);
+      for (const [key, value] of Object.entries(fields)) defineProperty(event, key, { value });
+      return Object.setPrototypeOf(event, (globals[kind] ?? Event).prototype);
+    }
+    case 'error':
+      return decodeError(content as string[]);
+    case 'bytes': {
+      const [view, data] = content as [string, string];
+      const buffer = go.fromBase64(data);
+      return keep(view === 'ArrayBuffer' ? buffer : new (globals[view] as Maker)(buffer));
+    }
+    case 'Date':
+      return keep(new Date((content as number | null) ?? Number.NaN));
+    case 'RegExp':
+      return keep(new RegExp(text.slice(1, text.lastIndexOf('/')), text.slice(text.lastIndexOf('/') + 1)));
+    case 'MessagePort':
+      return keep(new MessagePort());
+    case 'Promise':
+      return objects.get(id) ?? keep(new NativePromise((resolve, reject) => promises.set(id, { resolve, reject })));
+    case 'Object':
+    case 'Array':
+    case 'Map':
+    case 'Set':
+      return decodeCollection(logged as Tagged, keep);
+    case 'opaque': {
+      const [name, items] = content as [string, unknown[]?];
+      const made = (objects.get(id) ?? keep(makeOpaque(name))) as unknown[];
+      for (const [index, item] of (items ?? []).entries()) made[index] = decodeValue(item);
+      return made;
+    }
+  }
+  return unsupported(`a ${text ?? type} that the browser made`);
+}
+
+/** An event as the agent describes it: `is` holds its interface, type and flags. */
+export type Described = { is: string } & Record<string, unknown>;
+
+export function decodeEvent(target: EventTarget, { is, ...described }: Described): Firing {
+  const [, kind, type, digits] = /^(\S+) (.*) (\d+)$/.exec(is) as unknown as [string, string, string, string];
+  const flags = Number(digits);
+  const fields: Record<string, unknown> = { bubbles: !!(flags & 1), cancelable: !!(flags & 2), composed: !!(flags & 4) };
+  for (const [name, field] of Object.entries(described)) fields[name] = decodeValue(field);
+  const prototype = globals[kind]?.prototype ?? Event.prototype;
+  if (prototype === UIEvent.prototype || prototype instanceof UIEvent) fields.view = window;
+  if (prototype === MouseEvent.prototype || prototype instanceof MouseEvent) Object.assign(fields, { x: fields.clientX ?? 0, y: fields.clientY ?? 0 });
+  if (kind === 'StorageEvent') fields.storageArea = localStorage;
+  if (flags & 8) fields.isTrusted = false;
+  if (kind in MODELLED_EVENTS) return { target, kind, type, fields };
+  // The DOM has no such interface, so the event holds its own fields.
+  const prepare = (event: Event) => {
+    for (const [name, value] of Object.entries(fields)) if (!(name in event)) defineProperty(event, name, { value, enumerable: true });
+  };
+  return { target, kind: 'Event', type, fields, prepare };
+}
+
+const MODELLED_EVENTS = Object.fromEntries(Object.getOwnPropertyNames(window).filter((name) => name.endsWith('Event')).map((name) => [name, true]));

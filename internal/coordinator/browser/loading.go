@@ -1,0 +1,278 @@
+package browser
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/coordinator/dom/markup"
+	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
+	"github.com/retake-debugger/retake/internal/coordinator/js"
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// A loader parses a page as far as the browser had, and holds the scripts that have yet to run.
+type loader struct {
+	parser   *markup.Parser
+	fileName string
+	isEdited bool
+	loading  bool
+	elements int
+	// blocker is the script at which the parser has stopped.
+	blocker *tree.Node
+	// waiting holds the external classic scripts that do not block the parser.
+	waiting []waitingScript
+	// writing says that the running script is the parser's, so that it may use document.write.
+	writing bool
+}
+
+type waitingScript struct {
+	element *tree.Node
+	url     string
+}
+
+func (p *page) startLoading(html string) {
+	p.parser, p.loading, p.window.ReadyState = p.window.Parse(html), true, "loading"
+}
+
+func (p *page) countElement(_ *tree.Node, connected bool) {
+	if connected {
+		p.elements++
+	} else {
+		p.elements--
+	}
+}
+
+var nonce = regexp.MustCompile(` nonce="[^"]*"`)
+
+// catchUpParser parses as much as the browser had when the event began.
+func (p *page) catchUpParser() {
+	var progress []int
+	switch {
+	case !p.loading || !p.logged("parsed", &progress):
+	case len(progress) == 3:
+		p.parseTo(progress[0], progress[1], progress[2])
+	default:
+		for !p.parser.Done() || p.blocker != nil {
+			p.passBlocker()
+			p.meet(p.parser.NextScript())
+		}
+		p.runMicrotasks()
+		p.loading, p.window.ReadyState = false, "interactive"
+		p.window.TakeChanges()
+		p.effect("document", nonce.ReplaceAllString(p.window.Document.First.ElementFrom().OuterHTML(), ""))
+	}
+}
+
+func (p *page) parseTo(elements, tail, text int) {
+	for !p.parser.Done() && (p.elements < elements || (p.elements == elements && p.tail() < tail)) {
+		if p.blocker != nil {
+			p.passBlocker()
+			continue
+		}
+		length := -1
+		if p.elements == elements && p.tail() == tail-1 {
+			length = text
+		}
+		p.meet(p.parser.Advance(p.parser.Inserted()+1, length))
+	}
+	if p.blocker == nil && text >= 0 {
+		p.meet(p.parser.Advance(p.parser.Inserted(), text))
+	}
+	p.runMicrotasks()
+}
+
+// tail counts the nodes that come after the document's last element.
+func (p *page) tail() (count int) {
+	for node := p.window.Document.Last; node != nil; {
+		if node.Type == tree.Element {
+			node = node.Last
+		} else {
+			node, count = node.Prev, count+1
+		}
+	}
+	return count
+}
+
+type scriptType int
+
+const (
+	inert scriptType = iota
+	classic
+	module
+	importMap
+)
+
+var classicTypes = regexp.MustCompile(`^(|(text|application)/(x-)?(java|ecma)script|text/(javascript1\.[0-5]|jscript|livescript))$`)
+
+func typeOf(script *tree.Node) scriptType {
+	switch name := strings.ToLower(strings.TrimSpace(script.Attr("type"))); {
+	case name == "module":
+		return module
+	case name == "importmap":
+		return importMap
+	case classicTypes.MatchString(name) && !script.HasAttr("nomodule"):
+		return classic
+	}
+	return inert
+}
+
+func (p *page) sourceURL(script *tree.Node) string {
+	if !script.HasAttr("src") {
+		return ""
+	}
+	address, _ := p.window.Resolve(script.Attr("src"))
+	return address
+}
+
+// meet takes a script that the parser has finished, if there is one.
+func (p *page) meet(script *tree.Node) {
+	if script == nil {
+		return
+	}
+	if typeOf(script) == classic && (!script.HasAttr("src") || (!script.HasAttr("async") && !script.HasAttr("defer"))) {
+		p.blocker = script
+	} else {
+		p.prepare(script, true)
+	}
+}
+
+// scriptInserted takes a script that the page's code has put in the document.
+func (p *page) scriptInserted(script *tree.Node) {
+	if typeOf(script) == classic && !script.HasAttr("src") {
+		p.execute(script, p.insertedSource(script.Text()), false)
+	} else {
+		p.prepare(script, false)
+	}
+}
+
+func (p *page) prepare(script *tree.Node, fromParser bool) {
+	switch typeOf(script) {
+	case classic:
+		p.waiting = append(p.waiting, waitingScript{script, p.sourceURL(script)})
+	case module:
+		p.addModuleScript(script, fromParser)
+	case importMap:
+		p.addImportMap(script.Text())
+	case inert:
+	}
+}
+
+func (p *page) inlineSource(script *tree.Node) js.Source {
+	return js.Source{URL: withoutFragment(p.URL), Name: p.fileName, Text: script.Text(), LineOffset: script.Line, ColumnOffset: script.Column}
+}
+
+// insertedSource is for code that is in no file, so a failure in it is placed at what inserted it.
+func (p *page) insertedSource(text string) js.Source {
+	return js.Source{URL: withoutFragment(p.URL), Text: text}
+}
+
+// passBlocker goes past a script that has no event: an inline one that did nothing which is logged,
+// one that failed to load, or one that an edit has added.
+func (p *page) passBlocker() {
+	script := p.blocker
+	p.blocker = nil
+	switch {
+	case script == nil:
+	case !script.HasAttr("src"):
+		p.execute(script, p.inlineSource(script), true)
+	case p.isEdited:
+		if source, found := p.files.source(p.sourceURL(script), p.Page); found {
+			p.execute(script, source, true)
+		}
+	}
+}
+
+// scriptEvent runs the classic script at a URL, or "inline N".
+func (p *page) scriptEvent(cause string) *host.Skip {
+	isWaiting := func(script waitingScript) bool { return script.url == cause }
+	for !slices.ContainsFunc(p.waiting, isWaiting) && !p.blocks(cause) {
+		if (p.parser.Done() && p.blocker == nil) || p.blocksLater() {
+			return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that script"}
+		}
+		p.passBlocker()
+		if p.blocker == nil {
+			p.meet(p.parser.NextScript())
+		}
+	}
+	script, fromParser := p.blocker, p.blocks(cause)
+	if fromParser {
+		p.blocker = nil
+		p.runMicrotasks()
+	} else {
+		at := slices.IndexFunc(p.waiting, isWaiting)
+		script = p.waiting[at].element
+		p.waiting = slices.Delete(p.waiting, at, at+1)
+		p.catchUpParser()
+	}
+	p.noteFocus()
+	source, found := p.inlineSource(script), true
+	if !strings.HasPrefix(cause, "inline ") {
+		source, found = p.files.source(cause, p.Page)
+	}
+	if !found {
+		p.unsupported("the script " + cause + " is missing from the recording")
+		return nil
+	}
+	p.execute(script, source, fromParser)
+	return nil
+}
+
+func (p *page) blocks(cause string) bool { return p.blocker != nil && p.causeOf(p.blocker) == cause }
+
+// blocksLater reports whether the parser must not go on, because its script has an event to come.
+func (p *page) blocksLater() bool {
+	return p.blocker != nil && p.blocker.HasAttr("src") && p.log.next(p.causeOf(p.blocker), p.world.Position()) != nil
+}
+
+func (p *page) causeOf(script *tree.Node) string {
+	if script.HasAttr("src") {
+		return p.sourceURL(script)
+	}
+	return "inline " + strconv.Itoa(slices.Index(p.window.Document.Filter(func(node *tree.Node) bool { return node.Is("script") }), script))
+}
+
+func (p *page) execute(script *tree.Node, source js.Source, fromParser bool) {
+	outer, wrote := p.window.CurrentScript, p.writing
+	p.window.CurrentScript, p.writing = script, fromParser || (wrote && p.realm.Running())
+	_, err := p.realm.RunScript(source)
+	p.report(err)
+	p.runMicrotasks()
+	p.window.CurrentScript, p.writing = outer, wrote
+}
+
+// write is document.write.
+func (p *page) write(text string) {
+	if !p.writing {
+		// The browser ignores a script that was loaded apart from the parser. Any other wipes the page.
+		if script := p.window.CurrentScript; script == nil || !script.HasAttr("src") {
+			p.unsupported("document.write after the page has been parsed")
+		}
+		return
+	}
+	p.parser.Write(text)
+	for p.blocker == nil {
+		script := p.parser.NextWritten()
+		if script == nil {
+			return
+		}
+		if p.meet(script); p.blocker != nil && !script.HasAttr("src") {
+			p.blocker = nil
+			unread := p.parser.Unread()
+			p.execute(script, p.insertedSource(script.Text()), true)
+			p.parser.Resume(unread)
+		}
+	}
+}
+
+// dueScript returns the event of a script or module that an edit has added.
+func (p *page) dueScript() *recording.Event {
+	for _, script := range p.waiting {
+		if !p.loading && p.log.next(script.url, p.world.Position()) == nil && p.files.find(script.url, p.Page) != nil {
+			return &recording.Event{Kind: "script", Cause: script.url, Time: p.event.Time}
+		}
+	}
+	return p.dueModule()
+}

@@ -1,0 +1,280 @@
+package browser
+
+import (
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dop251/goja"
+
+	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
+	"github.com/retake-debugger/retake/internal/coordinator/js"
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// modules holds a page's ES modules. The log names only the first module that an event evaluates,
+// so the event runs the graph that has it.
+type modules struct {
+	compiled  map[string]*js.Module
+	urls      map[*js.Module]string
+	evaluated map[*js.Module]bool
+	graphs    []*graph
+	// imports holds the import maps, by scope. The top level's scope is "".
+	imports map[string]map[string]string
+}
+
+// A graph is a module script or an import() that has yet to be evaluated.
+type graph struct {
+	url    string
+	inline *js.Source
+	// mark is the cause of an inline module's event, if it has one.
+	mark string
+	// deferred says that it waits for the parser, and for the scripts before it.
+	deferred bool
+	after    []waitingScript
+	// settle is nil for a script.
+	settle func(value goja.Value, rejected bool)
+
+	root *js.Module
+	// members holds the modules in the order of their evaluation. It is nil until the graph is loaded.
+	members []*js.Module
+	failure error
+}
+
+var errMissing = errors.New("it is not in the recording")
+
+func (p *page) startModules() {
+	p.modules = modules{
+		compiled: map[string]*js.Module{}, urls: map[*js.Module]string{}, evaluated: map[*js.Module]bool{},
+		imports: map[string]map[string]string{},
+	}
+	p.realm.BeforeModule = func(m *js.Module) { p.evaluated[m] = true }
+	p.realm.ImportMeta = func(m *js.Module, meta *goja.Object) {
+		_ = meta.Set("url", p.urls[m])
+		_ = meta.Set("resolve", func(specifier string) string { return p.resolveModule(specifier, p.urls[m]) })
+	}
+	p.realm.Import = func(from js.Referrer, request js.ModuleRequest) goja.Value {
+		base := ""
+		if from.Source != nil {
+			base = from.Source.URL
+		}
+		promise, resolve, reject := p.realm.VM.NewPromise()
+		p.graphs = append(p.graphs, &graph{url: p.resolveModule(request.Specifier, base), settle: func(value goja.Value, rejected bool) {
+			settle := resolve
+			if rejected {
+				settle = reject
+			}
+			p.report(settle(value))
+		}})
+		return p.realm.VM.ToValue(promise)
+	}
+}
+
+func (p *page) addModuleScript(script *tree.Node, fromParser bool) {
+	added := &graph{url: p.sourceURL(script), deferred: fromParser && !script.HasAttr("async")}
+	if !script.HasAttr("src") {
+		added.url, _ = p.window.Resolve("")
+		added.inline = new(p.inlineSource(script))
+		if fromParser && p.MayMark {
+			added.mark = p.causeOf(script)
+		}
+	}
+	for _, waiting := range p.waiting {
+		if added.deferred && waiting.element.HasAttr("defer") && p.files.find(waiting.url, p.Page) != nil {
+			added.after = append(added.after, waiting)
+		}
+	}
+	p.graphs = append(p.graphs, added)
+}
+
+func (p *page) addImportMap(text string) {
+	var parsed struct {
+		Imports map[string]string            `json:"imports"`
+		Scopes  map[string]map[string]string `json:"scopes"`
+	}
+	if err := json.Unmarshal([]byte(text), &parsed); err != nil {
+		p.uncaught(p.realm.NewError("SyntaxError", "Failed to parse import map: invalid JSON"), nil)
+		return
+	}
+	add := func(scope string, entries map[string]string) {
+		if p.imports[scope] == nil {
+			p.imports[scope] = map[string]string{}
+		}
+		for name, target := range entries {
+			if isRelative(name) {
+				name, _ = p.window.Resolve(name)
+			}
+			p.imports[scope][name], _ = p.window.Resolve(target)
+		}
+	}
+	add("", parsed.Imports)
+	for scope, entries := range parsed.Scopes {
+		scope, _ = p.window.Resolve(scope)
+		add(scope, entries)
+	}
+}
+
+func isRelative(specifier string) bool {
+	return strings.HasPrefix(specifier, "/") || strings.HasPrefix(specifier, "./") || strings.HasPrefix(specifier, "../")
+}
+
+func (p *page) resolveModule(specifier, from string) string {
+	if !strings.Contains(from, "://") {
+		from, _ = p.window.Resolve("")
+	}
+	if parsed := parseURL(specifier, from); parsed != nil && isRelative(specifier) {
+		specifier = parsed.Href(false)
+	}
+	// In reverse order, a longer prefix comes before a shorter one.
+	for _, scope := range slices.Backward(slices.Sorted(maps.Keys(p.imports))) {
+		for _, name := range slices.Backward(slices.Sorted(maps.Keys(p.imports[scope]))) {
+			rest, matches := strings.CutPrefix(specifier, name)
+			if matches && strings.HasPrefix(from, scope) && (rest == "" || strings.HasSuffix(name, "/")) {
+				return p.imports[scope][name] + rest
+			}
+		}
+	}
+	return specifier
+}
+
+func (p *page) loadModule(address string) (*js.Module, error) {
+	if known := p.compiled[address]; known != nil {
+		return known, nil
+	}
+	source, found := p.files.source(address, p.Page)
+	if !found {
+		return nil, errMissing
+	}
+	compiled, err := p.realm.CompileModule(source)
+	if err == nil {
+		p.compiled[address], p.urls[compiled] = compiled, address
+	}
+	return compiled, err
+}
+
+func (p *page) loadImport(from *js.Module, request js.ModuleRequest) (*js.Module, error) {
+	return p.loadModule(p.resolveModule(request.Specifier, p.urls[from]))
+}
+
+// unevaluated loads a graph, and returns the causes that would name its modules that have yet to run.
+// Only those that have passed the proxy, and inline ones, tell the agent when they start.
+func (p *page) unevaluated(g *graph) (urls []string) {
+	if g.members == nil && g.failure == nil {
+		g.failure = p.loadGraph(g)
+	}
+	for _, member := range g.members {
+		mark := withoutFragment(p.urls[member])
+		if member == g.root && g.inline != nil {
+			mark = g.mark
+		} else if p.Proxy == "" || !strings.HasPrefix(mark, p.origin()) {
+			mark = ""
+		}
+		if !p.evaluated[member] && g.failure == nil && mark != "" {
+			urls = append(urls, mark)
+		}
+	}
+	return urls
+}
+
+func (p *page) loadGraph(g *graph) (err error) {
+	if g.inline == nil {
+		g.root, err = p.loadModule(g.url)
+	} else if g.root, err = p.realm.CompileModule(*g.inline); err == nil {
+		p.urls[g.root] = g.url
+	}
+	seen := map[*js.Module]bool{}
+	var visit func(*js.Module)
+	visit = func(m *js.Module) {
+		if err != nil || seen[m] {
+			return
+		}
+		seen[m] = true
+		for _, request := range m.Requests {
+			var imported *js.Module
+			if imported, err = p.loadImport(m, request); err != nil {
+				return
+			}
+			if visit(imported); err != nil {
+				return
+			}
+		}
+		g.members = append(g.members, m)
+	}
+	visit(g.root)
+	return err
+}
+
+func (p *page) moduleEvent(address string) *host.Skip {
+	at := slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Index(p.unevaluated(g), address) == 0 })
+	if at < 0 {
+		at = slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Contains(p.unevaluated(g), address) })
+	}
+	if at < 0 {
+		return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that module, or not all that it imports"}
+	}
+	p.evaluateGraph(at)
+	return nil
+}
+
+// runUnmarkedModule evaluates a graph that no event will name: one that is inline, already evaluated or broken.
+func (p *page) runUnmarkedModule() bool {
+	blocked := p.loading
+	for at, g := range p.graphs {
+		waits := slices.ContainsFunc(g.after, func(script waitingScript) bool { return slices.Contains(p.waiting, script) })
+		if !(g.deferred && (blocked || waits)) && len(p.unevaluated(g)) == 0 {
+			p.evaluateGraph(at)
+			return true
+		}
+		blocked = blocked || g.deferred
+	}
+	return false
+}
+
+func (p *page) dueModule() *recording.Event {
+	for _, g := range p.graphs {
+		if g.members == nil || p.loading {
+			continue
+		}
+		urls := p.unevaluated(g)
+		if len(urls) > 0 && !slices.ContainsFunc(urls, func(address string) bool { return p.log.next(address, p.world.Position()) != nil }) {
+			return &recording.Event{Kind: "module", Cause: urls[0], Time: p.event.Time}
+		}
+	}
+	return nil
+}
+
+func (p *page) evaluateGraph(at int) {
+	g := p.graphs[at]
+	p.graphs = slices.Delete(p.graphs, at, at+1)
+	if g.failure == nil {
+		g.failure = g.root.Link(p.loadImport)
+	}
+	fail := func(thrown goja.Value) {
+		if g.settle != nil {
+			g.settle(thrown, true)
+		} else {
+			p.uncaught(thrown, nil)
+		}
+	}
+	exception, thrown := errors.AsType[*goja.Exception](g.failure)
+	switch {
+	case thrown:
+		fail(exception.Value())
+	case errors.Is(g.failure, errMissing) && g.settle != nil:
+		fail(p.realm.NewError("TypeError", "Failed to fetch dynamically imported module: "+g.url))
+	case errors.Is(g.failure, errMissing):
+	case g.failure != nil:
+		panic(g.failure)
+	default:
+		p.call("whenSettled", g.root.Evaluate(), func() {
+			if g.settle != nil {
+				g.settle(g.root.Namespace(), false)
+			}
+		}, fail)
+	}
+}
+
+func (p *page) origin() string { return parseURL("/", p.URL).Href(false) }

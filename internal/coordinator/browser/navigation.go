@@ -1,0 +1,44 @@
+package browser
+
+import (
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// A departure says whether an edited page still leaves as the recorded one did.
+type departure struct {
+	// cancelled says that the page has cancelled the latest input, which the recorded one let pass.
+	cancelled bool
+	// stays says that it has not set off, and stayed that the recorded one has gone meanwhile.
+	stays, stayed bool
+}
+
+// A navigation is the logged value of a move to another page.
+type navigation struct {
+	URL      string `json:"url"`
+	Scripted bool   `json:"scripted"`
+}
+
+// leave is told that the page's code, or a default action that the log lacks, goes to another page.
+func (p *page) leave(address string) {
+	var logged navigation
+	if p.world.Edited() && (!p.logged("navigate", &logged) || logged.URL != address) {
+		p.unsupported("the page now goes to " + address + ", where the browser never went")
+	}
+}
+
+// noteDeparture is called at the end of an edited run's event.
+func (p *page) noteDeparture(skipped bool) {
+	for logged := (navigation{}); p.logged("navigate", &logged); {
+		p.stays = logged.Scripted || skipped || p.cancelled
+	}
+}
+
+// skipAfterStaying skips the logged events from where the recorded page was left, if this one was not.
+func (p *page) skipAfterStaying(event *recording.Event) error {
+	p.stayed = p.stayed || (p.stays && (event.Kind == "pagehide" || event.Kind == "page"))
+	if p.stayed && event.Seq != 0 {
+		return host.Skipf(ruleNotSent, "the page is no longer left")
+	}
+	return nil
+}

@@ -1,0 +1,170 @@
+package browser_test
+
+import (
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/retake-debugger/retake/internal/chromium"
+	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+func useForm(t testing.TB, tab *chromium.Tab) {
+	t.Helper()
+	check(t, tab.Type("#name", "Zoë\n"), tab.Click("#label"), tab.Click("#locked"), tab.Click("#b"), tab.Type("#pick", "t"),
+		tab.Type("#rich", "hi"), tab.Click("summary"), tab.Click("#gone"), tab.Click("#clear"), tab.Click("#link"), tab.Click("#end"))
+}
+
+func reload(t testing.TB, tab *chromium.Tab) {
+	t.Helper()
+	check(t, tab.Do(chromedp.Reload()))
+}
+
+func withPolicy(policy string) string { return "policy.html?policy=" + url.QueryEscape(policy) }
+
+// Each page is run without the recorder, with it, and in a replay. All three must note the same.
+func TestPages(t *testing.T) {
+	for _, test := range []struct {
+		page  string
+		drive driver
+		// varies says that the page notes times or random numbers, which two live runs do not share.
+		varies   bool
+		failures []string
+		hosts    []string
+	}{
+		{page: "scripts.html"},
+		{page: "half-parsed.html"},
+		{page: "modules.html"},
+		{page: "input.html", drive: useForm},
+		{page: "tasks.html"},
+		{page: "outside.html", varies: true},
+		{page: "layout.html"},
+		{page: "fetch.html"},
+		{page: "xhr.html"},
+		{page: "streams.html"},
+		{page: "storage.html"},
+		{page: "database.html"},
+		{page: "history.html"},
+		{page: "text.html"},
+		{page: "errors.html", failures: []string{"errors.html:11", "errors.html:14", "errors.html:17"}},
+		{page: "frames.html", hosts: []string{"frame"}},
+		{page: "workers.html", hosts: []string{"worker", "worker-2"}},
+		{page: "plain.html?encoding=gzip"},
+		{page: "plain.html?encoding=br"},
+		{page: "plain.html?charset=windows-1252"},
+		{page: "plain.html?charset=utf-16"},
+		{page: "plain.html?charset=mark"},
+		{page: "plain.html?cache=no-cache", drive: reload},
+		{page: "plain.html?cache=max-age=600", drive: reload},
+		{page: "redirect?to=/plain.html"},
+		{page: withPolicy("default-src 'none'; script-src 'nonce-abc'")},
+		{page: withPolicy("script-src 'nonce-abc' 'strict-dynamic'; connect-src 'none'")},
+	} {
+		t.Run(test.page, func(t *testing.T) {
+			t.Parallel()
+			rec, noted := recordPage(t, test.page, test.drive)
+			if !test.varies {
+				if plain := visit(t, newSite(t, false).URL+"/"+test.page, test.drive); plain != noted || plain == "" {
+					t.Errorf("recorded, the page noted:\n%s\nand unrecorded:\n%s", noted, plain)
+				}
+			}
+			report := faithful(t, rec, noted)
+			var places []string
+			for _, failure := range report.Failures {
+				places = append(places, failure.File+":"+strconv.Itoa(failure.Line))
+			}
+			if !slices.Equal(places, test.failures) {
+				t.Errorf("failures: %+v, want %q", report.Failures, test.failures)
+			}
+			var names []string
+			for _, log := range rec.Logs {
+				names = append(names, log.Name)
+			}
+			if want := append([]string{"web", "tab-1"}, test.hosts...); !slices.Equal(names, want) {
+				t.Errorf("hosts: %q, want %q", names, want)
+			}
+		})
+	}
+}
+
+func TestSecureServer(t *testing.T) {
+	t.Parallel()
+	var noted string
+	rec := record(t, newSite(t, true), func(proxy string) { noted = visit(t, proxy+"/streams.html", nil) })
+	faithful(t, rec, noted)
+}
+
+func TestServersSeeNothingOfTheAgent(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, false)
+	record(t, s, func(proxy string) {
+		for _, page := range []string{"/fetch.html", "/streams.html", "/workers.html"} {
+			visit(t, proxy+page, nil)
+		}
+	})
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, request := range s.seen {
+		if strings.Contains(strings.ToLower(request), "retake") || strings.HasPrefix(request, "OPTIONS") {
+			t.Errorf("a server got %s", request)
+		}
+	}
+}
+
+func TestAPageThatEndsDifferentlyDiverges(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "edits.html", useEdits)
+	for change, channel := range map[[2]string]string{{"'slow'", "'other'"}: "dom", {"body: 'one'", "body: 'two'"}: "http:"} {
+		report := execute(t, edit(t, rec, "edits.js", change[0], change[1]), replay.Options{}).Report
+		if report.Faithful || !strings.Contains(report.Divergences[0].Message, "output on "+channel) {
+			t.Errorf("%q: %+v", change, report.Divergences)
+		}
+	}
+}
+
+func TestClosingATabLosesNothing(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, false)
+	rec := record(t, s, func(proxy string) {
+		check(t, launch())
+		tab, err := launched.Open(proxy + "/leaving.html")
+		check(t, err, tab.Click("#last"))
+		tab.Close()
+		<-s.gate("left")
+	})
+	faithful(t, rec, "clicked\nleft")
+}
+
+func TestStylesheetsAndImagesAreKept(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "layout.html", nil)
+	for _, name := range []string{"/style.css", "/dot.svg"} {
+		if !slices.ContainsFunc(rec.Logs[1].Files, func(file recording.File) bool { return strings.HasSuffix(file.Path, name) }) {
+			t.Errorf("%s is not among %v", name, rec.Logs[1].Files)
+		}
+	}
+}
+
+func TestScriptTag(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, false)
+	var noted string
+	rec := record(t, s, func(proxy string) {
+		noted = visit(t, s.URL+"/tagged.html?agent="+proxy, nil)
+	})
+	faithful(t, rec, noted)
+}
+
+func TestWhatIsUnsupportedFailsByName(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "unsupported.html", nil)
+	report := execute(t, rec, replay.Options{}).Report
+	if report.Faithful || !strings.Contains(report.Divergences[0].Message, "CompressionStream (at unsupported.html:4)") {
+		t.Errorf("%+v", report.Divergences)
+	}
+}

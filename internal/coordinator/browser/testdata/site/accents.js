@@ -1,0 +1,1 @@
+note('größe', document.characterSet === 'windows-1252');

@@ -1,0 +1,2 @@
+import { bump } from 'counter';
+note('first', bump(), Math.random() < 1);

@@ -1,0 +1,2 @@
+import { far } from './far.js';
+addEventListener('message', ({ data }) => postMessage(`${data} ${far}`));

@@ -1,0 +1,1 @@
+note('ran', document.currentScript.getAttribute('src').replace(/^http.*\//, ''), document.querySelectorAll('p').length);
