@@ -49,6 +49,12 @@ type Editable interface {
 	OnEdit(apply func(data json.RawMessage) error)
 }
 
+// A Gateway is a World whose user may have asked for real requests (rule 13).
+type Gateway interface {
+	// Live reports whether they have, for a host's name or a server's HOST:PORT.
+	Live(name string) bool
+}
+
 // A Placed error knows the user's FILE:LINE at which it came.
 type Placed interface {
 	error

@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"errors"
 	"io/fs"
 	"strings"
 )
@@ -56,4 +57,22 @@ func (r *Recording) listedBlobs() map[string]bool {
 		}
 	}
 	return listed
+}
+
+// CopyTo writes the recording, or a view of it, to a folder that is absent or empty.
+func (r *Recording) CopyTo(dir string) error {
+	writer, err := Create(dir, r.Manifest.Command)
+	if err != nil {
+		return err
+	}
+	for _, log := range r.Logs {
+		copied, err := writer.CopyHost(r, log)
+		if err != nil {
+			return errors.Join(err, writer.Close())
+		}
+		for _, event := range log.Events {
+			copied.Append(event)
+		}
+	}
+	return errors.Join(writer.CopyBlobs(r), writer.Close())
 }

@@ -9,7 +9,7 @@ import (
 
 // helpOrder is the order in which help shows the commands.
 var helpOrder = strings.Fields("record demo log replay eval why path try diff debug shrink serve extension " +
-	"watch crashes pack merge verify scrub send fetch sweep worker version")
+	"watch crashes pack merge verify scrub send fetch worker version")
 
 // registered is added to by the file of each command.
 var registered = []func() *cobra.Command{recordCommand, demoCommand, logCommand, replayCommand, tryCommand, versionCommand}

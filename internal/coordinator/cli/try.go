@@ -52,6 +52,7 @@ Exits 0 for the verdicts fixed and no-failure, and 1 for still-failing, new-fail
 	flags.StringVar(&f.host, "host", "", "the `host` that --assert and --at are about")
 	flags.StringVar(&f.expression, "assert", "", "count it a failure if this `expression` is false on --host at the end")
 	flags.StringSliceVar(&f.only, "only", nil, "run only these `hosts`; the others' messages come from the log")
+	flags.StringSliceVar(&f.options.Live, "live", nil, "really send new requests to this `server`: an HTTP black box's name, or HOST:PORT (may be repeated)")
 	flags.StringVarP(&f.output, "output", "o", "", "save the run as a recording in this `folder`")
 	flags.StringVar(&f.junit, "junit", "", "write the verdicts to this `file` as JUnit XML")
 	flags.DurationVar(&f.options.Horizon, "horizon", replay.DefaultHorizon, "the virtual time for which the run may go on past the recording")

@@ -128,5 +128,8 @@ func (f *editFlags) changeFiles(rec *recording.Recording, out io.Writer) (*recor
 	if len(changes.Unused) > 0 {
 		fmt.Fprintln(out, "left out, since the recorded run never loaded them:", plain(strings.Join(changes.Unused, ", "), 500))
 	}
+	for _, note := range changes.Notes {
+		fmt.Fprintln(out, "note:", plain(note, 500))
+	}
 	return changes.Recording, nil
 }

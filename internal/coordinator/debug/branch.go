@@ -66,21 +66,3 @@ func (b *Branch) Follow(at Position) Position {
 	}
 	return followed
 }
-
-// Save copies the run to a folder, which must be absent or empty.
-func (b *Branch) Save(dir string) error {
-	writer, err := recording.Create(dir, b.Recording.Manifest.Command)
-	if err != nil {
-		return err
-	}
-	for _, log := range b.Recording.Logs {
-		copied, err := writer.CopyHost(b.Recording, log)
-		if err != nil {
-			return errors.Join(err, writer.Close())
-		}
-		for _, event := range log.Events {
-			copied.Append(event)
-		}
-	}
-	return errors.Join(writer.CopyBlobs(b.Recording), writer.Close())
-}

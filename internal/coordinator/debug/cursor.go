@@ -29,6 +29,8 @@ type cursor struct {
 	keep map[int]bool
 	// disturbed says that an expression may have changed the app's state, so that it cannot go on.
 	disturbed bool
+	// interrupted says that an expression was cut short, which leaves the engine unusable.
+	interrupted bool
 	// sampled is the condition or log point that alone has disturbed it.
 	sampled string
 	answers map[question]goja.Value
@@ -126,10 +128,10 @@ var errNoScript = errors.New("this host runs no JavaScript here; go to an event 
 func (s *Session) seek(ctx context.Context, target spot, keep map[int]bool) (*cursor, error) {
 	name := s.index.events[target.event].Host
 	c := s.cursors[name]
-	if c != nil && c.at == target {
+	if c != nil && c.at == target && !c.interrupted {
 		return c, nil
 	}
-	if c != nil && (c.disturbed || !between(c.at, target, target, false)) {
+	if c != nil && (c.disturbed || c.interrupted || !between(c.at, target, target, false)) {
 		c.stop()
 		c = nil
 	}

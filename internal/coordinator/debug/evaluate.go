@@ -76,7 +76,7 @@ func (c *cursor) evaluate(ctx context.Context, caller js.Caller, expression stri
 	}
 	if !spare() {
 		<-interrupted
-		c.disturbed, c.sampled, c.at = true, "", spot{event: -1}
+		c.interrupted = true
 		return nil, fmt.Errorf("the expression was stopped (its limit is %s): %w", evaluationLimit, ctx.Err())
 	}
 	if exception, threw := errors.AsType[*goja.Exception](err); threw {
@@ -142,7 +142,7 @@ func (s *Session) sample(ctx context.Context, at spot, expression string) (goja.
 	}
 	clean := !c.disturbed
 	value, err := c.evaluate(ctx, caller, expression)
-	if clean && c.at == at {
+	if clean {
 		c.sampled = expression
 	}
 	return value, caller.Realm(), err

@@ -15,6 +15,7 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/order"
 	"github.com/retake-debugger/retake/internal/coordinator/point"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
 	"github.com/retake-debugger/retake/internal/coordinator/splice"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -27,6 +28,7 @@ type Session struct {
 
 	sites   *sites
 	index   *index
+	maps    map[string][]*sourcemap.Map // by host
 	cursors map[string]*cursor
 	kept    map[int][]Scope // the innermost frame's scopes, by moment
 }
@@ -57,7 +59,7 @@ func ParsePosition(text string) (p Position, err error) {
 func Open(ctx context.Context, rec *recording.Recording, progress func(done, total int)) (*Session, error) {
 	s := &Session{
 		Recording: rec, sites: &sites{rewrites: map[rewriteKey]*splice.Result{}},
-		cursors: map[string]*cursor{}, kept: map[int][]Scope{},
+		cursors: map[string]*cursor{}, kept: map[int][]Scope{}, maps: map[string][]*sourcemap.Map{},
 	}
 	run, err := s.buildIndex(ctx, progress)
 	if err != nil {

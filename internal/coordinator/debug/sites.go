@@ -20,8 +20,6 @@ type site struct {
 	file                   string
 	line, column, lastLine int
 	function               *function
-	// entry marks a function's first statement, which runs once for each call.
-	entry bool
 	// suspends says that the statement may await or yield.
 	suspends bool
 }
@@ -43,8 +41,9 @@ type rewriteKey struct {
 	text   string
 }
 
-func (s *sites) rewrite(source js.Source, text string, start int) *splice.Result {
+func (s *sites) rewrite(realm *js.Realm, source js.Source, text string, start int) *splice.Result {
 	key := rewriteKey{source, text}
+	key.source.From = nil // Each run makes its own.
 	if known, found := s.rewrites[key]; found {
 		return known
 	}
@@ -52,7 +51,7 @@ func (s *sites) rewrite(source js.Source, text string, start int) *splice.Result
 	if err != nil {
 		return nil // The engine reports the app's syntax error.
 	}
-	locate, names, edits := point.Locate(source, start), syntax.FunctionNames(tree.Program), splice.New(text)
+	locate, names, edits := realm.Locator(source), syntax.FunctionNames(tree.Program), splice.New(text)
 	functions := map[ast.Node]*function{}
 	var closings []int
 	for _, stop := range point.Stops(tree, start) {
@@ -64,9 +63,11 @@ func (s *sites) rewrite(source js.Source, text string, start int) *splice.Result
 			}
 			functions[stop.Function] = owner
 		}
-		added := site{file: source.Name, function: owner, entry: !known, suspends: owner.resumable && suspends(stop.Node)}
-		added.line, added.column = locate(stop.Span.Start)
-		added.lastLine, _ = locate(stop.Span.End - 1)
+		first, last := locate(stop.Span.Start-start), locate(stop.Span.End-1-start)
+		added := site{first.File, first.Line, first.Column, first.Line, owner, owner.resumable && suspends(stop.Node)}
+		if last.File == first.File {
+			added.lastLine = max(first.Line, last.Line)
+		}
 		hook := fmt.Sprintf("%s(%d)", hookName, len(s.all))
 		if stop.OpensScope {
 			hook += "&&" + js.KeepNames

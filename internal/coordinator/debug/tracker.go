@@ -11,6 +11,7 @@ import (
 // A tracker is the js.Tool of one host. It hears of each statement, and knows which calls are open.
 type tracker struct {
 	sites *sites
+	realm *js.Realm // the latest
 	// reach is called before each statement, which is the last of open.
 	reach func(site int32)
 	open  []js.Caller
@@ -19,6 +20,7 @@ type tracker struct {
 }
 
 func (t *tracker) Attach(realm *js.Realm) {
+	t.realm = realm
 	no := realm.VM.ToValue(false)
 	syntax.Expose(realm.VM, hookName, func(call goja.FunctionCall) goja.Value {
 		if t.muted != nil {
@@ -39,5 +41,5 @@ func (t *tracker) Attach(realm *js.Realm) {
 }
 
 func (t *tracker) Rewrite(source js.Source, text string, start int) (*splice.Result, error) {
-	return t.sites.rewrite(source, text, start), nil
+	return t.sites.rewrite(t.realm, source, text, start), nil
 }

@@ -21,6 +21,8 @@ type Edit struct {
 	Files []string
 	// Unused names files that a patch changes and the recorded run never loaded, such as tests.
 	Unused []string
+	// Notes say in what way the edit may differ from what the user would really run.
+	Notes []string
 }
 
 // New starts an edit that changes nothing.
@@ -132,12 +134,22 @@ func likeness(a, b string) int {
 	return 0
 }
 
-// Replace gives a loaded file a whole new text, on every host that has it.
-func (e *Edit) Replace(name string, content []byte) error {
-	versions := e.versions()
-	at := slices.IndexFunc(versions, func(v version) bool { return v.Name == name })
-	if at < 0 {
-		return fmt.Errorf("the recorded run never loaded %s; edit a file that it ran, or, if this one is built into another, rebuild and pass --source", name)
+// Replace is ReplaceOn, for the first host that has the file.
+func (e *Edit) Replace(name string, content []byte) error { return e.ReplaceOn("", name, content) }
+
+// ReplaceOn gives one host's file a whole new text, and so the same file on other hosts.
+func (e *Edit) ReplaceOn(hostName, name string, content []byte) error {
+	for _, log := range e.Recording.Logs {
+		for _, file := range log.Files {
+			if file.Name == name && (hostName == "" || hostName == log.Name) {
+				return e.replace(version{log.Kind, file}, content)
+			}
+		}
 	}
-	return e.replace(versions[at], content)
+	for _, source := range e.writtenSources() {
+		if source.Name == name {
+			return e.rebuild(source, content)
+		}
+	}
+	return fmt.Errorf("the recorded run never loaded %s; edit a file that it ran, or, if this one is built into another, rebuild and pass --source", name)
 }

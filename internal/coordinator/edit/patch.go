@@ -95,6 +95,11 @@ func (e *Edit) patchFile(names []string, file *gitdiff.File) (patchedFile, error
 		return best
 	}
 	candidates := slices.DeleteFunc(e.versions(), func(v version) bool { return score(v) == 0 })
+	if len(candidates) == 0 {
+		return e.patchWritten(names, func(name string, content []byte) ([]byte, error) {
+			return applyHunks(name, content, file.TextFragments)
+		})
+	}
 	slices.SortStableFunc(candidates, func(a, b version) int { return score(b) - score(a) })
 	var fitting []version
 	var contents [][]byte

@@ -51,7 +51,11 @@ func (e *Edit) Source(dir string) error {
 			return err
 		}
 	}
-	if found == 0 {
+	written, err := e.takeWritten(dir)
+	if err != nil {
+		return err
+	}
+	if found+written == 0 {
 		return fmt.Errorf("%s has %w; name the folder in which the app was recorded", dir, ErrNoSources)
 	}
 	return nil

@@ -4,13 +4,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/dop251/goja"
+	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js"
-	"github.com/retake-debugger/retake/internal/coordinator/point"
+	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 	"github.com/retake-debugger/retake/internal/coordinator/splice"
 	"github.com/retake-debugger/retake/internal/coordinator/syntax"
 	"github.com/retake-debugger/retake/internal/host"
@@ -33,6 +35,7 @@ type editor struct {
 	host     host.Host
 	plan     *Plan
 	analysis js.Tool
+	realm    *js.Realm // the latest
 	switched map[string]bool
 	later    []deferred
 	hits     []int
@@ -55,14 +58,30 @@ func NewHost(world host.World, analysis js.Tool, maker func(host.World, js.Tool)
 		editable.OnEdit(e.apply)
 	}
 	if planIndex(world.Log()) >= 0 {
-		analysis, e.hits = e, make([]int, len(e.plan.Probes))
+		e.hits = make([]int, len(e.plan.Probes))
+		if compiler, is := analysis.(js.CodeTool); is {
+			analysis = codeEditor{e, compiler}
+		} else {
+			analysis = e
+		}
 	}
 	e.host, err = maker(world, analysis)
 	return e.host, err
 }
 
+// A codeEditor is an editor over a js.CodeTool. Only then is it one, since that turns off caching.
+type codeEditor struct {
+	*editor
+	compiler js.CodeTool
+}
+
+func (e codeEditor) Compiling(code js.Code, tree *ast.Program) func(*machine.Program) {
+	return e.compiler.Compiling(code, tree)
+}
+
 func (e *editor) Attach(realm *js.Realm) {
 	vm := realm.VM
+	e.realm = realm
 	syntax.Expose(vm, switchedHook, func(call goja.FunctionCall) goja.Value {
 		return vm.ToValue(e.switched[call.Argument(0).String()])
 	})
@@ -112,21 +131,37 @@ func derive(source js.Source, text string, start int, result *splice.Result) js.
 	}
 	derived := source
 	derived.Text = result.Text[start : len(result.Text)-(len(text)-start-len(source.Text))]
+	derived.From = &js.Derivation{Source: source, Origin: func(offset int) int { return result.Origin(offset+start) - start }}
 	return derived
 }
 
 func (e *editor) addProbes(source js.Source, text string, start int) *splice.Result {
-	if !slices.ContainsFunc(e.plan.Probes, func(p Probe) bool { return p.File == source.Name }) {
+	root := source
+	for root.From != nil {
+		root = root.From.Source
+	}
+	files := []string{source.Name}
+	if built := e.realm.SourceMap(root); built != nil {
+		for _, original := range built.Originals {
+			files = append(files, original.Name)
+		}
+	}
+	if !slices.ContainsFunc(e.plan.Probes, func(p Probe) bool { return slices.Contains(files, p.File) }) {
 		return nil
 	}
 	tree, err := syntax.Parse(text)
 	if err != nil {
 		return nil // The engine reports the app's syntax error.
 	}
-	edits := splice.New(text)
+	edits, locate := splice.New(text), e.realm.Locator(source)
 	for n, probe := range e.plan.Probes {
-		target, found := probe.point().Find(tree, start, point.Locate(source, start))
-		if probe.File != source.Name || !found {
+		target, found := probe.point().Find(tree, start, func(offset int) (line, column int) {
+			if place := locate(offset - start); place.File == probe.File {
+				return place.Line, place.Column
+			}
+			return math.MaxInt, 0
+		})
+		if !found {
 			continue
 		}
 		call := fmt.Sprintf("%s(%d)&&", probeHook, n)

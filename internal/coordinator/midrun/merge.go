@@ -33,16 +33,16 @@ type merger struct {
 
 // Merge is for checking an edit before it is run. It takes the whole of a file's two texts.
 func Merge(name, earlier, text string) (*Merged, error) {
-	const before, after = "(async function () {", "\n})"
-	return mergeSource(js.Source{Name: name, Text: text}, before+text+after, len(before), earlier)
+	source := js.Source{Name: name, Text: text}
+	script, start := js.ScriptText(source)
+	return mergeSource(source, script, start, earlier)
 }
 
 func mergeSource(source js.Source, text string, start int, earlier string) (*Merged, error) {
 	earlier = strings.TrimPrefix(earlier, "\uFEFF")
-	if rest, hashbang := strings.CutPrefix(earlier, "#!"); hashbang {
-		earlier = "//" + rest
-	}
-	old, err := parseVersion(text[:start] + earlier + text[start+len(source.Text):])
+	// The same wrapping, around the earlier text as the engine would respell it.
+	script, within := js.ScriptText(js.Source{Text: earlier})
+	old, err := parseVersion(text[:start] + script[within:][:len(earlier)] + text[start+len(source.Text):])
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be switched at an event, since it is not plain JavaScript (%w); leave out --from", source.Name, err)
 	}

@@ -49,7 +49,7 @@ func (p *Prompt) editLine(ctx context.Context, argument string) error {
 	old := lines[named.Line-1]
 	lines[named.Line-1] = old[:len(old)-len(strings.TrimLeft(old, " \t"))] + text
 	return p.changeCode(ctx, named.Place()+" "+text, func(e *edit.Edit) error {
-		return e.Replace(named.File, []byte(strings.Join(lines, "\n")))
+		return e.ReplaceOn(hostName, named.File, []byte(strings.Join(lines, "\n")))
 	})
 }
 
@@ -136,7 +136,7 @@ func (p *Prompt) save(_ context.Context, dir string) error {
 	if p.current.branch == nil {
 		return errors.New("this is the recording itself; make a branch first, with do, edit, patch, source or message")
 	}
-	if err := p.current.branch.Save(dir); err != nil {
+	if err := p.current.branch.Recording.CopyTo(dir); err != nil {
 		return err
 	}
 	p.say("saved in %s", dir)

@@ -138,6 +138,9 @@ func (w *world) askDue() {
 	if w.due = nil; !w.ended && !w.stopped {
 		w.due = w.host.Due()
 	}
+	if hold := w.run.options.Hold; w.due != nil && hold != nil && hold(w.log.Name, w.due) {
+		w.due = nil
+	}
 }
 
 // nextAdded returns the host whose own new event is the earliest, and that event's virtual time.

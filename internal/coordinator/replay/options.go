@@ -40,6 +40,12 @@ type Options struct {
 	Horizon time.Duration
 	// Drop, if set, says which logged events to leave out.
 	Drop func(event recording.Ref) bool
+	// Quiet leaves Changes out of the report, which saves describing them.
+	Quiet bool
+	// Hold, if set, says which of the events that hosts are waiting for never come.
+	Hold func(hostName string, due *recording.Event) bool
+	// Live names the black boxes and the HOST:PORT addresses that may really be sent new requests.
+	Live []string
 	// Inputs holds data that logged events get in place of the messages that they would have.
 	Inputs map[recording.Ref][]byte
 	// Edits are events to add, by the logged event that they come before.

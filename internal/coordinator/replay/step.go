@@ -77,7 +77,7 @@ func (w *world) conclude(err error, entry *order.Entry) {
 	switch {
 	case skipped && !w.Edited():
 		w.diverge(Divergence{Message: fmt.Sprintf("the recorded %s cannot happen: %s", Describe(step.Event), skip.Reason)})
-	case skipped && entry != nil:
+	case skipped && entry != nil && !w.run.options.Quiet:
 		w.change(Skipped, skip.Rule, Describe(step.Event)+": "+skip.Reason)
 	case err != nil && !skipped:
 		place := ""
@@ -109,6 +109,8 @@ func (w *world) conclude(err error, entry *order.Entry) {
 func (w *world) reportChanges(entry *order.Entry) {
 	event := w.step.Event
 	switch {
+	case w.run.options.Quiet:
+		return
 	case entry == nil && event.Input != nil:
 		w.change(Added, ruleNewRequest, Describe(event)+": "+excerpt(event.Input.Data, 0))
 	case event.Kind == recording.KindEdit && entry == nil:

@@ -16,6 +16,7 @@ import (
 // values hands a host what its nondeterministic functions returned, and makes up what the log lacks.
 type values struct {
 	taken   map[string]int               // of the step's logged values
+	missed  map[string]bool              // by the step's latest call of Logged
 	used    map[string][]json.RawMessage // by the step; kept only if the run is saved
 	madeUp  map[string][]json.RawMessage // by the step
 	holders map[string][]int             // the Seqs of the events with a value of that name
@@ -26,13 +27,14 @@ type values struct {
 
 func newValues(log *recording.Log) values {
 	return values{
-		taken: map[string]int{}, used: map[string][]json.RawMessage{}, madeUp: map[string][]json.RawMessage{},
+		taken: map[string]int{}, missed: map[string]bool{}, used: map[string][]json.RawMessage{}, madeUp: map[string][]json.RawMessage{},
 		clocks: map[string]*clock{}, entropy: rand.NewChaCha8(sha256.Sum256([]byte(log.Name))),
 	}
 }
 
 func (v *values) beginValues() {
 	clear(v.taken)
+	clear(v.missed)
 	clear(v.used)
 	clear(v.madeUp)
 }
@@ -42,7 +44,7 @@ func (w *world) Logged(name string) (json.RawMessage, bool) {
 		return nil, false
 	}
 	logged, taken := w.step.Event.Values[name], w.taken[name]
-	if taken == len(logged) {
+	if w.missed[name] = taken == len(logged); taken == len(logged) {
 		return nil, false
 	}
 	w.taken[name]++
@@ -67,7 +69,7 @@ func (w *world) usedValues() map[string][]json.RawMessage {
 }
 
 func (w *world) Replace(name string, value json.RawMessage) {
-	if used := w.used[name]; len(used) > 0 {
+	if used := w.used[name]; len(used) > 0 && !w.missed[name] {
 		used[len(used)-1] = value
 	} else {
 		w.use(name, value)
@@ -121,6 +123,7 @@ func (w *world) MakeUp(name string, value json.RawMessage) {
 		return
 	}
 	w.use(name, value)
+	w.missed[name] = false
 	w.madeUp[name] = append(w.madeUp[name], value)
 }
 

@@ -3,6 +3,7 @@ package replay
 import (
 	"encoding/json"
 	"io"
+	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -53,6 +54,8 @@ func (w *world) Probe() host.Probe               { return w.probe }
 func (w *world) OnInterrupt(interrupt func(reason error)) { w.interrupt.Store(&interrupt) }
 
 func (w *world) OnEdit(apply func(json.RawMessage) error) { w.applyEdit = apply }
+
+func (w *world) Live(name string) bool { return slices.Contains(w.run.options.Live, name) }
 
 func (w *world) Send(message recording.Message) {
 	if w.step == nil {

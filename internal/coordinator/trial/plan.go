@@ -246,7 +246,7 @@ func (p *preparation) addProbe(ctx context.Context, statement Statement) error {
 func (p *preparation) reach(ctx context.Context, hostName string, at point.Point) (point.Point, error) {
 	counter := point.NewTool(at, func(point.Scope) {})
 	options := p.options
-	options.Stdout, options.Stderr, options.Save, options.Observer = nil, nil, nil, nil
+	options.Stdout, options.Stderr, options.Observer, options.Live = nil, nil, nil, nil
 	options.NewHost = func(world host.World) (host.Host, error) {
 		if world.Log().Name == hostName {
 			return hosts.New(world, counter)
