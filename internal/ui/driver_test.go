@@ -92,6 +92,11 @@ func (u user) middle(selector, text string) (x, y float64) {
 func (u user) clicks(selector, text string, options ...chromedp.MouseOption) {
 	u.t.Helper()
 	x, y := u.middle(selector, text)
+	u.clicksAt(x, y, options...)
+}
+
+func (u user) clicksAt(x, y float64, options ...chromedp.MouseOption) {
+	u.t.Helper()
 	u.must(u.tab.Do(chromedp.MouseClickXY(x, y, options...)))
 }
 
