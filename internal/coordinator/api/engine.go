@@ -9,6 +9,7 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/api/library"
 	"github.com/retake-debugger/retake/internal/coordinator/api/rpc"
 	"github.com/retake-debugger/retake/internal/coordinator/debug"
+	"github.com/retake-debugger/retake/internal/coordinator/provenance"
 )
 
 // Each engine holds paused hosts and a graph, so only those of the runs used last are kept.
@@ -18,6 +19,8 @@ const mostEngines = 4
 type engine struct {
 	run      *library.Run
 	snapshot *library.Snapshot
+
+	causes *provenance.Session
 
 	session rpc.Shared[*debug.Session]
 	turn    chan struct{} // held while the session is in use
@@ -62,7 +65,7 @@ func (s *Server) engineThat(id string, suffices func(old *library.Snapshot) bool
 		found = nil
 	}
 	if found == nil {
-		found = &engine{run: run, snapshot: latest, turn: make(chan struct{}, 1)}
+		found = &engine{run: run, snapshot: latest, causes: provenance.Open(latest.Recording), turn: make(chan struct{}, 1)}
 	}
 	if all.recent = append(all.recent, found); len(all.recent) > mostEngines {
 		go all.take(all.recent[0].run).close()
@@ -98,6 +101,7 @@ func (all *engines) closeAll() {
 }
 
 func (e *engine) close() {
+	e.causes.Close()
 	e.turn <- struct{}{}
 	defer func() { <-e.turn }()
 	e.closed = true

@@ -82,6 +82,9 @@ func (s *Server) route() {
 	rpc.Handle(s.router, protocol.Keys, s.keys)
 	rpc.Handle(s.router, protocol.GetKey, s.key)
 
+	rpc.Handle(s.router, protocol.Why, s.why)
+	rpc.Handle(s.router, protocol.GetPath, s.path)
+
 	rpc.Handle(s.router, protocol.Try, s.try)
 	rpc.Handle(s.router, protocol.Compare, s.compare)
 	rpc.Handle(s.router, protocol.Patch, s.patch)

@@ -193,7 +193,9 @@ export interface FrameParams {
 export interface Graph {
   nodes: Node[];
   edges: Edge[];
-  story: number[];
+  root: number;
+  story: StoryStep[];
+  total: number;
   notes: string[];
 }
 export interface Greeting {
@@ -301,7 +303,7 @@ export interface Node {
   name: string;
   value: string;
   code?: string;
-  folded?: number;
+  library?: boolean;
 }
 export type Notice = 'runs' | 'crashes';
 export interface Origin {
@@ -325,6 +327,7 @@ export interface PatchText {
 }
 export interface Path {
   complete: boolean;
+  object: string;
   steps: PathStep[];
 }
 export interface PathParams {
@@ -363,6 +366,7 @@ export interface Question {
   expression?: string;
   selector?: string;
   failure?: number;
+  node?: number;
 }
 export interface Replay {
   events: number;
@@ -438,6 +442,21 @@ export interface StepParams {
   backwards?: boolean;
   breakpoints?: Breakpoint[];
 }
+export interface StoryStep {
+  id: number;
+  event: string;
+  file?: string;
+  line?: number;
+  hit?: number;
+  name: string;
+  value: string;
+  code?: string;
+  library?: boolean;
+  says: string;
+  during: string;
+  with: Node[];
+  folded?: number;
+}
 export interface Timeline {
   hosts: Host[];
   lanes: number[];
@@ -458,5 +477,6 @@ export interface WhyParams {
   run: string;
   question: Question;
   control?: boolean;
+  hosts?: string[];
   unfold?: number[];
 }

@@ -17,6 +17,8 @@ type Question struct {
 	Selector   string `json:"selector,omitzero"`
 	// Failure is a place in Replay.Failures.
 	Failure int `json:"failure,omitzero"`
+	// Node, if set, asks instead about a node of the answer to the same question without it.
+	Node int `json:"node,omitzero"`
 }
 
 // WhyParams ask where a value came from.
@@ -25,7 +27,9 @@ type WhyParams struct {
 	Question Question `json:"question"`
 	// Control also follows the branches that decided whether a statement ran.
 	Control bool `json:"control,omitzero"`
-	// Unfold names nodes of an earlier answer whose folded steps are wanted.
+	// Hosts, if set, keeps only their nodes. Edges pass through the rest.
+	Hosts []string `json:"hosts,omitzero"`
+	// Unfold names steps of an earlier answer whose folded steps are wanted.
 	Unfold []int `json:"unfold,omitzero"`
 }
 
@@ -33,8 +37,12 @@ type WhyParams struct {
 type Graph struct {
 	Nodes []Node `json:"nodes"`
 	Edges []Edge `json:"edges"`
-	// Story holds the ids of the nodes on the main line, origin first.
-	Story []int    `json:"story"`
+	// Root is the id of the value that was asked about.
+	Root int `json:"root"`
+	// Story is the main line, origin first.
+	Story []StoryStep `json:"story"`
+	// Total counts the nodes that there were before any was folded.
+	Total int      `json:"total"`
 	Notes []string `json:"notes"`
 }
 
@@ -50,6 +58,18 @@ type Node struct {
 	Value string `json:"value"`
 	// Code is the line's text.
 	Code string `json:"code,omitzero"`
+	// Library says that the code is an installed package's.
+	Library bool `json:"library,omitzero"`
+}
+
+// A StoryStep is a node of the main line.
+type StoryStep struct {
+	Node
+	// Says is what happened there, and During what the event was.
+	Says   string `json:"says"`
+	During string `json:"during"`
+	// With holds its other inputs.
+	With []Node `json:"with"`
 	// Folded counts the copies and steps inside libraries that are left out just before it.
 	Folded int `json:"folded,omitzero"`
 }
@@ -70,8 +90,10 @@ type PathParams struct {
 
 // A Path leads from the making of an object to the crash that it caused.
 type Path struct {
-	Complete bool       `json:"complete"`
-	Steps    []PathStep `json:"steps"`
+	Complete bool `json:"complete"`
+	// Object says which object it is about.
+	Object string     `json:"object"`
+	Steps  []PathStep `json:"steps"`
 }
 
 // A PathStep is one step of a Path. In field mode it has no event.

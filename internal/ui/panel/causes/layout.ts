@@ -1,14 +1,14 @@
-// The graph is laid out as a sequence diagram is: a column for each host, and time going down.
-// So a node's place says where and when it was, and unfolding one does not rearrange the rest.
+// The graph is laid out in a band for each host, with causes above their effects. The main line
+// takes the first column of each band, and other causes stand beside it.
 
-import type { Graph } from '../protocol.ts';
+import { clamp } from '../lib/format.ts';
+import type { Edge, Node } from '../protocol.ts';
 import { hostOf } from '../state/place.ts';
 
-export const CARD_HEIGHT = 44;
-const ROW_GAP = 16;
-const TOP = 12;
-/** The room left of each column, through which its edges pass. */
-export const COLUMN_GAP = 28;
+export const CARD_HEIGHT = 42;
+const ROW_GAP = 20;
+const COLUMN_GAP = 12;
+const TOP = 10;
 
 export interface Box {
   x: number;
@@ -16,42 +16,56 @@ export interface Box {
 }
 
 export interface Layout {
-  hosts: string[];
+  bands: { host: string; width: number }[];
   cardWidth: number;
+  width: number;
   height: number;
   boxes: Map<number, Box>;
 }
 
-export function layOut({ nodes, edges }: Graph, room: number): Layout {
-  const hosts = [...new Set(nodes.map(({ event }) => hostOf(event)))];
-  const cardWidth = Math.max(140, Math.min(320, Math.floor((room - 12) / hosts.length) - COLUMN_GAP));
-  const causes = Map.groupBy(edges, ({ to }) => to);
-  const free = hosts.map(() => TOP);
+/** Counts each node's row from the bottom, so that a cause stands just above the first thing that it led to. */
+function rowsOf(nodes: Node[], edges: Edge[]): Map<number, number> {
+  const effects = Map.groupBy(edges, ({ from }) => from);
+  const rows = new Map<number, number>();
+  for (const { id } of nodes.toReversed()) rows.set(id, Math.max(-1, ...(effects.get(id) ?? []).map(({ to }) => rows.get(to) ?? -1)) + 1);
+  return rows;
+}
+
+/** `nodes` are in the order in which they happened. */
+export function layOut(nodes: Node[], edges: Edge[], main: Set<number>, room: number): Layout {
+  const rows = rowsOf(nodes, edges);
+  const topRow = Math.max(0, ...rows.values());
+  const mainFirst = (a: Node, b: Node) => Number(main.has(b.id)) - Number(main.has(a.id));
+  const grids = Array.from(Map.groupBy(nodes, ({ event }) => hostOf(event)), ([host, own]) => {
+    const byRow = Map.groupBy(own.toSorted(mainFirst), ({ id }) => rows.get(id) ?? 0);
+    return { host, byRow, columns: Math.max(...Array.from(byRow.values(), (row) => row.length)) };
+  });
+  const columns = grids.reduce((sum, grid) => sum + grid.columns, 0);
+  const cardWidth = clamp(Math.floor((room - COLUMN_GAP * (columns + grids.length)) / columns), 148, 300);
   const boxes = new Map<number, Box>();
-  for (const { id, event } of nodes) {
-    const column = hosts.indexOf(hostOf(event));
-    const x = COLUMN_GAP + column * (cardWidth + COLUMN_GAP);
-    let y = free[column] ?? TOP;
-    for (const { from } of causes.get(id) ?? []) {
-      const cause = boxes.get(from);
-      // An edge that skips a column must pass under what is there.
-      if (cause && cause.x !== x)
-        y = Math.max(y, cause.y + (Math.abs(cause.x - x) > cardWidth + COLUMN_GAP ? CARD_HEIGHT + ROW_GAP : ROW_GAP));
+  let width = 0;
+  const bands = grids.map(({ host, byRow, columns }) => {
+    for (const [row, own] of byRow) {
+      const y = TOP + (topRow - row) * (CARD_HEIGHT + ROW_GAP);
+      for (const [column, { id }] of own.entries()) boxes.set(id, { x: width + COLUMN_GAP + column * (cardWidth + COLUMN_GAP), y });
     }
-    boxes.set(id, { x, y });
-    free[column] = y + CARD_HEIGHT + ROW_GAP;
-  }
-  return { hosts, cardWidth, boxes, height: Math.max(TOP, ...free) };
+    const band = { host, width: COLUMN_GAP + columns * (cardWidth + COLUMN_GAP) };
+    width += band.width;
+    return band;
+  });
+  return { bands, cardWidth, boxes, width, height: TOP + (topRow + 1) * (CARD_HEIGHT + ROW_GAP) };
 }
 
 /** The SVG path of an edge. */
 export function route(from: Box, to: Box, cardWidth: number): string {
-  const [y0, y1] = [from.y + CARD_HEIGHT / 2, to.y + CARD_HEIGHT / 2];
+  const [x0, y0] = [from.x + cardWidth / 2, from.y + CARD_HEIGHT];
+  const middle = to.y + CARD_HEIGHT / 2;
   if (from.x !== to.x) {
-    const [x0, x1] = from.x < to.x ? [from.x + cardWidth, to.x - 1] : [from.x, to.x + cardWidth + 1];
-    return `M${x0} ${y0}C${(x0 + x1) / 2} ${y0} ${(x0 + x1) / 2} ${y1} ${x1} ${y1}`;
+    // Down, and in at the side. From the row above, that never crosses a card of its own row.
+    const x1 = from.x < to.x ? to.x - 1 : to.x + cardWidth + 1;
+    return `M${x0} ${y0}C${x0} ${middle} ${x0} ${middle} ${x1} ${middle}`;
   }
-  if (to.y - from.y === CARD_HEIGHT + ROW_GAP) return `M${from.x + cardWidth / 2} ${from.y + CARD_HEIGHT}V${to.y - 1}`;
-  const side = from.x - Math.min(COLUMN_GAP + 4, 14 + Math.abs(y1 - y0) / 20);
-  return `M${from.x} ${y0 + 6}C${side} ${y0 + 6} ${side} ${y1 - 6} ${to.x - 1} ${y1 - 6}`;
+  if (to.y - y0 === ROW_GAP) return `M${x0} ${y0}V${to.y - 1}`;
+  const side = from.x - COLUMN_GAP - 2;
+  return `M${from.x} ${y0 - 12}C${side} ${y0} ${side} ${to.y} ${to.x - 1} ${to.y + 12}`;
 }

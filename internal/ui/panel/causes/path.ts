@@ -39,6 +39,7 @@ export function pathView(visible: Readable<boolean>): HTMLElement {
     place.view.set('source');
   };
   const render = (found: Path) => [
+    found.object && h('div.row.still.heading', {}, h('span.dim', {}, 'About'), h('span.words.mono', { title: found.object }, found.object)),
     pathSteps(found, current.get(), choose),
     note(!found.complete && 'The path does not reach back to where the object was made. ', 'The up and down arrows walk it.'),
   ];

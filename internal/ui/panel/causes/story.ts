@@ -2,23 +2,16 @@ import { button, type Child, clickable, empty, h, link, live } from '../lib/dom.
 import { counted } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
 import { checkbox } from '../lib/layout.ts';
-import type { Graph, Node } from '../protocol.ts';
+import type { Graph, Node, StoryStep } from '../protocol.ts';
 import { failures } from '../state/pause.ts';
 import { hostOf, place } from '../state/place.ts';
 import { sentence } from '../state/resource.ts';
-import { answer, ask, followControl, pruned, question, remaining, selectedNode, storyOf, unfolded, visit } from '../state/why.ts';
+import { answer, ask, followControl, pruned, question, remaining, selectedNode, unfolded, visit } from '../state/why.ts';
 import { bar, column, eventChip, hostColour, note, placeText, spacer, walkable } from '../views/parts.ts';
 
 export function selectNode(node: Node): void {
   selectedNode.set(node.id);
   visit(node);
-}
-
-export function unfoldLink(node: Node, label: Child): Child {
-  const unfold = () => unfolded.set([...unfolded.get(), node.id]);
-  return (
-    Boolean(node.folded) && link(label, unfold, `Show the ${counted(node.folded ?? 0, 'step')} of copies and library code before this`)
-  );
 }
 
 export function nodeWords({ name, value }: Node): HTMLElement {
@@ -31,45 +24,50 @@ export function noQuestion(): HTMLElement {
   return h('div.problem', {}, empty('Where did it come from?', advice), first);
 }
 
+/** Asks about one node of the answer, which becomes the end of a story of its own. */
+export function follow(node: Node | undefined): void {
+  ask({ ...question(), node: node?.id });
+}
+
 export function subject(): Child {
-  const { expression, selector, failure = 0 } = question() ?? {};
+  const { expression, selector, failure = 0, node } = question() ?? {};
   const words = expression ?? selector ?? failures()[failure]?.message;
-  return question() && h('span.words.mono', { title: words }, words);
+  const shown = h('span.words.mono', { title: words }, words);
+  return question() && (node ? link([icon('back'), shown], () => follow(undefined), 'Back to the first question') : shown);
 }
 
 export function whyOptions(): Child {
   return [
     live(h('span.group'), () => pruned.get().length > 0 && link(`Restore ${pruned.get().length} pruned`, () => pruned.set([]))),
-    checkbox('Branches', followControl, 'Also follow the conditions that decided what ran'),
+    checkbox('Control flow', followControl, 'Also follow the conditions that decided what ran'),
   ];
 }
 
-function step(node: Node, at: number, story: Node[]): HTMLElement {
-  const host = hostOf(node.event);
-  const before = story[at - 1];
-  const crosses = before && hostOf(before.event) !== host;
+function step(node: StoryStep, at: number, story: StoryStep[]): HTMLElement {
+  const starts = story[at - 1]?.event !== node.event;
+  const others = node.with.map((other) => link(nodeWords(other), () => follow(other), `Where did ${other.name} come from?`));
+  const unfold = () => unfolded.set([...unfolded.get(), node.id]);
+  const folded = Boolean(node.folded) && link(`+${node.folded}`, unfold, `Show the ${counted(node.folded ?? 0, 'step')} of copies and library code before this`);
   const card = h(
     'div.step',
-    { 'aria-current': node.id === selectedNode.get() },
-    h('div.step-head', {}, nodeWords(node)),
-    h(
-      'div.step-foot',
-      {},
-      eventChip(node.event),
-      placeText(node.file, node.line),
-      h('span.words.mono.dim', { title: node.code }, node.code),
-    ),
+    { 'aria-current': node.id === selectedNode.get(), title: node.code },
+    h('div.step-head', {}, h('span.says.mono', {}, node.says), folded, placeText(node.file, node.line)),
+    others.length > 0 && h('div.step-foot.with', {}, h('span.dim', {}, 'with'), others),
   );
-  const between = [crosses && h('span.dim', {}, `sent to ${host}`), unfoldLink(node, `${counted(node.folded ?? 0, 'step')} folded`)];
   const open = () => {
     selectNode(node);
     if (node.file) place.view.set(place.view.get() === 'graph' ? 'graph' : 'source');
   };
-  return h('li', { style: hostColour(host) }, between.some(Boolean) && h('div.between', {}, between), clickable(card, open));
+  return h(
+    'li',
+    { style: hostColour(hostOf(node.event)) },
+    starts && h('div.between', {}, eventChip(node.event), h('span.words.dim', { title: node.during }, node.during)),
+    clickable(card, open),
+  );
 }
 
 function story(graph: Graph): Child {
-  const nodes = storyOf(remaining(graph));
+  const nodes = remaining(graph).story;
   const notes = graph.notes.map((text) => note(sentence(text)));
   return nodes.length > 0 ? [h('ol.story', {}, nodes.map(step)), notes] : [empty('Nothing in the run leads to it'), notes];
 }

@@ -1,9 +1,9 @@
 import { computed, effect, remembered, Signal } from '../lib/signal.ts';
-import type { Graph, Node, Question } from '../protocol.ts';
+import type { Graph, Question } from '../protocol.ts';
 import { call } from './client.ts';
 import { goTo, goToLine } from './pause.ts';
 import { hostOf, place } from './place.ts';
-import { aboutRun } from './runs.ts';
+import { aboutRun, hiddenHosts, order } from './runs.ts';
 
 export function question(): Question | undefined {
   try {
@@ -32,7 +32,9 @@ effect(() => {
 
 export const answer = aboutRun((run, superseded) => {
   const asked = question();
-  return asked && call('why', { run, question: asked, control: followControl.get(), unfold: unfolded.get() }, superseded);
+  const hidden = hiddenHosts.get();
+  const hosts = hidden.size > 0 ? order.get()?.hosts.flatMap(({ name }) => (hidden.has(name) ? [] : name)) : undefined;
+  return asked && call('why', { run, question: asked, control: followControl.get(), hosts, unfold: unfolded.get() }, superseded);
 });
 
 // An old answer must not stand under a new question.
@@ -45,27 +47,22 @@ effect(() => {
 export function remaining(graph: Graph): Graph {
   const cut = new Set(pruned.get());
   const causes = Map.groupBy(graph.edges, ({ to }) => to);
-  const hasEffect = new Set(graph.edges.map(({ from }) => from));
-  const kept = new Set(graph.nodes.map(({ id }) => id).filter((id) => !hasEffect.has(id) && !cut.has(id)));
+  if (cut.size === 0) return graph;
+  const kept = new Set([graph.root]);
   for (const id of kept) for (const { from } of causes.get(id) ?? []) if (!cut.has(from)) kept.add(from);
   return {
+    ...graph,
     nodes: graph.nodes.filter(({ id }) => kept.has(id)),
     edges: graph.edges.filter(({ from, to }) => kept.has(from) && kept.has(to)),
-    story: graph.story.filter((id) => kept.has(id)),
-    notes: graph.notes,
+    story: graph.story.filter(({ id }) => kept.has(id)),
   };
-}
-
-export function storyOf(graph: Graph): Node[] {
-  const byId = new Map(graph.nodes.map((node) => [node.id, node]));
-  return graph.story.flatMap((id) => byId.get(id) ?? []);
 }
 
 const whyIsShown = computed(() => place.side.get() === 'why' || place.view.get() === 'graph');
 
 export function storyEvents(): string[] {
   const graph = answer.get();
-  return graph && whyIsShown.get() ? storyOf(remaining(graph)).map(({ event }) => event) : [];
+  return graph && whyIsShown.get() ? remaining(graph).story.map(({ event }) => event) : [];
 }
 
 /** Goes to the moment of a node of the graph, or of a step of a path. */
