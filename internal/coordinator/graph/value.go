@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf16"
+
+	"github.com/cespare/xxhash/v2"
 )
 
 // A Value is a JavaScript value in 64 bits: a number as itself, and anything else inside a NaN.
@@ -227,4 +229,10 @@ func (g *Graph) IsTruthy(v Value) bool {
 		return g.Length(v) > 0
 	}
 	return v != 0 && v != NullValue && v != FalseValue
+}
+
+// Digest returns a number that is the same, in any graph, for the same String or Other.
+func (g *Graph) Digest(v Value) uint64 {
+	start, length := g.texts.entry(uint64(uint32(v)))
+	return xxhash.Sum64(start) + uint64(length)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/dop251/goja/unistring"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
+	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 )
 
@@ -162,6 +163,9 @@ func (o *op) loadNamed(vm *machine.VM) {
 	id, found := f.lastReturned(value)
 	if at := o.local(vm); !found && o.n != 0 && at < before && machine.Box(vm.Stack[at]) == machine.Box(value) {
 		id, found = o.tags[at], true
+	}
+	if stash, index := js.ImportedVariable(vm, o.Inner); stash != nil {
+		id, found = stashTag(stash, index), true
 	}
 	if !found {
 		id = o.graph.Merge(o.named(vm.Stash, value), f.cells)

@@ -42,6 +42,7 @@ type parcel struct {
 	step   int
 	sends  tag
 	offers []offer
+	data   []byte
 	clock  []int
 }
 
@@ -122,7 +123,15 @@ func (h *Host) send(message recording.Message) {
 	if message.Type == recording.Effect {
 		return
 	}
-	sent.sends = r.Graph.Merge(sent.sends, id)
+	sent.sends, sent.data = r.Graph.Merge(sent.sends, id), append(sent.data, message.Data...)
+}
+
+// SentBy returns all that a step sent to other hosts.
+func (r *Recorder) SentBy(step int) []byte {
+	if sent := r.wire.parcels[step]; sent != nil {
+		return sent.data
+	}
+	return nil
 }
 
 // receive takes in what the senders of a step have sent, and returns the tag of that.

@@ -14,6 +14,8 @@ type Answer struct {
 	Question string `json:"question"`
 	// Root is the id of that value's node.
 	Root int `json:"root"`
+	// Influenced answers whether something had a part in the value, if that was the question.
+	Influenced *bool `json:"influenced,omitempty"`
 	// Story is the main line, origin first. Its nodes are among Nodes.
 	Story []Step `json:"story"`
 	// Trigger lists the events that led to the story's first step, earliest first.
@@ -82,6 +84,13 @@ type Event struct {
 // Describe returns a node as users see it.
 func Describe(g *graph.Graph, id graph.ID) Node { return view{g}.describe(id) }
 
+// DescribeStep returns a node as a story tells it.
+func DescribeStep(g *graph.Graph, id graph.ID) Step { return view{g}.describeStep(id) }
+
+func (v view) describeStep(id graph.ID) Step {
+	return Step{Node: v.describe(id), Says: v.says(id), During: DescribeEvent(v.StepOf(id))}
+}
+
 func (v view) describe(id graph.ID) Node {
 	node, site, step := v.At(id), v.SiteOf(id), v.StepOf(id)
 	place := site.Place()
@@ -107,7 +116,7 @@ func (v view) name(id graph.ID) string {
 	node, written := v.At(id), brief(v.SiteOf(id).Name)
 	switch {
 	case node.Kind == graph.Event:
-		return describeEvent(v.StepOf(id))
+		return DescribeEvent(v.StepOf(id))
 	case node.Kind == graph.Send:
 		return v.KeyName(node.Key)
 	case node.Kind.IsCell():

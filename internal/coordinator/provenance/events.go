@@ -10,7 +10,8 @@ import (
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
-func describeEvent(step *graph.Step) string {
+// DescribeEvent says in a few words what a step was.
+func DescribeEvent(step *graph.Step) string {
 	if step.Kind == recording.Redis {
 		if commands, _ := redis.Describe(step.Event); len(commands) > 0 {
 			words := strings.Fields(commands[0])
@@ -47,7 +48,7 @@ func (v view) trigger(id graph.ID) (events []Event) {
 	const most = 200
 	for id = v.prompter(id); id != 0 && len(events) < most; id = v.prompter(id) {
 		step := v.StepOf(id)
-		events = append(events, Event{step.Name, describeEvent(step)})
+		events = append(events, Event{step.Name, DescribeEvent(step)})
 	}
 	slices.Reverse(events)
 	return events

@@ -1,6 +1,8 @@
 package provenance
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"net/url"
 	"path"
@@ -40,7 +42,7 @@ func (o *Options) Check() error {
 		return fmt.Errorf("--only takes heap or dom, not %q", o.Only)
 	}
 	if o.Limit < 0 || o.Node < 0 {
-		return fmt.Errorf("--limit and --node cannot be negative")
+		return errors.New("--limit and --node cannot be negative")
 	}
 	for _, script := range o.Scripts {
 		if _, err := path.Match(script, ""); err != nil {
@@ -93,11 +95,15 @@ func (o *Options) wants(s *slice, id graph.ID) bool {
 	case len(o.Scripts) > 0 && !slices.ContainsFunc(o.Scripts, func(script string) bool { return isFrom(s.SiteOf(id), script) }):
 		return false
 	}
-	return len(o.Variables) == 0 || slices.ContainsFunc(o.Variables, func(variable string) bool {
-		name := s.name(id)
-		return name == variable || strings.HasSuffix(name, "."+variable)
-	})
+	return len(o.Variables) == 0 || slices.ContainsFunc(o.Variables, func(variable string) bool { return isNamed(s.name(id), variable) })
 }
+
+// isNamed reports whether an expression is a variable, or ends in a property, of that name.
+func isNamed(expression, name string) bool { return strings.HasSuffix("."+expression, "."+name) }
+
+func hasPathSuffix(whole, end string) bool { return strings.HasSuffix("/"+whole, "/"+end) }
+
+func (o *Options) limit() int { return cmp.Or(o.Limit, DefaultLimit) }
 
 func isFrom(site *graph.Site, script string) bool {
 	if site.Source == nil {

@@ -80,3 +80,6 @@ func (s *Session) replay(ctx context.Context, recorder *instrument.Recorder) (*T
 	}
 	return &Trace{recorder.Graph, run, recorder}, nil
 }
+
+// Sent returns all that a step sent to other hosts.
+func (t *Trace) Sent(step int) []byte { return t.recorder.SentBy(step) }

@@ -43,7 +43,8 @@ func (v view) tell(line []hop, wanted func(graph.ID) bool, unfolded func(next gr
 
 func (t *teller) step(at int, h hop, folded int) Step {
 	const mostShown = 3
-	step := Step{Node: t.describe(h.id), Says: t.says(h.id), During: describeEvent(t.StepOf(h.id)), Decides: h.decides, Folded: folded}
+	step := t.describeStep(h.id)
+	step.Decides, step.Folded = h.decides, folded
 	if h.carried != 0 {
 		step.Says = "carries " + t.Show(h.carried) + ", in JSON"
 		return step

@@ -33,6 +33,8 @@ type Question struct {
 	Failure int
 	// ToTheEnd keeps the run going past At, for questions about what came later.
 	ToTheEnd bool
+	// Optional makes it no error that there is no failure. The subject then has no Root.
+	Optional bool
 }
 
 // A Subject is what a question has picked out of a graph.
@@ -52,6 +54,8 @@ type Subject struct {
 	// Divergences are those of the replay. If there are any, answers are in doubt.
 	Divergences []replay.Divergence
 
+	// asked is the last node that evaluating the expression made.
+	asked graph.ID
 	// session is locked while the graph is read, since a later question may add to that.
 	session *Session
 }
@@ -130,6 +134,9 @@ func (s *Session) findFailure(ctx context.Context, subject *Subject) error {
 	}
 	if check != nil && count == q.Failure {
 		return trace.findAssertion(subject, check)
+	}
+	if q.Optional && count == 0 {
+		return nil
 	}
 	if count > 0 {
 		return fmt.Errorf("there is no failure %d: the last is number %d", q.Failure+1, count)
@@ -211,7 +218,7 @@ func (s *Subject) take(realm *js.Realm, tracer *instrument.Host, expression stri
 		return nil, err
 	}
 	s.Root, s.Also = tracer.Answer(realm, value), tracer.Contents(realm, value)
-	s.Title = expression + " is " + s.Graph.Show(s.Root)
+	s.Title, s.asked = expression+" is "+s.Graph.Show(s.Root), s.Graph.Last()
 	return value, nil
 }
 

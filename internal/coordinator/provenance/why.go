@@ -32,33 +32,57 @@ func (s *Subject) Why(o Options) (*Answer, error) {
 		return nil, err
 	}
 	found.searchBack(root, also)
-	line := found.mainLine(root)
-	wanted := func(id graph.ID) bool { return o.wants(found, id) }
-	answer := &Answer{Question: title, Root: int(root), Divergences: s.Divergences}
-	line = slices.DeleteFunc(line, func(h hop) bool { return found.hidden(h.id) || s.onlyAsks(h.id) && len(line) > 1 })
+	line := slices.DeleteFunc(found.mainLine(root), func(h hop) bool { return found.hidden(h.id) || s.onlyAsks(h.id) })
 	if len(line) == 0 {
 		line = []hop{{id: root}}
 	}
-	answer.Story = found.tell(line, wanted, func(id graph.ID) bool { return o.UnfoldAll || slices.Contains(o.Unfold, int(id)) })
-	answer.Trigger = found.trigger(line[len(line)-1].id)
-	must := []graph.ID{root}
-	for _, step := range answer.Story {
-		must = append(must, graph.ID(step.ID))
-	}
-	kept := found.choose(answer, &o, must)
-	answer.Edges = found.edgesBack(kept)
+	answer := &Answer{Question: title, Root: int(root), Divergences: s.Divergences, Trigger: found.trigger(line[len(line)-1].id)}
+	found.finish(answer, &o, line)
 	return answer, nil
 }
 
-// onlyAsks is true of a node that the user's own expression has made, and that tells nothing new.
+// finish fills in an answer from a backward search and its main line.
+func (s *slice) finish(answer *Answer, o *Options, line []hop) {
+	wanted := func(id graph.ID) bool { return o.wants(s, id) }
+	answer.Story = s.tell(line, wanted, func(id graph.ID) bool { return o.UnfoldAll || slices.Contains(o.Unfold, int(id)) })
+	if len(o.Variables) > 0 {
+		// A targeted trace tells all that those variables had to do with it, on the main line or off it.
+		answer.Story = s.targeted(o, line[0].id)
+	}
+	must := []graph.ID{graph.ID(answer.Root)}
+	for _, step := range answer.Story {
+		must = append(must, graph.ID(step.ID))
+	}
+	answer.Edges = s.edgesBack(s.choose(answer, o, must))
+}
+
+func (s *slice) targeted(o *Options, last graph.ID) (steps []Step) {
+	const most = 40
+	ids := []graph.ID{last}
+	for _, id := range s.order {
+		if kind := s.At(id).Kind; id != last && (kind.Changes() || kind == graph.Field) && (len(ids) < most || o.UnfoldAll) && o.wants(s, id) {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	for _, id := range ids {
+		steps = append(steps, s.describeStep(id))
+	}
+	return steps
+}
+
+// asks is true of the nodes that the user's own expression has made.
+func (s *Subject) asks(id graph.ID) bool { return s.Moment <= id && id <= s.asked }
+
+// onlyAsks is true of those that tell nothing new.
 func (s *Subject) onlyAsks(id graph.ID) bool {
 	v := view{s.Graph}
-	return s.Moment != 0 && id > s.Moment && (v.copies(id) || v.At(id).Site == 0)
+	return id != s.Moment && s.asks(id) && (v.copies(id) || v.At(id).Site == 0)
 }
 
 // choose fills in an answer's nodes, and returns them as a set.
 func (s *slice) choose(answer *Answer, o *Options, must []graph.ID) map[graph.ID]bool {
-	limit := cmp.Or(o.Limit, DefaultLimit)
+	limit := o.limit()
 	kept, places := map[graph.ID]bool{}, make([]bool, s.Sites())
 	for _, id := range must {
 		kept[id] = true

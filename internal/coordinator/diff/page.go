@@ -1,0 +1,5 @@
+package diff
+
+import "github.com/retake-debugger/retake/internal/host"
+
+func pageFacts(host.Host) []fact { return nil }
