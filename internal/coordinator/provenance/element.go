@@ -1,15 +1,82 @@
 package provenance
 
 import (
-	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/assertion"
+	"github.com/retake-debugger/retake/internal/coordinator/browser"
+	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
+	"github.com/retake-debugger/retake/internal/coordinator/graph"
 	"github.com/retake-debugger/retake/internal/coordinator/instrument"
 	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
 )
 
-func (s *Session) hostOf(q Question) (string, error) { return assertion.ScriptHost(s.rec, q.Host) }
+// hostOf returns the host that a question is about. For an element, the only tab will do.
+func (s *Session) hostOf(q Question) (string, error) {
+	if q.Selector == "" || q.Host != "" {
+		return assertion.ScriptHost(s.rec, q.Host)
+	}
+	var tabs []string
+	for _, log := range s.rec.Logs {
+		if log.Kind == recording.Browser {
+			tabs = append(tabs, log.Name)
+		}
+	}
+	if len(tabs) == 0 {
+		return "", fmt.Errorf("--dom %s needs a tab, and the recording has none; record with --web", q.Selector)
+	}
+	if len(tabs) > 1 {
+		return "", fmt.Errorf("say which tab is meant with --host: one of %s", strings.Join(tabs, ", "))
+	}
+	return tabs[0], nil
+}
 
-func findElement(*Subject, host.Host, *instrument.Host) error {
-	return errors.New("--dom needs a tab, and this retake cannot replay one")
+// findElement picks out what an element shows. The latest part to be written is the root.
+func findElement(subject *Subject, traced host.Host, tracer *instrument.Host) error {
+	selector := subject.Question.Selector
+	tab, isTab := traced.(*browser.Tab)
+	if !isTab || tab.Window() == nil {
+		return fmt.Errorf("--dom %s needs a tab that has loaded a page; name one with --host", selector)
+	}
+	matches, err := tab.Window().Query(selector)
+	if err != nil {
+		return fmt.Errorf("%q is not a CSS selector: %w", selector, err)
+	}
+	if len(matches) == 0 {
+		return findLoss(subject, tab, tracer)
+	}
+	var writes []graph.ID
+	for _, cell := range tree.Shown(matches[0]) {
+		writes = append(writes, tracer.Cell(cell))
+	}
+	slices.Sort(writes)
+	if writes = slices.DeleteFunc(writes, func(id graph.ID) bool { return id == 0 }); len(writes) == 0 {
+		return fmt.Errorf("nothing has written to %s: it is as the page's HTML has it", matches[0])
+	}
+	subject.Root, subject.Also = writes[len(writes)-1], writes[:len(writes)-1]
+	start, length := graph.Abridge(strings.Join(strings.Fields(matches[0].Text()), " "))
+	if subject.Title = fmt.Sprintf("%s shows %s", matches[0], graph.Quote(start, length > graph.Preview)); length == 0 {
+		subject.Title = view{subject.Graph}.says(subject.Root)
+	}
+	if len(matches) > 1 {
+		subject.Title += fmt.Sprintf(" (the first of %d that match)", len(matches))
+	}
+	return nil
+}
+
+// findLoss explains that no element has an id, class or tag, by what took it from the last that had.
+func findLoss(subject *Subject, tab *browser.Tab, tracer *instrument.Host) error {
+	selector := subject.Question.Selector
+	if roots, _ := tab.Window().Query(":root"); len(roots) > 0 {
+		document := roots[0].Owner
+		subject.Root = max(tracer.Cell(document.Cell(selector)), tracer.Cell(document.Cell("<"+selector+">")))
+	}
+	if subject.Graph.At(subject.Root).Kind != graph.CellWrite {
+		return fmt.Errorf("no element matches %s at that moment; check the selector, or name an earlier moment with --after", selector)
+	}
+	subject.Title = "no element matches " + selector
+	return nil
 }
