@@ -14,6 +14,8 @@ import (
 type Context struct {
 	// Global is its `globalThis`.
 	Global *goja.Object
+	// Sandbox holds its global variables. It may be nil.
+	Sandbox *goja.Object
 
 	realm *Realm
 	scope *machine.Stash
@@ -21,7 +23,7 @@ type Context struct {
 
 // NewContext makes a context. sandbox may be nil.
 func (r *Realm) NewContext(sandbox *goja.Object) *Context {
-	c := &Context{realm: r}
+	c := &Context{realm: r, Sandbox: sandbox}
 	own := r.VM.NewObject()
 	for name, value := range r.standard {
 		hide(own, name, value)
@@ -69,6 +71,9 @@ func (c *Context) CompileFunction(source Source, params []string) (*goja.Object,
 func (c *Context) CompileModule(source Source) (*Module, error) {
 	return c.realm.compileModule(source, c)
 }
+
+// ContextOf returns the context of the running code, or nil.
+func ContextOf(vm *machine.VM) *Context { return machine.Owner[Realm](vm).contextOf(vm.Stash) }
 
 // contextOf returns the context that a scope is in, or nil.
 func (r *Realm) contextOf(scope *machine.Stash) *Context {

@@ -47,6 +47,24 @@ func (r *Realm) method(owner *goja.Object, name string, length int, call machine
 	hide(owner, name, r.NewFunction(name, length, call))
 }
 
+// getter adds a built-in accessor that has no setter.
+func (r *Realm) getter(owner *goja.Object, name string, get machine.Function) {
+	must(owner.DefineAccessorProperty(name, r.NewFunction("get "+name, 0, get), goja.Undefined(), goja.FLAG_TRUE, goja.FLAG_FALSE))
+}
+
+// replace changes what the built-in function at a path does, and keeps its identity.
+func (r *Realm) replace(path string, call machine.Function) { *machine.CallOf(r.lookup(path)) = call }
+
+// prototypeFor returns the prototype of what `new` is making. newTarget may be nil.
+func (r *Realm) prototypeFor(newTarget, standard *goja.Object) *goja.Object {
+	if newTarget != nil {
+		if prototype, ok := newTarget.Get("prototype").(*goja.Object); ok {
+			return prototype
+		}
+	}
+	return standard
+}
+
 // hide adds a property that is not enumerable.
 func hide(owner *goja.Object, name string, value goja.Value) {
 	must(owner.DefineDataProperty(name, value, goja.FLAG_TRUE, goja.FLAG_TRUE, goja.FLAG_FALSE))
@@ -88,6 +106,11 @@ func isNullish(value goja.Value) bool {
 
 func isCallable(value goja.Value) bool {
 	_, ok := machine.Callable(value)
+	return ok
+}
+
+func isConstructor(value goja.Value) bool {
+	_, ok := goja.AssertConstructor(value)
 	return ok
 }
 

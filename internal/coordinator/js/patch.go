@@ -1,12 +1,16 @@
 package js
 
 import (
+	"errors"
+	"strconv"
 	"strings"
+	"unicode/utf16"
 
 	"github.com/dop251/goja"
 	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
+	"github.com/retake-debugger/retake/internal/coordinator/js/regex"
 	"github.com/retake-debugger/retake/internal/coordinator/js/syntax"
 )
 
@@ -20,6 +24,9 @@ type patcher struct {
 	imports map[string]int
 	// disposed holds the `using` declarations that have been seen to. It is nil if there are none at all.
 	disposed map[ast.Node]bool
+	patterns []*pattern
+	// fault is the first syntax error that prepare found.
+	fault error
 }
 
 func newPatcher(u *unit) *patcher {
@@ -50,8 +57,23 @@ func (p *patcher) prepare(node ast.Node) bool {
 		p.restoreText(&n.Source, n)
 	case *ast.ClassLiteral:
 		p.restoreText(&n.Source, n)
+	case *ast.RegExpLiteral:
+		p.takePattern(n)
 	}
 	return true
+}
+
+// takePattern parses a literal, and leaves its number in its place, which goja is quick to compile.
+func (p *patcher) takePattern(literal *ast.RegExpLiteral) {
+	parsed, err := parsePattern(goja.StringFromUTF16(utf16.Encode([]rune(literal.Pattern))), literal.Flags)
+	if _, ok := regex.ParseFlags(literal.Flags); !ok {
+		err = errors.New("Invalid regular expression flags") //nolint:staticcheck // V8's words
+	}
+	if err != nil && p.fault == nil {
+		p.fault = faultAt(syntax.Offset(literal.Idx), err.Error())
+	}
+	literal.Pattern, literal.Flags = strconv.Itoa(len(p.patterns)), ""
+	p.patterns = append(p.patterns, parsed)
 }
 
 // restoreText sets what Function.prototype.toString gives to the text as it was written.
@@ -110,6 +132,9 @@ func (p *patcher) instruction(instruction machine.Instruction, name string) mach
 	switch name {
 	case "call":
 		return &keepReceiver{wrapper, machine.Count(instruction)}
+	case "newRegexp":
+		index, _ := strconv.Atoi(machine.RegExpLiteral(instruction))
+		return &loadRegExp{wrapper, p.patterns[index]}
 	case "asyncIterNext":
 		return &nextAsync{wrapper}
 	case "asyncIterClose":

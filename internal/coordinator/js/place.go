@@ -64,13 +64,42 @@ func (u *unit) v8Offset(at site) int {
 		return calleeOffset(u.text, offset)
 	case name == "yieldMarker" || name == "asyncIterNext":
 		return u.nodeOffset(offset, func(node ast.Node) bool { _, ok := node.(*ast.AwaitExpression); return ok })
-	case strings.HasPrefix(name, "setProp") || strings.HasPrefix(name, "setElem"):
+	case strings.HasPrefix(name, "setProp") || strings.HasPrefix(name, "setElem") || strings.HasPrefix(name, "store") || name == "throwAssignToConst":
 		if node := u.assignmentAt(offset); node != nil {
-			left := syntax.Offset(node.Left.Idx1())
-			return left + len(u.text[left:]) - len(strings.TrimLeft(u.text[left:], " \t\r\n)"))
+			return u.after(node.Left)
+		}
+	case name == "op_in" || name == "op_instanceof":
+		if node, ok := u.index().Consumer(offset, func(node ast.Node) ast.Node {
+			if binary, ok := node.(*ast.BinaryExpression); ok && "op_"+binary.Operator.String() == name {
+				return binary
+			}
+			return nil
+		}).(*ast.BinaryExpression); ok {
+			return u.after(node.Left)
+		}
+	case name == "getPropCallee":
+		key := machine.Operand(at.program.At(at.pc), "").String()
+		if node, ok := u.index().Consumer(offset, func(node ast.Node) ast.Node {
+			if member, ok := node.(*ast.DotExpression); ok && member.Identifier.Name.String() == key {
+				return member.Left
+			}
+			return nil
+		}).(*ast.DotExpression); ok {
+			return syntax.Offset(node.Identifier.Idx)
+		}
+	case name == "checkObjectCoercible" || name == "createDestructSrc":
+		if pattern, _, ok := patternAt[*ast.ObjectPattern](u.index(), offset); ok {
+			_, node, _ := firstKey(pattern)
+			return syntax.Offset(node.Idx0())
 		}
 	}
 	return offset
+}
+
+// after returns where the operator is that follows an operand.
+func (u *unit) after(operand ast.Node) int {
+	end := syntax.Offset(operand.Idx1())
+	return len(u.text) - len(strings.TrimLeft(u.text[end:], " \t\r\n)"))
 }
 
 func (u *unit) assignmentAt(offset int) *ast.AssignExpression {

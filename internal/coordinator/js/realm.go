@@ -62,6 +62,7 @@ type Realm struct {
 	stacks    stacks
 	generator asyncGenerators
 
+	regExps       regExps
 	continuations continuations
 	// home is the realm's global object, in whose place a Context puts its own for a moment.
 	home            *goja.Object
@@ -110,6 +111,7 @@ func (r *Realm) install() {
 	r.keepPristine()
 	r.installErrors()
 	r.installAsyncGenerators()
+	r.installRegExps()
 	r.installEval()
 	r.installPrelude()
 	r.matchEngine()

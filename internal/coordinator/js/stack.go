@@ -2,7 +2,6 @@ package js
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/dop251/goja"
@@ -22,8 +21,6 @@ type stacks struct {
 	traces slot[trace]
 	// preparing is set while a hook makes a stack: one that it reads itself has the plain format.
 	preparing bool
-	// verbatim is set while an error is made whose message needs no translation.
-	verbatim bool
 }
 
 // A trace is a captured stack. V8 formats it when it is first read.
@@ -52,6 +49,10 @@ func (r *Realm) installErrors() {
 func (r *Realm) hookError(constructor *goja.Object) {
 	original := *machine.ConstructOf(constructor)
 	construct := func(args []goja.Value, newTarget *goja.Object) *goja.Object {
+		// Only goja names the constructor itself as the target.
+		if newTarget == constructor && len(args) == 1 && goja.IsString(args[0]) {
+			args = []goja.Value{r.VM.ToValue(r.reword(args[0].String()))}
+		}
 		made := original(args, newTarget)
 		skip := 0
 		if newTarget != nil && newTarget != constructor {
@@ -72,8 +73,6 @@ func (r *Realm) hookError(constructor *goja.Object) {
 
 // NewError makes an error of a standard type, such as "TypeError".
 func (r *Realm) NewError(typeName, message string) *goja.Object {
-	r.stacks.verbatim = true
-	defer func() { r.stacks.verbatim = false }()
 	return (*machine.ConstructOf(r.pristine[typeName]))([]goja.Value{r.VM.ToValue(message)}, nil)
 }
 
@@ -213,65 +212,4 @@ func (r *Realm) quietStack(object *goja.Object) string {
 		return property.Value.String()
 	}
 	return ""
-}
-
-// describeThrown is Error.prototype.toString for anything with a message, and brief for the rest.
-func (r *Realm) describeThrown(thrown goja.Value) string {
-	object, ok := thrown.(*goja.Object)
-	if !ok {
-		return r.brief(thrown)
-	}
-	text := func(name string) string {
-		for at := object; at != nil; at = machine.Parent(at) {
-			property, ok := machine.Own(at, name)
-			if !ok {
-				continue
-			}
-			// A DOMException has its name and message behind getters that are not the app's.
-			if getter := property.GetterFunc; getter != nil && !r.isUsers(getter) {
-				property.Value, _ = r.Call(getter, object)
-			}
-			if _, isObject := property.Value.(*goja.Object); !isObject && !isNullish(property.Value) {
-				return property.Value.String()
-			}
-			break
-		}
-		return ""
-	}
-	parts := slices.DeleteFunc([]string{text("name"), text("message")}, func(part string) bool { return part == "" })
-	if len(parts) == 0 || machine.ErrorOf(object) == nil && text("message") == "" {
-		return r.brief(thrown)
-	}
-	return strings.Join(parts, ": ")
-}
-
-func (r *Realm) isUsers(function *goja.Object) bool {
-	code := machine.Field[*machine.Program](function, "prg")
-	if code == nil || *code == nil {
-		return false
-	}
-	u := r.units[(*code).Src]
-	return u == nil || u.source.Name != "" || u.evalOrigin != ""
-}
-
-// brief is how V8 shows a value in a message. It runs none of the app's code.
-func (r *Realm) brief(value goja.Value) string {
-	switch v := orUndefined(value).(type) {
-	case *goja.Symbol:
-		return "Symbol(" + v.String() + ")"
-	case *goja.Object:
-		if text := machine.Field[string](v, "src"); text != nil && isCallable(v) && *text != nativeSource {
-			return *text
-		}
-		switch name := r.ConstructorName(v); {
-		case isCallable(v):
-			return "function " + ownName(v) + "() { " + nativeSource + " }"
-		case machine.Peek(v, "toString") == r.pristine["Object.prototype.toString"]:
-			return "#<" + name + ">"
-		default:
-			return "[object " + name + "]"
-		}
-	default:
-		return v.String()
-	}
 }

@@ -58,6 +58,8 @@ func (u *unit) wordSyntaxError(text, message string, offset int) (string, int) {
 	awaiting := endsInAwait.FindStringSubmatch(text[max(offset-80, 0):offset])
 	switch token, isToken := strings.CutPrefix(message, "Unexpected token "); {
 	case !unexpected || strings.HasSuffix(message, "'"):
+	case word != "import" && awaiting == nil && syntax.EndsArgument(text, offset):
+		return "missing ) after argument list", offset
 	case offset >= u.start+len(u.source.Text):
 		return "Unexpected end of input", offset
 	case word == "import" && u.form != formModule:

@@ -103,30 +103,37 @@ func (u *unit) parse() (*ast.Program, error) {
 	return tree, nil
 }
 
-// compile takes the tree that parse gave.
-func (u *unit) compile(r *Realm, tree *ast.Program, compiler machine.Compiler) (err error) {
-	text := u.text
-	if u.rewrite != nil {
-		text = u.rewrite.Text
-		tree, err = syntax.Parse(text)
-	}
-	if err == nil {
-		patch := newPatcher(u)
-		syntax.Walk(tree, patch.prepare)
-		finish := u.offer(r, text, tree)
-		if u.form == formModule {
-			u.addHandshake(bodyOf(tree))
-		}
-		if u.program, err = compiler(tree); err == nil {
-			patch.script(machine.Open(u.program))
-			finish()
-			return nil
-		}
-	}
+// compile takes the tree that parse gave. Its error too is placed in u.text.
+func (u *unit) compile(r *Realm, tree *ast.Program, compiler machine.Compiler) error {
+	err := u.compileRewritten(r, tree, compiler)
 	if fault, ok := errors.AsType[*goja.CompilerSyntaxError](err); ok {
 		return faultAt(u.origin(fault.Offset), fault.Message)
 	}
 	return err
+}
+
+func (u *unit) compileRewritten(r *Realm, tree *ast.Program, compiler machine.Compiler) (err error) {
+	text := u.text
+	if u.rewrite != nil {
+		text = u.rewrite.Text
+		if tree, err = syntax.Parse(text); err != nil {
+			return err
+		}
+	}
+	patch := newPatcher(u)
+	if syntax.Walk(tree, patch.prepare); patch.fault != nil {
+		return patch.fault
+	}
+	finish := u.offer(r, text, tree)
+	if u.form == formModule {
+		u.addHandshake(bodyOf(tree))
+	}
+	if u.program, err = compiler(tree); err != nil {
+		return err
+	}
+	patch.script(machine.Open(u.program))
+	finish()
+	return nil
 }
 
 func faultAt(offset int, message string) error {

@@ -76,3 +76,8 @@ type Compiler func(tree *ast.Program) (*goja.Program, error)
 
 //go:linkname ownSymbol github.com/dop251/goja.(*baseObject).getOwnPropSym
 func ownSymbol(base *Base, key *goja.Symbol) goja.Value
+
+// VariadicMarker lies on the stack under the operands of a call that spreads its arguments.
+//
+//go:linkname VariadicMarker github.com/dop251/goja.variadicMarker
+var VariadicMarker goja.Value

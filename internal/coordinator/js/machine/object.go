@@ -95,8 +95,8 @@ func Expand(value goja.Value) (Property, bool) {
 	if value == nil {
 		return Property{}, false
 	}
-	if inside := reflect.ValueOf(value); inside.Kind() == reflect.Pointer && inside.Type().Elem().Name() == "valueProperty" {
-		return *(*Property)(inside.UnsafePointer()), true
+	if property := PropertyOf(value); property != nil {
+		return *property, true
 	}
 	return Property{Value: value, Writable: true, Configurable: true, Enumerable: true}, true
 }
@@ -153,8 +153,8 @@ func Remove(o *goja.Object, name string) {
 	if o.Delete(name) == nil {
 		return
 	}
-	if inside := reflect.ValueOf(BaseOf(o).Values[unistring.NewFromString(name)]); inside.Kind() == reflect.Pointer {
-		(*Property)(inside.UnsafePointer()).Configurable = true
+	if property := PropertyOf(BaseOf(o).Values[unistring.NewFromString(name)]); property != nil {
+		property.Configurable = true
 	}
 	_ = o.Delete(name)
 }

@@ -1,4 +1,5 @@
 import { findOwners } from '../../../agent/engine/owners.ts';
+import { installAny } from './any.ts';
 import { installDisposal } from './dispose.ts';
 import { installFromAsync } from './fromasync.ts';
 import { installIntl } from './intl.ts';
@@ -21,5 +22,6 @@ export function install(given: Natives): void {
   installShared();
   installIntl();
   installFromAsync();
+  installAny();
   installDisposal();
 }

@@ -164,3 +164,59 @@ func (x *Index) Next(offset int, accept func(ast.Node) bool) ast.Node {
 	})
 	return found
 }
+
+// Consumer finds the node of an instruction that goja has not marked, and that so has the offset of
+// the last one before it. operand gives what a node of the wanted kind works on, and nil for others.
+// The result is the innermost such node whose operand spans offset, or else the next one, or nil.
+func (x *Index) Consumer(offset int, operand func(ast.Node) ast.Node) ast.Node {
+	spans := func(node ast.Node) bool { return Offset(node.Idx0()) <= offset && offset < Offset(node.Idx1()) }
+	var around, next ast.Node
+	Walk(x.root, func(node ast.Node) bool {
+		if IsFunction(node) {
+			if !spans(node) {
+				return false
+			}
+			around, next = nil, nil
+		}
+		switch used := operand(node); {
+		case used == nil:
+		case spans(used):
+			around = node
+		case next == nil && Offset(used.Idx0()) >= offset:
+			next = node
+		}
+		return true
+	})
+	if around != nil {
+		return around
+	}
+	return next
+}
+
+// SourceOf returns what a pattern takes apart. That is nil for a parameter, in a loop's head, and within another pattern.
+func (x *Index) SourceOf(pattern ast.Node) ast.Expression {
+	switch parent := x.Parents[pattern].(type) {
+	case *ast.Binding:
+		if _, isParameter := x.Parents[parent].(*ast.ParameterList); !isParameter && parent.Target == pattern {
+			return parent.Initializer
+		}
+	case *ast.AssignExpression:
+		if !x.IsNested(pattern) {
+			return parent.Right
+		}
+	}
+	return nil
+}
+
+// IsNested reports whether a pattern is within another.
+func (x *Index) IsNested(pattern ast.Node) bool {
+	parent := x.Parents[pattern]
+	if _, hasDefault := parent.(*ast.AssignExpression); hasDefault {
+		parent = x.Parents[parent]
+	}
+	if _, keyed := parent.(*ast.PropertyKeyed); keyed {
+		parent = x.Parents[parent]
+	}
+	_, nested := parent.(ast.Pattern)
+	return nested
+}

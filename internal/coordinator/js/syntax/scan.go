@@ -182,3 +182,12 @@ func (s *scanner) expectsOperand() bool {
 func (s *scanner) isKeyword(index int, keywords ...string) bool {
 	return slices.Contains(keywords, s.at(index).text) && s.at(index-1).text != "."
 }
+
+// EndsArgument reports whether an offset comes straight after an operand among a call's arguments.
+func EndsArgument(text string, offset int) bool {
+	s := scan(text[:offset], false)
+	open := int(s.at(len(s.words) - 1).parent)
+	callee := s.at(open - 1)
+	isCall := callee.isName() && !IsReserved(callee.text) && s.at(open-2).text != "function" || callee.text == ")" || callee.text == "]"
+	return s.at(open).text == "(" && isCall && !s.expectsOperand()
+}
