@@ -90,9 +90,6 @@ func (t *tab) addFile(from batchHeader, file *wire.File) {
 	isPage := file.Name == "page"
 	store := func(served *resource) {
 		content := ToUTF8(served.bytes(), served.charsetOr(from.Charset, isPage))
-		if isPage {
-			content = ownTag.ReplaceAll(content, nil)
-		}
 		if t.keep(recording.File{Path: address, Name: FileName(address)}, from.Page, content) && !isPage {
 			t.agent.loads.Go(func() { t.addSourceMap(address, content) })
 		}
@@ -192,9 +189,6 @@ func (a *Agent) await(served *resource, address string) (*resource, error) {
 	return fetched, err
 }
 
-// ownTag matches the tag with which a site loads the agent. The agent takes it out of the page.
-var ownTag = regexp.MustCompile(`(?i)<script\s[^>]*` + regexp.QuoteMeta(ScriptPath) + `[^>]*></script>`)
-
 // FileName returns what users call the file at a URL.
 func FileName(address string) string {
 	parsed, err := url.Parse(address)
@@ -236,9 +230,4 @@ func DataOf(address string) (content string, ok bool) {
 		return string(decoded), err == nil
 	}
 	return content, isData
-}
-
-// PageText returns a page as its parser sees it, but for the agent's tag.
-func PageText(content []byte, charset string) string {
-	return strings.TrimPrefix(string(ownTag.ReplaceAll(ToUTF8(content, charset), nil)), byteOrderMark)
 }

@@ -8,8 +8,8 @@ import { MARK, page, proxy, sendSoon, write } from './transport.ts';
 
 export const log = new EventLog({ now, crc32, write, head: (data, size) => decode(data.subarray(0, size)) });
 
-/** What a page adds to the log. A worker has no document, and adds nothing. */
-export const hooks = { entering() {}, begun(_kind: string) {}, ending() {} };
+/** Where other parts of the agent add to each event and batch. */
+export const hooks = { entering() {}, begun(_kind: string) {}, ending() {}, sending() {} };
 
 type Marked = Record<symbol, { running: { peer?: unknown } } | undefined>;
 
@@ -24,8 +24,17 @@ function findRunning(): { peer?: unknown } {
 /** Whose event is running, among the frames that share a thread. */
 export const running = findRunning();
 
-/** Ends the event in progress. */
-export function finish(): void {
+/** How many milliseconds an event stays open for work that follows it unannounced, such as a javascript: link's. */
+const GRACE = 50;
+
+/** Ends the event in progress before a batch is sent, unless it is young and can wait for the next. */
+export function finishBatch(isUrgent: boolean): void {
+  hooks.sending();
+  if (isUrgent || now() - (log.current?.time ?? 0) > GRACE) finish();
+  else sendSoon();
+}
+
+function finish(): void {
   hooks.ending();
   log.finish();
 }

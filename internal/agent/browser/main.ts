@@ -5,7 +5,7 @@ import { recordIntl } from '../engine/intl.ts';
 import { recordDocument } from './document.ts';
 import { recordFetch } from './fetch.ts';
 import { recordInput } from './input.ts';
-import { begin, finish, guard, log, running, store, value } from './log.ts';
+import { begin, finishBatch, guard, hooks, log, running, store, value } from './log.ts';
 import { addListener, apply, defineProperty, listen } from './natives.ts';
 import { recordOpaque } from './opaque.ts';
 import { hearPort, post, recordPorts, recordWindowPosts, recordWorkers } from './posts.ts';
@@ -14,7 +14,7 @@ import { PARENT_ID } from './shared/surface.ts';
 import { recordSockets } from './socket.ts';
 import { recordStorage } from './storage.ts';
 import { recordClocks, recordTimers } from './tasks.ts';
-import { comeBack, leave, MARK, mayMark, page, proxy, startTransport, worker } from './transport.ts';
+import { comeBack, leave, MARK, page, proxy, startTransport, worker } from './transport.ts';
 import { encodeValue, setID } from './values.ts';
 import { recordWorker } from './worker.ts';
 import { recordXHR } from './xhr.ts';
@@ -28,7 +28,7 @@ function beginPage(): void {
   } else {
     const framed = window !== top;
     if (framed) setID(parent, PARENT_ID);
-    begin('page', url, { ...common, mayMark, framed, charset: document.characterSet, state: encodeValue(history.state) });
+    begin('page', url, { ...common, framed, charset: document.characterSet, state: encodeValue(history.state) });
     // An edit may read these where the recorded code did not.
     for (const name of ['innerWidth', 'innerHeight', 'devicePixelRatio'] as const) value(`Window.${name}`, window[name]);
   }
@@ -49,6 +49,7 @@ function defineMark(): void {
     enqueue(() => {
       evaluating = false;
     });
+    value('module', url);
     if (url.includes(':')) store(url, 'script');
   };
   defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, post, running }) });
@@ -58,13 +59,18 @@ function defineMark(): void {
 function storeResources(): void {
   const { getEntries } = PerformanceObserverEntryList.prototype;
   const { toJSON } = PerformanceResourceTiming.prototype;
-  new PerformanceObserver((list) => {
-    for (const entry of apply(getEntries, list, [])) {
+  const storeAll = (entries: PerformanceEntryList) => {
+    for (const entry of entries) {
       const { name, initiatorType, responseStatus, contentType } = apply(toJSON, entry, []);
-      if (responseStatus !== 200 || /^(fetch|xml|i?frame|beacon)/.test(initiatorType) || name.includes('__retake')) continue;
-      store(name, /script/.test(contentType || initiatorType) ? 'script' : 'asset');
+      if (/^(fetch|xml|i?frame|beacon)/.test(initiatorType) || name.includes('__retake')) continue;
+      if (responseStatus === 200) store(name, /script/.test(contentType || initiatorType) ? 'script' : 'asset');
+      else if (initiatorType === 'script') log.file({ path: `failed:${name}`, name: 'own', text: `${responseStatus}` });
     }
-  }).observe({ type: 'resource' });
+  };
+  const observer = new PerformanceObserver((list) => storeAll(apply(getEntries, list, [])));
+  const takeRecords = observer.takeRecords.bind(observer);
+  observer.observe({ type: 'resource', buffered: true });
+  hooks.sending = () => storeAll(takeRecords());
 }
 
 /** Sends the last records after the page's own listeners have run, which a listener that is added late does. */
@@ -79,7 +85,7 @@ function recordLeaving(): void {
 }
 
 function start(): void {
-  startTransport(finish);
+  startTransport(finishBatch);
   defineMark();
   if (!worker) recordDocument();
   beginPage();

@@ -2,7 +2,7 @@
 // An interface is wrapped when the page first gets one of its objects, and its shape is logged then.
 
 import { begin, guard, log, value } from './log.ts';
-import { apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, globals, listen, stringify, wrap, wrapConstructor } from './natives.ts';
+import { addListener, apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, globals, listen, stringify, wrap, wrapConstructor } from './natives.ts';
 import { typeOf } from './shared/messages.ts';
 import { type Call, CONSTRUCTORS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, readName, type Shape, SINGLETONS } from './shared/surface.ts';
 import { later } from './tasks.ts';
@@ -147,7 +147,8 @@ function onFirstUse(name: string, action: () => void): void {
 export function recordOpaque(hearMessage: (event: Event) => void): void {
   const adopt = (object: object, type: string) => {
     if (type === 'MessagePort') return listen(object as MessagePort, 'message', hearMessage);
-    for (const event of wrapInterface(getPrototypeOf(object) as object)) listen(object as EventTarget, event, hearAtObject);
+    // Without capture, an event that bubbles is heard at each object just before the page hears it there.
+    for (const event of wrapInterface(getPrototypeOf(object) as object)) apply(addListener, object, [event, hearAtObject]);
   };
   onOpaque(adopt);
   for (const [name, members] of LOGGED) {

@@ -43,7 +43,7 @@ let lines = '';
 let waiting = false;
 let stopped = false;
 let full = false;
-let beforeBatch = () => {};
+let beforeBatch = (_isUrgent: boolean) => {};
 
 // The key is absent while a page lives, so that a tab which is opened from it starts its own log.
 function takeOver(): void {
@@ -77,9 +77,9 @@ function connect(pause = 250): void {
   });
 }
 
-export function flush(): void {
-  beforeBatch();
+export function flush(isUrgent = true): void {
   waiting = false;
+  beforeBatch(isUrgent);
   if (!lines) return;
   const header = { tab: tab.id, number: tab.next, page, charset: globalThis.document?.characterSet, kind: worker ? 'worker' : framed ? 'frame' : '' };
   const isFull = !socket && Object.values(tab.unconfirmed).reduce((size, batch) => size + batch.length, 0) > LIMIT;
@@ -93,7 +93,7 @@ export function flush(): void {
 }
 
 /** Starts to send. `finish` is called before each batch, from a task of its own. */
-export function startTransport(finish: () => void): void {
+export function startTransport(finish: typeof beforeBatch): void {
   beforeBatch = finish;
   takeOver();
   connect();
@@ -101,7 +101,7 @@ export function startTransport(finish: () => void): void {
 
 /** Makes sure that a batch is sent soon. */
 export function sendSoon(): void {
-  if (!waiting) startTimer(flush, PAUSE);
+  if (!waiting) startTimer(flush, PAUSE, false);
   waiting = true;
 }
 

@@ -36,8 +36,9 @@ type exchange struct {
 	location          string
 	upgraded, closing bool
 	pageEnded, hungUp bool
-	// isLive says that an edited run has really sent the request.
-	isLive bool
+	// isApart says that an edited run answers it apart from its logged events, and script is what is left to follow.
+	isApart bool
+	script  []*recording.Event
 
 	// The response is parsed by a coroutine, which waits in Read when it has used what has come.
 	resume func() (struct{}, bool)

@@ -2,9 +2,7 @@ package web
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"net"
 	"net/url"
@@ -37,6 +35,7 @@ type model struct {
 	passages map[string]*passage
 	info     Info
 	now      float64
+	scripts  []*script
 	dueEvents
 }
 
@@ -67,6 +66,7 @@ func NewHost(world host.World) (host.Host, error) {
 }
 
 func (m *model) index() {
+	m.scripts = indexScripts(m.world.Log())
 	for _, event := range m.world.Log().Events {
 		if event.Kind == kindRedirect {
 			m.redirects[event.Cause] = event.Seq
@@ -100,8 +100,8 @@ func (m *model) Run(event *recording.Event) error {
 	switch {
 	case event.Kind == kindRelay:
 		return m.relay(event)
-	case event.Kind == kindLive:
-		return m.takeLive(event)
+	case event.Kind == kindApart:
+		return m.takeApart(event)
 	case input == nil:
 		return m.followRedirect(event)
 	case input.Type == recording.Open && m.exchanges[input.Channel] == nil:
@@ -113,14 +113,14 @@ func (m *model) Run(event *recording.Event) error {
 		return host.Skipf(11, "the request of %s was not sent", input.Channel)
 	case through != nil && input.Channel != x.channel:
 		m.relayed(x, input)
-	case input.Channel != x.channel && (x.isLive || m.bypass(x, false)):
+	case input.Channel != x.channel && (x.isApart || m.bypass(x, false)):
 		return host.Skipf(15, "the server's logged answer no longer holds")
 	case input.Channel == x.channel:
-		if m.translate(x, func() { x.fromPage(input) }); m.bypass(x, false) {
+		if m.forward(x, input, m.translate(x, func() { x.fromPage(input) })); m.bypass(x, false) {
 			m.world.Send(recording.Message{Channel: through.upstream, Type: input.Type, Data: input.Data})
 		}
 	default:
-		m.translate(x, func() { x.fromServer(input) })
+		m.forward(x, input, m.translate(x, func() { x.fromServer(input) }))
 		m.checkRedirect(x)
 		if input.Type == recording.End {
 			x.free()
@@ -156,7 +156,7 @@ func (m *model) open(x *exchange, encoded []byte, eventData json.RawMessage) (er
 	}
 	x.socket = m.connect()
 	m.exchanges[x.channel], m.exchanges[recording.ReverseChannel(x.socket)] = x, x
-	m.translate(x, func() { x.start(data.Headers) })
+	m.forward(x, nil, m.translate(x, func() { x.start(data.Headers) }))
 	return nil
 }
 
@@ -195,68 +195,43 @@ func (m *model) connect() (socket string) {
 	return socket
 }
 
-// translate runs a step of an exchange. A server outside the recording answers only from the log,
-// so it must be sent just what it was sent then.
-func (m *model) translate(x *exchange, run func()) {
-	var toServer []recording.Message
-	var digest []recording.Output
-	var request []byte
+// translate runs a step of an exchange, and returns what it has for the server.
+func (m *model) translate(x *exchange, run func()) (toServer []recording.Message) {
 	x.send = func(message recording.Message) {
-		if message.Channel != x.socket {
-			if through := m.passages[x.channel]; through != nil {
-				through.shown[message.Type] += weight(message)
-			}
-			m.world.Send(message)
+		if message.Channel == x.socket {
+			toServer = append(toServer, message)
 			return
 		}
-		if toServer = append(toServer, message); message.Type == recording.Bytes {
-			digest, request = recording.AppendOutput(digest, message), message.Data
+		if through := m.passages[x.channel]; through != nil {
+			through.shown[message.Type] += weight(message)
 		}
-	}
-	run()
-	changed := m.world.Edited() && !m.recorded && len(digest) > 0 && !m.logged[x.socket].take(digest[0])
-	if _, wasLive := m.world.Logged(valueLive); wasLive || x.isLive || m.bypass(x, changed) {
-		x.isLive = x.isLive || wasLive
-		return
-	}
-	if changed {
-		m.sendLive(x, request)
-		return
-	}
-	for _, message := range toServer {
 		m.world.Send(message)
 	}
+	run()
+	return toServer
 }
 
-func (m *model) sendLive(x *exchange, request []byte) {
-	response, took, err := askLive(m.world, m.info, x.describe(), func(server *target, out io.Writer) error {
-		if x.scheme() == schemeSocket {
-			return errors.New("a WebSocket cannot be run for real; record its server")
+// forward sends the server what an input has come to; input is nil for the request itself.
+// A server outside the recording answers from the logged events only while it is sent what it was then.
+func (m *model) forward(x *exchange, input *recording.Message, toServer []recording.Message) {
+	var sent []byte
+	for _, message := range toServer {
+		sent = append(sent, message.Data...)
+	}
+	digest := recording.AppendOutput(nil, recording.Message{Channel: x.socket, Type: recording.Bytes, Data: sent})
+	changed := m.world.Edited() && !m.recorded && len(sent) > 0 && (x.isApart || !m.logged[x.socket].take(digest[0]))
+	if _, wasApart := m.world.Logged(valueApart); wasApart {
+		x.isApart = true
+	}
+	switch {
+	case m.bypass(x, changed):
+	case changed:
+		m.answerApart(x, input, sent)
+	case !x.isApart:
+		for _, message := range toServer {
+			m.world.Send(message)
 		}
-		return server.askRaw(x.request.Method, request, out)
-	})
-	if err != nil {
-		m.world.Unsupported(err.Error(), "")
-		return
 	}
-	x.isLive = true
-	m.world.MakeUp(valueLive, marshal(true))
-	m.add(&recording.Event{Kind: kindLive, Cause: x.channel, Data: marshal(response), Time: m.now + took})
-}
-
-func (m *model) takeLive(event *recording.Event) error {
-	m.take(event)
-	var response []byte
-	x := m.exchanges[event.Cause]
-	if x == nil || json.Unmarshal(event.Data, &response) != nil {
-		return host.Skipf(11, "the request of %s was not sent", event.Cause)
-	}
-	m.translate(x, func() {
-		x.fromServer(&recording.Message{Type: recording.Bytes, Data: response})
-		x.fromServer(&recording.Message{Type: recording.End})
-	})
-	m.checkRedirect(x)
-	return nil
 }
 
 func (d *sentDigest) take(output recording.Output) bool {

@@ -17,6 +17,8 @@ import (
 var (
 	headerTag = regexp.MustCompile(`(?:^|, )retake=([\w.-]+)(;conditional)?$`)
 	queryTag  = regexp.MustCompile(`[?&]__retake=([\w.-]+)$`)
+	// workerTag ends the URL from which the agent has started a worker.
+	workerTag = regexp.MustCompile(`[?&]__retake-worker=[^&]*$`)
 )
 
 // connectionHeaders concern one hop only.
@@ -26,6 +28,10 @@ var connectionHeaders = []string{"connection", "keep-alive", "proxy-connection",
 var browserHeaders = []string{
 	"accept", "accept-language", "cache-control", "cookie", "dnt", "host", "origin", "pragma", "priority",
 	"referer", "upgrade-insecure-requests", "user-agent",
+}
+
+func isBrowserHeader(name string) bool {
+	return slices.Contains(browserHeaders, name) || (strings.HasPrefix(name, "sec-") && name != "sec-websocket-protocol")
 }
 
 // incoming is a browser's request, taken apart into what the page sent and what the browser added.
@@ -51,6 +57,9 @@ func readIncoming(r *http.Request) (*incoming, error) {
 		delete(all, name)
 	}
 	asked := &incoming{scheme: schemeHTTP, request: &request{Method: r.Method, URL: r.RequestURI, Headers: all, body: body}}
+	if referer, sent := all["referer"]; sent {
+		all["referer"] = workerTag.ReplaceAllString(referer, "")
+	}
 	asked.via = all[viaHeader]
 	delete(all, viaHeader)
 	conditional := asked.takeTag()
@@ -68,7 +77,7 @@ func readIncoming(r *http.Request) (*incoming, error) {
 		delete(all, "if-modified-since")
 	}
 	for name, value := range all {
-		if slices.Contains(browserHeaders, name) || (strings.HasPrefix(name, "sec-") && name != "sec-websocket-protocol") {
+		if isBrowserHeader(name) {
 			asked.added[name] = value
 			delete(all, name)
 		}

@@ -27,7 +27,7 @@ func askLive(world host.World, info Info, what string, ask func(server *target, 
 		return nil, 0, err
 	}
 	name := world.Log().Name
-	if allows, ok := world.(interface{ Live(name string) bool }); !ok || (!allows.Live(name) && !allows.Live(server.address)) {
+	if allows, ok := world.(host.Gateway); !ok || (!allows.Live(name) && !allows.Live(server.address)) {
 		return nil, 0, fmt.Errorf("%s is new or changed, and the server at %s is not in the recording; pass --live %s to really send it (rule 13)", what, server.address, name)
 	}
 	var out bytes.Buffer

@@ -32,14 +32,14 @@ const (
 	kindReceive  = "receive"  // the server has sent bytes, or ended
 	kindRelay    = "relay"    // a gateway has passed a message on; its Data is the message
 	kindRelayed  = "relayed"  // the upstream proxy has sent the gateway a message
-	kindLive     = "live"     // an edited run has really asked the server; its Data is the response
+	kindApart    = "apart"    // an edited run has an answer that no logged event brings; its Data is a serverPart
 )
 
 // valueConnect names the logged value that holds an exchange's TCP channel, or "" if it got none.
 const valueConnect = "connect"
 
-// valueLive marks a request that an edited run has really sent.
-const valueLive = "the request is really sent"
+// valueApart marks the event from which an edited run answers an exchange apart from its logged events.
+const valueApart = "the server answers at another time"
 
 // headers maps lower-case names to values, with repeated fields joined.
 type headers map[string]string

@@ -51,13 +51,13 @@ func TestEdits(t *testing.T) {
 		{"a cancelled click", 8, "// More here.", "byID('box').onclick = (event) => event.preventDefault();"},
 		{"a new sibling", 0, "// More here.", "document.body.prepend(document.createElement('hr'));"},
 		{"other text in a field", 0, "// More here.", "byID('field').onfocus = () => { byID('field').value = '> '; };"},
-		{"an aborted request", 8, "// Abort here.", "stop.abort();"},
-		{"a closed socket", 8, "socket.send('ping');", "socket.close(); finish();"},
+		{"an aborted request", 8, "// Abort here.", "queueMicrotask(() => stop.abort());"},
+		{"a closed socket", 8, "socket.send('ping');", "socket.send('ping'); socket.close(); finish();"},
 		{"storage and cookies", 0, "const kept = 'old';", "const kept = 'new';"},
 		{"a request that is not sent", 11, "await ask('/echo?first', { signal: stop.signal });", ""},
 		{"a new request, really sent", 12, "// Ask here.", "await ask('/echo?new', { method: 'PUT', body: 'fresh' });"},
 		{"a changed request, really sent", 0, "body: 'one'", "body: 'two'"},
-		{"a new hash", 5, "// More here.", "onhashchange = () => note(location.hash); setTimeout(() => { location.hash = 'new'; }, 60);"},
+		{"a new hash", 5, "  done();", "onhashchange = () => done(note(location.hash)); location.hash = 'new';"},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			t.Parallel()
@@ -68,10 +68,10 @@ func TestEdits(t *testing.T) {
 			dir := filepath.Join(livetest.Dir(t, nil), "saved")
 			writer, err := recording.Create(dir, nil)
 			check(t, err)
-			run := execute(t, edit(t, rec, "edits.js", test.from, test.to), replay.Options{Edited: true, Save: writer})
+			run := execute(t, edit(t, rec, "edits.js", test.from, test.to), replay.Options{Edited: true, Save: writer, Live: []string{"web"}})
 			check(t, writer.Close())
-			if got := evaluate(t, run, notes); got != want || len(run.Report.Divergences) > 0 {
-				t.Fatalf("the edited run noted:\n%s\nand the browser:\n%s\n%+v", got, want, run.Report.Divergences)
+			if sameLines(t, "the edited run", evaluate(t, run, notes), want); len(run.Report.Divergences) > 0 {
+				t.Fatalf("%+v", run.Report.Divergences)
 			}
 			if test.rule > 0 && !slices.ContainsFunc(run.Report.Changes, func(change replay.Change) bool { return change.Rule == test.rule }) {
 				t.Errorf("rule %d is not among %+v", test.rule, run.Report.Changes)

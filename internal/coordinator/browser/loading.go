@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	agent "github.com/retake-debugger/retake/internal/agent/browser"
 	"github.com/retake-debugger/retake/internal/coordinator/dom/markup"
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
@@ -130,6 +131,10 @@ func (p *page) sourceURL(script *tree.Node) string {
 // meet takes a script that the parser has finished, if there is one.
 func (p *page) meet(script *tree.Node) {
 	if script == nil {
+		return
+	}
+	if strings.HasSuffix(script.Attr("src"), agent.ScriptPath) {
+		script.Remove() // as the agent does with a site's own tag for it
 		return
 	}
 	if typeOf(script) == classic && (!script.HasAttr("src") || (!script.HasAttr("async") && !script.HasAttr("defer"))) {
@@ -267,12 +272,12 @@ func (p *page) write(text string) {
 	}
 }
 
-// dueScript returns the event of a script or module that an edit has added.
+// dueScript returns the event of a script that an edit has added.
 func (p *page) dueScript() *recording.Event {
 	for _, script := range p.waiting {
 		if !p.loading && p.log.next(script.url, p.world.Position()) == nil && p.files.find(script.url, p.Page) != nil {
 			return &recording.Event{Kind: "script", Cause: script.url, Time: p.event.Time}
 		}
 	}
-	return p.dueModule()
+	return nil
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/host"
-	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // modules holds a page's ES modules. The log names only the first module that an event evaluates,
@@ -28,9 +27,10 @@ type modules struct {
 
 // A graph is a module script or an import() that has yet to be evaluated.
 type graph struct {
-	url    string
-	inline *js.Source
-	// mark is the cause of an inline module's event, if it has one.
+	url     string
+	element *tree.Node
+	inline  *js.Source
+	// mark is the cause of an inline module's event.
 	mark string
 	// deferred says that it waits for the parser, and for the scripts before it.
 	deferred bool
@@ -44,7 +44,10 @@ type graph struct {
 	failure error
 }
 
-var errMissing = errors.New("it is not in the recording")
+// A missingError is the URL of a module that the recording lacks.
+type missingError string
+
+func (m missingError) Error() string { return "the module " + string(m) + " is not in the recording" }
 
 func (p *page) startModules() {
 	p.modules = modules{
@@ -74,13 +77,11 @@ func (p *page) startModules() {
 }
 
 func (p *page) addModuleScript(script *tree.Node, fromParser bool) {
-	added := &graph{url: p.sourceURL(script), deferred: fromParser && !script.HasAttr("async")}
+	added := &graph{url: p.sourceURL(script), element: script, deferred: fromParser && !script.HasAttr("async")}
 	if !script.HasAttr("src") {
 		added.url, _ = p.window.Resolve("")
 		added.inline = new(p.inlineSource(script))
-		if fromParser && p.MayMark {
-			added.mark = p.causeOf(script)
-		}
+		added.mark = p.causeOf(script)
 	}
 	for _, waiting := range p.waiting {
 		if added.deferred && waiting.element.HasAttr("defer") && p.files.find(waiting.url, p.Page) != nil {
@@ -146,7 +147,7 @@ func (p *page) loadModule(address string) (*js.Module, error) {
 	}
 	source, found := p.files.source(address, p.Page)
 	if !found {
-		return nil, errMissing
+		return nil, missingError(address)
 	}
 	compiled, err := p.realm.CompileModule(source)
 	if err == nil {
@@ -159,9 +160,9 @@ func (p *page) loadImport(from *js.Module, request js.ModuleRequest) (*js.Module
 	return p.loadModule(p.resolveModule(request.Specifier, p.urls[from]))
 }
 
-// unevaluated loads a graph, and returns the causes that would name its modules that have yet to run.
-// Only those that have passed the proxy, and inline ones, tell the agent when they start.
-func (p *page) unevaluated(g *graph) (urls []string) {
+// unevaluated loads a graph, and names those of its modules that the log runs after a position.
+// One from another origin or with an integrity check has no mark, and so is never among them.
+func (p *page) unevaluated(g *graph, after int) (urls []string) {
 	if g.members == nil && g.failure == nil {
 		g.failure = p.loadGraph(g)
 	}
@@ -169,10 +170,8 @@ func (p *page) unevaluated(g *graph) (urls []string) {
 		mark := withoutFragment(p.urls[member])
 		if member == g.root && g.inline != nil {
 			mark = g.mark
-		} else if p.Proxy == "" || !strings.HasPrefix(mark, p.origin()) {
-			mark = ""
 		}
-		if !p.evaluated[member] && g.failure == nil && mark != "" {
+		if !p.evaluated[member] && g.failure == nil && p.log.next(mark, after) != nil {
 			urls = append(urls, mark)
 		}
 	}
@@ -208,9 +207,9 @@ func (p *page) loadGraph(g *graph) (err error) {
 }
 
 func (p *page) moduleEvent(address string) *host.Skip {
-	at := slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Index(p.unevaluated(g), address) == 0 })
+	at := slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Index(p.unevaluated(g, p.world.Position()-1), address) == 0 })
 	if at < 0 {
-		at = slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Contains(p.unevaluated(g), address) })
+		at = slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Contains(p.unevaluated(g, p.world.Position()-1), address) })
 	}
 	if at < 0 {
 		return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that module, or not all that it imports"}
@@ -224,7 +223,7 @@ func (p *page) runUnmarkedModule() bool {
 	blocked := p.loading
 	for at, g := range p.graphs {
 		waits := slices.ContainsFunc(g.after, func(script waitingScript) bool { return slices.Contains(p.waiting, script) })
-		if !(g.deferred && (blocked || waits)) && len(p.unevaluated(g)) == 0 {
+		if !(g.deferred && (blocked || waits)) && p.isReady(g) {
 			p.evaluateGraph(at)
 			return true
 		}
@@ -233,17 +232,28 @@ func (p *page) runUnmarkedModule() bool {
 	return false
 }
 
-func (p *page) dueModule() *recording.Event {
-	for _, g := range p.graphs {
-		if g.members == nil || p.loading {
-			continue
-		}
-		urls := p.unevaluated(g)
-		if len(urls) > 0 && !slices.ContainsFunc(urls, func(address string) bool { return p.log.next(address, p.world.Position()) != nil }) {
-			return &recording.Event{Kind: "module", Cause: urls[0], Time: p.event.Time}
-		}
+// isReady reports whether the browser had loaded a graph by now, or failed to, with no event to come for it.
+func (p *page) isReady(g *graph) bool {
+	position := p.world.Position()
+	if len(p.unevaluated(g, position)) > 0 {
+		return false
 	}
-	return nil
+	// If it took long, the event before it had been sent, and it has one of its own.
+	if p.log.isUnknown(position+1) && (g.failure != nil || !p.evaluated[g.root]) {
+		return false
+	}
+	if missing, ok := errors.AsType[missingError](g.failure); ok && p.files.own("failed:"+string(missing)) == "" {
+		// The recorded page may have ended while it was loading the module.
+		if p.world.Edited() && p.log.endOfPage(position).Time > p.event.Time+5*soon && g.element == nil {
+			p.unsupported(missing.Error())
+		}
+		return g.element != nil
+	}
+	if g.element == nil || g.inline != nil {
+		return true
+	}
+	loaded := p.log.next(tree.NameOf(g.element), position)
+	return loaded == nil || loaded.Seq == position+1
 }
 
 func (p *page) evaluateGraph(at int) {
@@ -260,12 +270,13 @@ func (p *page) evaluateGraph(at int) {
 		}
 	}
 	exception, thrown := errors.AsType[*goja.Exception](g.failure)
+	_, missing := errors.AsType[missingError](g.failure)
 	switch {
 	case thrown:
 		fail(exception.Value())
-	case errors.Is(g.failure, errMissing) && g.settle != nil:
+	case missing && g.settle != nil:
 		fail(p.realm.NewError("TypeError", "Failed to fetch dynamically imported module: "+g.url))
-	case errors.Is(g.failure, errMissing):
+	case missing:
 	case g.failure != nil:
 		panic(g.failure)
 	default:
@@ -276,5 +287,3 @@ func (p *page) evaluateGraph(at int) {
 		}, fail)
 	}
 }
-
-func (p *page) origin() string { return parseURL("/", p.URL).Href(false) }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/dop251/goja"
@@ -31,12 +32,8 @@ type pageData struct {
 	URL      string `json:"url"`
 	Charset  string `json:"charset"`
 	TimeZone string `json:"timeZone"`
-	// Proxy is empty for a page that loaded the agent with a tag of its own.
-	Proxy string `json:"proxy"`
 	// Module says that a worker's script is one.
 	Module bool `json:"module"`
-	// MayMark says that inline modules have events of their own.
-	MayMark bool `json:"mayMark"`
 }
 
 // A page is one document of a tab, with its realm.
@@ -115,7 +112,7 @@ func (p *page) findHTML(event *recording.Event) (string, error) {
 	p.fileName, p.isEdited = file.Name, file.Edited
 	if event.Kind == "page" && event.Input != nil && !file.Edited {
 		p.isEdited = p.world.Edited()
-		return agent.PageText(event.Input.Data, p.Charset), nil
+		return strings.TrimPrefix(string(agent.ToUTF8(event.Input.Data, p.Charset)), "\ufeff"), nil
 	}
 	return p.files.text(file), nil
 }

@@ -108,8 +108,8 @@ func (p *page) finish() {
 	if !p.flag("held") {
 		p.runMicrotasks()
 	}
-	// The agent counts unmarked work to the event before it, unless that has already been sent.
-	for !p.log.isUnknown(p.world.Position() + 1) {
+	// The agent counts unmarked work to the event before it.
+	for {
 		if !p.runUnmarkedModule() {
 			if len(p.unmarked) == 0 {
 				break

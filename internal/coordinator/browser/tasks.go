@@ -2,6 +2,7 @@ package browser
 
 import (
 	"encoding/json"
+	"math"
 	"slices"
 	"strings"
 
@@ -50,19 +51,25 @@ func (p *page) taskEvent(event *recording.Event) *host.Skip {
 	return nil
 }
 
-// due returns the earliest task, script or module that the log will not bring.
+// due returns the earliest task or script that the log will not bring.
 func (p *page) due() *recording.Event {
 	var next *task
+	firstLogged := math.Inf(1)
 	for _, waiting := range p.tasks {
-		first := waiting[0]
-		if (next == nil || first.due < next.due || (first.due == next.due && first.order < next.order)) && !p.isInLog(first) {
-			next = first
+		switch first := waiting[0]; {
+		case !p.isInLog(first):
+			if next == nil || first.due < next.due || (first.due == next.due && first.order < next.order) {
+				next = first
+			}
+		case first.kind == "timer" && p.log.next(first.cause, p.world.Position()) != nil:
+			firstLogged = min(firstLogged, first.due)
 		}
 	}
 	if script := p.dueScript(); script != nil {
 		return script
 	}
-	if next == nil {
+	// Timers keep their order, however late a busy browser ran the logged ones.
+	if next == nil || (next.kind == "timer" && firstLogged < next.due) {
 		return nil
 	}
 	return &recording.Event{Kind: next.kind, Cause: next.cause, Time: next.due}
@@ -82,7 +89,7 @@ func (p *page) isInLog(t *task) bool {
 type logIndex struct {
 	events []*recording.Event
 	pages  []int
-	// causes holds the Seqs of the events that have a cause, or that cancel it.
+	// causes holds the Seqs of the events that have a cause, cancel it, or run it as a module.
 	causes map[string][]int
 	names  []string
 }
@@ -93,10 +100,10 @@ func indexLog(log *recording.Log) *logIndex {
 		switch event.Kind {
 		case "page", "worker":
 			index.pages = append(index.pages, event.Seq)
-		case "timer", "frame", "idle", "post", "task", "script", "module":
+		case "timer", "frame", "idle", "post", "task", "script", "load":
 			index.causes[event.Cause] = append(index.causes[event.Cause], event.Seq)
 		}
-		for _, value := range event.Values["cancel"] {
+		for _, value := range slices.Concat(event.Values["cancel"], event.Values["module"]) {
 			var cause string
 			if json.Unmarshal(value, &cause) == nil {
 				index.causes[cause] = append(index.causes[cause], event.Seq)
@@ -112,7 +119,7 @@ func (l *logIndex) pageOf(position int) *recording.Event {
 }
 
 func (l *logIndex) endOfPage(position int) *recording.Event {
-	if at, _ := slices.BinarySearch(l.pages, position+1); at < len(l.pages) {
+	if at, _ := slices.BinarySearch(l.pages, max(position, 1)+1); at < len(l.pages) && l.pages[at] > 1 {
 		return l.events[l.pages[at]-2]
 	}
 	return l.events[len(l.events)-1]
@@ -132,8 +139,9 @@ func (l *logIndex) mentions(cause string, position int) bool {
 	return l.next(cause, l.pageOf(position).Seq) != nil
 }
 
+// isUnknown reports whether an event holds work that the agent saw no start of.
 func (l *logIndex) isUnknown(seq int) bool {
-	return seq <= len(l.events) && l.events[seq-1].Kind == "unknown"
+	return seq <= len(l.events) && l.events[seq-1].Kind == "unknown" && len(l.events[seq-1].Outputs) > 0
 }
 
 // nameLike returns the first name of a logged value that starts and ends so, or "".

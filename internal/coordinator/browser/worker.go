@@ -32,7 +32,7 @@ func (p *page) startWorker() {
 	p.loading = false
 	if p.Module {
 		p.graphs = append(p.graphs, &graph{url: p.URL})
-		p.unevaluated(p.graphs[0])
+		p.unevaluated(p.graphs[0], 0)
 		p.evaluateGraph(0)
 	} else {
 		p.report(p.realm.Try(func() { p.importScript(p.URL) }))

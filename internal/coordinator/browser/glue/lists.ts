@@ -133,7 +133,7 @@ class HeaderList {
 
 class FormFields {
   constructor(form?: HTMLFormElement, submitter?: HTMLElement) {
-    const entries = form ? Array.from(go.formEntries(form, submitter)) : [];
+    const entries = form ? Array.from(go.formEntries(form, submitter) ?? []) : [];
     // The agent's twin reads nothing here, so a chosen file is only a stand-in.
     const file = () => ({ name: '', size: 0, type: 'application/octet-stream', [Symbol.toStringTag]: 'File' });
     lists.set(this, { pairs: entries.map(([name, value, control]) => [name, control.type === 'file' ? file() : value]) });

@@ -24,8 +24,8 @@ const { dispatchEvent } = EventTarget.prototype;
 
 defineWindow();
 defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
-defineStorage();
 defineOpaque(new Set(go.own('globals').split(' ')));
+defineStorage();
 
 interface Message {
   channel: string;

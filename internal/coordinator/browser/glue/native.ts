@@ -46,7 +46,7 @@ interface Native {
   own(name: string): string;
   nameLike(start: string, end: string): string;
   /** The names of the event's values. */
-  names(): string[];
+  names(): string[] | null;
   makeUp(name: string, json: string): void;
   replace(name: string, json: string): void;
   clock(name: string): number;
@@ -80,7 +80,7 @@ interface Native {
   setHovered(node: EventTarget): void;
   setHTML(node: EventTarget, html: string): void;
   setControl(node: EventTarget, json: string): void;
-  formEntries(form: unknown, submitter: unknown): [name: string, value: string, control: HTMLInputElement][];
+  formEntries(form: unknown, submitter: unknown): [name: string, value: string, control: HTMLInputElement][] | null;
 
   parseURL(text: string, base: string): URLParts | null;
   changeURL(href: string, part: string, value: string): URLParts;

@@ -136,7 +136,8 @@ export function defineOpaque(names: Set<string>): void {
   defineLogged(globals.CSS as object, 'CSS', 'supports()');
   defineLogged(URL, 'URL', 'createObjectURL()');
   for (const [index, [name, type]] of Object.entries(SINGLETONS).entries()) {
-    if (names.has(name) || names.has(type)) replaceable(name, () => decodeValue({ $: 'opaque', id: ~index, v: [type] }));
+    const own = names.has(`Worker${type}`) ? `Worker${type}` : type;
+    if (names.has(own)) replaceable(name, () => decodeValue({ $: 'opaque', id: ~index, v: [own] }));
     else Reflect.deleteProperty(window, name);
   }
   for (const name of names) {

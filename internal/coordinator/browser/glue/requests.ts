@@ -17,7 +17,7 @@ const used = new Set<string>();
 
 /** Finds a request of the recorded event that this one has most likely taken the place of. */
 function changedRequest(method: string, url: URL): string | undefined {
-  const names = Array.from(go.names()).filter((name) => name.startsWith(`request ${method} `));
+  const names = Array.from(go.names() ?? []).filter((name) => name.startsWith(`request ${method} `));
   const samePath = names.filter((name) => name.split('?')[0] === `request ${method} ${url.pathname}`);
   const channel = samePath.length === 1 ? logged<string>(samePath[0] as string) : undefined;
   return channel && !used.has(channel) ? channel : undefined;

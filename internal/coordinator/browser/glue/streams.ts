@@ -177,6 +177,7 @@ class Readable {
 
   async pipeTo(destination: WritableStream, options: StreamPipeOptions = {}): Promise<void> {
     const [reader, writer] = [this.getReader(), destination.getWriter()];
+    writer.closed.catch((reason) => options.preventCancel || reader.cancel(reason).catch(() => {}));
     try {
       for (let next = await reader.read(); !next.done; next = await reader.read()) await writer.write(next.value);
       if (!options.preventClose) await writer.close();
@@ -280,6 +281,7 @@ class Transform {
       start(controller) {
         out = Object.assign(controller, { terminate: () => controller.close() });
       },
+      cancel: (reason) => void this.writable.abort(reason),
     });
     this.writable = new Writable({
       start: () => transformer.start?.(out),
