@@ -53,7 +53,7 @@ func (w *Window) TakeChanges() string {
 	var lines []string
 	for node := range log.added {
 		if settled(node.Parent) {
-			lines = append(lines, tree.NameOf(node)+" + "+describeNew(node))
+			lines = append(lines, tree.NameOf(node)+" + "+DescribeNew(node))
 		}
 	}
 	for parent := range log.emptied {
@@ -91,6 +91,9 @@ func (c changedValue) describe(old *string) string {
 		}
 		return "=" + *value
 	}
+	if c.local == "style" {
+		c.node.SettleStyle() // the agent has looked
+	}
 	var value *string
 	if attr := c.node.FindAttrNS(c.namespace, c.local); attr != nil {
 		value = &attr.Value
@@ -104,7 +107,8 @@ func (c changedValue) describe(old *string) string {
 // unsteadyAttributes are those whose text or place in a tag is up to the browser.
 var unsteadyAttributes = regexp.MustCompile(` (style|nonce)="([^"]*)"`)
 
-func describeNew(node *tree.Node) string {
+// DescribeNew is how a digest puts a subtree: as HTML, with only the styles that it covers.
+func DescribeNew(node *tree.Node) string {
 	if node.Type != tree.Element {
 		return node.Data
 	}

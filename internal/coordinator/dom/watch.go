@@ -101,6 +101,8 @@ func (w watcher) AttributeChanged(element *tree.Node, name tree.Name, old *strin
 		w.handlerAttributeChanged(element, attribute)
 	case attribute == "src" && element.Local == "script" && old == nil:
 		w.prepareScript(element)
+	case attribute == "style":
+		delete(extrasOf(element).fields, "style cells")
 	case attribute == "slot" && element.Parent != nil:
 		w.slotsMayChange(element.Parent)
 	case attribute == "name" && element.Is("slot"):

@@ -40,7 +40,8 @@ type Hooks struct {
 	// Now gives the timeStamp of an event that has none, when it is first read.
 	Now func() float64
 	// Decide answers what depends on layout or on the desktop: "focus", whether a node takes the
-	// focus, and "focusEvents", whether the page is in front, so that moving the focus fires events.
+	// focus; "sheet", whether a link's style sheet has loaded; and "focusEvents", whether
+	// the page is in front, so that moving the focus fires events.
 	Decide func(what string, node *tree.Node, guess bool) bool
 	// Script runs or loads a script that the page's parser did not make.
 	Script func(script *tree.Node)
@@ -52,6 +53,8 @@ type Hooks struct {
 	Navigate func(url string, from *tree.Node)
 	// Submit sends a form on a script's behalf. submitter may be nil.
 	Submit func(form, submitter *tree.Node)
+	// StyleSheet gives the text of a linked style sheet, if the recording has it.
+	StyleSheet func(url string) (text string, known bool)
 	// Listened hears that a target has been given a listener.
 	Listened func(target *goja.Object, eventType string)
 }

@@ -23,7 +23,8 @@ function comparableStyle(text: string): string {
   return kept;
 }
 
-function describeNew(node: Node): string {
+/** How a digest puts a subtree: as HTML, with only the styles that it covers. */
+export function describeNew(node: Node): string {
   if (typeOf(node) !== 1) return node.nodeValue ?? '';
   let styles = '';
   const html = outerHTML(node).replace(/ (style|nonce)="([^"]*)"/g, (_, name: string, value: string) => {

@@ -2,6 +2,7 @@ package idl
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -48,6 +49,8 @@ func (r *Registry) Exception(name, message string) *goja.Object {
 	return object
 }
 
+var hasContext = regexp.MustCompile(`^Failed to (execute|construct|set|read the '\w+' property from '(Window|Document|Storage|XMLHttpRequest))`)
+
 // context is how Chromium begins the message of an error from the member that is running.
 func (r *Registry) context() string {
 	switch m := r.running; {
@@ -63,7 +66,7 @@ func (r *Registry) context() string {
 // Throw throws a DOMException. The message gets Chromium's "Failed to execute…" before it,
 // unless it has that already.
 func (r *Registry) Throw(name, message string) {
-	if !strings.HasPrefix(message, "Failed to ") {
+	if !hasContext.MatchString(message) {
 		message = r.context() + message
 	}
 	if name == "TypeError" || name == "RangeError" {

@@ -1,7 +1,6 @@
 package idl
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/dop251/goja"
@@ -17,6 +16,8 @@ type Exotic struct {
 	// Named returns nil if there is no such property.
 	Named func(name string) any
 	Names func() []string
+	// HasNamed is for when Named would do more than look.
+	HasNamed func(name string) bool
 	// SetNamed reports whether it took the assignment; if not, it is an ordinary one.
 	SetNamed    func(name string, value goja.Value) bool
 	DeleteNamed func(name string)
@@ -99,6 +100,9 @@ func (t *traps) setIndex(target *goja.Object, index int, value, receiver goja.Va
 }
 
 func (t *traps) has(target *goja.Object, name string) bool {
+	if t.HasNamed != nil {
+		return t.HasNamed(name) || t.reflect(t.registry.pristine.has, target, name).ToBoolean()
+	}
 	return t.reflect(t.registry.pristine.has, target, name).ToBoolean() || t.Named != nil && t.Named(name) != nil
 }
 
@@ -158,9 +162,11 @@ func (t *traps) ownKeys(target *goja.Object) *goja.Object {
 		keys = append(keys, strconv.Itoa(index))
 	}
 	if t.Names != nil {
+		seen := map[string]bool{}
 		for _, name := range t.Names() {
-			if _, own := machine.Own(target, name); !own && !slices.Contains(keys, any(name)) {
-				keys = append(keys, name)
+			index, err := strconv.Atoi(name)
+			if _, own := machine.Own(target, name); !own && !seen[name] && (err != nil || !t.inRange(index)) {
+				keys, seen[name] = append(keys, name), true
 			}
 		}
 	}

@@ -66,10 +66,11 @@ func (n *Node) SetAttrNS(name Name, value string) {
 	n.attrChanged(attr.Name, &old, &value)
 }
 
-// SetStyle writes the style attribute on behalf of the element's style object. Unless it is
-// observed, Chromium adds that attribute only when somebody looks, so those set before then come first.
+// SetStyle writes the style attribute on behalf of the element's style object. Chromium adds
+// that attribute only when somebody looks, as an observer of old values does at the next change,
+// so attributes that are set before then come first.
 func (n *Node) SetStyle(text string, observed bool) {
-	late := !observed && (n.lateStyle || !n.HasAttr("style"))
+	late := !n.HasAttr("style") || n.lateStyle && !observed
 	n.SetAttr("style", text)
 	n.lateStyle = late
 }

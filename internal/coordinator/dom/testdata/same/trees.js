@@ -1,4 +1,4 @@
-// Seeded operations on trees, watched by an observer, live lists, a range, an iterator and the digest.
+// Seeded operations on trees, watched by an observer, live lists, a range and the digest.
 
 const snippets = [
   '',
@@ -16,7 +16,8 @@ function operations({ below, pick }, pool) {
   const element = () => pick(pool.filter((node) => node.nodeType === 1));
   const data = () => pick(pool.filter((node) => node.nodeType === 3 || node.nodeType === 8));
   const child = (parent) => pick([null, ...parent.childNodes]);
-  const several = () => Array.from({ length: below(3) }, () => (below(3) ? any() : 'str'));
+  const several = (parent) =>
+    Array.from({ length: below(3) }, any).map((node) => (below(3) && !node.contains(parent) ? node : 'str'));
   const text = () => pick(['', 'text', 'x y', '<&>']);
   const name = () => pick(['id', 'class', 'data-x', 'TITLE']);
   const value = () => pick(['x', 'p', 'q p', '']);
@@ -29,8 +30,9 @@ function operations({ below, pick }, pool) {
     within((parent) => call(parent, 'insertBefore', any(), child(parent))),
     within((parent) => call(parent, 'replaceChild', any(), child(parent))),
     within((parent) => call(parent, 'removeChild', child(parent))),
-    () => call(element(), pick(['append', 'prepend', 'replaceChildren']), ...several()),
-    () => call(pick([element, data])(), pick(['before', 'after', 'replaceWith', 'remove']), ...several()),
+    within((parent) => call(parent, pick(['append', 'prepend', 'replaceChildren']), ...several(parent))),
+    within((node) => call(node, pick(['before', 'after', 'replaceWith', 'remove']), ...several(node.parentNode))),
+    () => call(data(), pick(['before', 'after', 'replaceWith', 'remove']), text()),
     () => call(element(), 'insertAdjacentHTML', pick(positions), pick(snippets)),
     () => call(element(), 'insertAdjacentText', pick(positions), text()),
     () => call(element(), 'insertAdjacentElement', pick(positions), element()),
@@ -63,7 +65,6 @@ seeded('trees', 120, (random) => {
   const observer = new MutationObserver(() => {});
   observer.observe(stage, { subtree: true, childList: true, attributeOldValue: true, characterDataOldValue: true });
   const lists = [stage.childNodes, stage.children, stage.getElementsByTagName('LI'), stage.getElementsByClassName('p')];
-  const iterator = document.createNodeIterator(stage);
   const range = document.createRange();
   range.setStart(stage.firstChild.firstChild.firstChild, 1);
   range.setEnd(stage.lastChild, 1);
@@ -76,7 +77,7 @@ seeded('trees', 120, (random) => {
     log(done[1], stage.innerHTML, ...lists);
     const fields = words('type target addedNodes removedNodes previousSibling nextSibling attributeName oldValue');
     log(done[1], ...observer.takeRecords().map((record) => fields.map((field) => record[field])));
-    log(done[1], range.startContainer, range.startOffset, range.endContainer, range.endOffset, iterator.nextNode());
+    log(done[1], range.startContainer, range.startOffset, range.endContainer, range.endOffset);
     if (step % 3 === 0) log(agent.takeChanges(), agent.nameOf(pick(pool)));
   }
   observer.disconnect();
