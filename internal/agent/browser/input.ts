@@ -64,7 +64,10 @@ const record = guard((event: Event, stack: string) => {
   if (type === 'beforeinput') valueBefore = (target as HTMLInputElement).value;
   const control = type === 'input' || type === 'change' ? controlState(target, event as InputEvent) : undefined;
   if (type === 'input') valueBefore = undefined;
-  const data = { ...describeEvent(event), control };
+  const data = describeEvent(event);
+  data.control = control;
+  // `retake scrub` finds what was typed by this.
+  if ((target as HTMLInputElement).type === 'password') data.password = true;
   // The window's load and page events name the document as their target, but go no further.
   const atWindow = event.currentTarget === window && event.eventPhase === 2;
   const name = atWindow ? 'window' : (nameOf(target as Node) ?? `object ${knownID(target)}`);

@@ -50,7 +50,7 @@ function* actByDefault(type: string, target: Element): Steps {
   }
 }
 
-export function* input(type: string, name: string, { control, ...described }: Described): Steps {
+export function* input(type: string, name: string, { control, password: _, ...described }: Described): Steps {
   if (FOLLOWERS[cancelled]?.test(type)) return { rule: 8, reason: `the page has cancelled the ${cancelled} that led to it` };
   cancelled = '';
   const target = findTarget(name);
