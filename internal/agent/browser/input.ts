@@ -13,7 +13,7 @@ import { describeEvent, idOf, knownID } from './values.ts';
 const COSTLY = /^(device|pointerraw|unload|beforeunload|mousewheel|webkit(anim|trans))/;
 const WITHOUT_PROPERTY = 'DOMContentLoaded focusin focusout compositionstart compositionupdate compositionend textInput touchstart touchmove touchend touchcancel';
 /** The browser's events that a script can also bring about, and that a replay then fires by itself. */
-const SCRIPTABLE = /^(focus|blur|change|input|click|submit|reset|invalid|formdata|popstate|load$|before(toggle|input)|cancel|copy|cut)/;
+const SCRIPTABLE = /^(focus|blur|change|input|click|submit|reset|invalid|formdata|popstate|load$|before(toggle|input|unload)|cancel|copy|cut)/;
 const STAYS_IN_SHADOW = 'change submit reset invalid load error scroll scrollend select toggle close cancel transitionend animationend';
 
 const { captureStackTrace } = Error as { captureStackTrace?: (holder: object, above: unknown) => void };
@@ -91,6 +91,7 @@ export function hear(event: Event): void {
   const stack = !event.isTrusted || SCRIPTABLE.test(event.type) ? callers(hear) : '';
   if (!stack.includes('://')) record(event, stack);
   else if (/^(focus|blur)/.test(event.type)) doubtFocus();
+  else if (event.type === 'beforeunload' && event.isTrusted) value(event.type, true);
 }
 
 /** Hears an element that may be outside the document, such as a new Image. */

@@ -1,7 +1,7 @@
 // location and history. Moves within a page are modelled; the log brings any other page.
 
 import { clone } from './clone.ts';
-import { define, defineProperty, expose, fireAll, firing, go, page, type Steps, type URLParts } from './native.ts';
+import { define, defineProperty, expose, fireAll, firing, go, logged, page, type Steps, type URLParts } from './native.ts';
 import { originOf, PARTS } from './url.ts';
 import { decodeValue } from './values.ts';
 
@@ -27,13 +27,19 @@ export function* arrive(newURL: string, newState: unknown): Steps {
   });
 }
 
+function leave(url: string): void {
+  go.leave(url);
+  // The browser asks the page at once, or else in an event of its own.
+  if (logged('beforeunload')) go.fire(firing(window, 'beforeunload', 'BeforeUnloadEvent', { cancelable: true }));
+}
+
 export function navigate(reference: unknown): void {
   const target = go.parseURL(`${reference}`, document.baseURI);
   if (!target) throw new DOMException(`Failed to set the 'href' property on 'Location': '${reference}' is not a valid URL.`, 'SyntaxError');
   const { href } = target;
   if (href.startsWith('javascript:')) go.unmarked(() => go.evaluate(decodeURIComponent(href.slice(11))));
   else if (href.includes('#') && withoutHash(href) === withoutHash(go.url())) fireAll(arrive(href, null));
-  else if (href.startsWith('http')) go.leave(href);
+  else if (href.startsWith('http')) leave(href);
 }
 
 function changeEntry(method: string, data: unknown, url: unknown): void {
@@ -96,7 +102,7 @@ define(place, {
   ancestorOrigins: [],
   assign: (url: unknown) => navigate(url),
   replace: (url: unknown) => navigate(url),
-  reload: () => go.leave(go.url()),
+  reload: () => leave(go.url()),
   toString: () => go.url(),
 });
 

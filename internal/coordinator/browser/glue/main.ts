@@ -11,7 +11,7 @@ import { input } from './input.ts';
 import { apply, defineProperty, go, parse, type Steps } from './native.ts';
 import { callBack, defineOpaque } from './opaque.ts';
 import { hearPost } from './posts.ts';
-import { connections, type Incoming } from './requests.ts';
+import { connections, type Incoming, lingering } from './requests.ts';
 import { carryStorage, defineStorage } from './storage.ts';
 import { type Described, decodeEvent, decodeValue, objects, promises } from './values.ts';
 import { defineWindow } from './window.ts';
@@ -34,7 +34,7 @@ interface Message {
 }
 
 function* hear(channel: string, incoming: Incoming): Steps {
-  const listener = connections.get(channel);
+  const listener = connections.get(channel) ?? (incoming.type ? undefined : lingering.get(channel));
   return listener ? yield* listener(incoming) : { rule: 8, reason: 'the page has closed that connection, or never opened it' };
 }
 
@@ -58,7 +58,6 @@ export function* run(kind: string, cause: string, json: string, message?: Messag
     return yield* hear(channel, { type: message.type, bytes: new Uint8Array(message.buffer), isAdded: kind === 'message' });
   }
   if (kind === 'xhr' || kind === 'socket') {
-    // A request that has ended may have an event or two left, which the log has in the same task.
     return yield* hear(cause, { bytes: new Uint8Array(), isAdded: false });
   }
   const data = json ? parse(json) : null;

@@ -13,6 +13,8 @@ export interface Incoming {
 
 /** By the channel on which the page sends. */
 export const connections = new Map<string, (incoming: Incoming) => Steps>();
+/** The request that has ended last, whose last events may be logged apart from its end. */
+export const lingering = new Map<string, (incoming: Incoming) => Steps>();
 const used = new Set<string>();
 
 /** Finds a request of the recorded event that this one has most likely taken the place of. */

@@ -2,7 +2,7 @@ import { defineHandlers } from '../../../agent/browser/shared/handlers.ts';
 import { decode, type Ending, encodeRequest, type Head, join } from '../../../agent/browser/shared/messages.ts';
 import { expose, type Firing, fireAll, firing, go, logged, parse, type Steps, unsupported } from './native.ts';
 import { replayCall } from './opaque.ts';
-import { connections, hangUp, type Incoming, open, parseMessage } from './requests.ts';
+import { connections, hangUp, type Incoming, lingering, open, parseMessage } from './requests.ts';
 import { NativeURL } from './url.ts';
 
 /** An event that the browser fired: its type, the readyState, and the bytes loaded and in all. */
@@ -190,10 +190,14 @@ class Request extends Progressing {
       if (type === 'bytes') events = [['readystatechange', 3], ['progress', 3, size]];
       if (type === 'end') events = [['readystatechange', 4], [failed ? 'error' : 'load', 4, size], ['loadend', 4, size]];
     }
-    if (type === 'end') connections.delete(exchange.channel);
+    if (type === 'end') {
+      lingering.clear();
+      lingering.set(exchange.channel, (incoming) => this.#hear(exchange, incoming));
+      connections.delete(exchange.channel);
+    }
     for (const fired of events) {
       // A listener may have aborted the request. One that has started the next does not stop this one's events.
-      if (type !== 'end' && !connections.has(exchange.channel)) return;
+      if (fired[1] < 4 && !connections.has(exchange.channel)) return;
       yield this.#firing(fired);
     }
   }
