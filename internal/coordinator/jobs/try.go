@@ -1,10 +1,7 @@
-// Package jobs is the replays that workers do: for each kind, the asking side and the doing side.
 package jobs
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"slices"
 	"time"
 
@@ -14,11 +11,6 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/trial"
 	"github.com/retake-debugger/retake/internal/recording"
 )
-
-const kindTry = "try"
-
-// Handlers has every kind of job.
-var Handlers = map[string]cluster.Handler{kindTry: doTry}
 
 // A tryJob is a trial.Plan and its settings as plain data.
 type tryJob struct {
@@ -96,11 +88,7 @@ func (j *tryJob) code(rec *recording.Recording) *recording.Recording {
 	return view
 }
 
-func doTry(ctx context.Context, rec *recording.Recording, input json.RawMessage) (any, error) {
-	var job tryJob
-	if err := json.Unmarshal(input, &job); err != nil {
-		return nil, fmt.Errorf("reading a job: %w", err)
-	}
+func doTry(ctx context.Context, rec *recording.Recording, job tryJob) (*trial.Result, error) {
 	plan := trial.Plan{Code: job.code(rec), From: job.From, Statements: job.Statements, Messages: map[recording.Ref][]byte{}}
 	for _, each := range job.Messages {
 		plan.Messages[each.Event] = each.Data
