@@ -10,6 +10,7 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/api/library"
 	"github.com/retake-debugger/retake/internal/coordinator/api/protocol"
 	"github.com/retake-debugger/retake/internal/coordinator/api/traffic"
+	"github.com/retake-debugger/retake/internal/coordinator/debug"
 	"github.com/retake-debugger/retake/internal/coordinator/order"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -76,11 +77,18 @@ func (s *Server) search(ctx context.Context, params protocol.SearchParams) (matc
 	if err != nil {
 		return matches, err
 	}
+	var idle map[recording.Ref]bool
+	if params.Active {
+		if idle, err = withSession(ctx, s, params.Run, "", idleEvents); err != nil {
+			return matches, err
+		}
+	}
 	text := strings.ToLower(params.Text)
 	for _, entry := range snapshot.Order.Entries {
 		switch {
 		case ctx.Err() != nil:
 			return matches, ctx.Err()
+		case idle[entry.Ref()]:
 		case len(params.Hosts) > 0 && !slices.Contains(params.Hosts, entry.Log.Name):
 		case params.Messages && entry.Event.Input == nil && firstSentOutside(snapshot, entry) < 0:
 		case text == "" || mentions(entry, text):
@@ -88,6 +96,19 @@ func (s *Server) search(ctx context.Context, params protocol.SearchParams) (matc
 		}
 	}
 	return matches, nil
+}
+
+// idleEvents finds those in which nothing happened, such as input that no code listened for.
+func idleEvents(session *debug.Session) (map[recording.Ref]bool, error) {
+	idle := map[recording.Ref]bool{}
+	for _, entry := range session.Order.Entries {
+		if entry.Event.Input == nil && len(entry.Event.Outputs) == 0 {
+			// An event that the replay does not reach is not known to be idle.
+			end, err := session.End(entry.Ref())
+			idle[entry.Ref()] = err == nil && end.Statement == 0
+		}
+	}
+	return idle, nil
 }
 
 func mentions(entry *order.Entry, text string) bool {

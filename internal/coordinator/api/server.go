@@ -79,6 +79,7 @@ func (s *Server) route() {
 	rpc.Handle(s.router, protocol.Log, s.log)
 
 	rpc.Handle(s.router, protocol.Outputs, s.outputs)
+	rpc.Handle(s.router, protocol.GetPage, s.page)
 	rpc.Handle(s.router, protocol.Keys, s.keys)
 	rpc.Handle(s.router, protocol.GetKey, s.key)
 
@@ -86,6 +87,7 @@ func (s *Server) route() {
 	rpc.Handle(s.router, protocol.GetPath, s.path)
 
 	rpc.Handle(s.router, protocol.Try, s.try)
+	rpc.Handle(s.router, protocol.Shrink, s.shrink)
 	rpc.Handle(s.router, protocol.Compare, s.compare)
 	rpc.Handle(s.router, protocol.Patch, s.patch)
 	rpc.Handle(s.router, protocol.Save, s.save)

@@ -31,7 +31,8 @@ func (s *Server) try(ctx context.Context, params protocol.TryParams) (protocol.R
 	if err != nil {
 		return protocol.Run{}, err
 	}
-	plan, err := e.plan(ctx, params.Edits)
+	code := edit.New(rec)
+	plan, err := e.plan(ctx, code, params.Edits)
 	if err != nil {
 		return protocol.Run{}, err
 	}
@@ -53,7 +54,8 @@ func (s *Server) try(ctx context.Context, params protocol.TryParams) (protocol.R
 		return &library.Made{
 			Origin: protocol.Origin{Title: titleOf(params), Verdict: string(result.Verdict), Reason: result.Reason},
 			Comparison: protocol.Comparison{
-				Before: describeFailures(result.Recorded), After: describeFailures(result.Failures), Rows: aligned.rows(result.Changes), Notes: notesOf(result),
+				Before: describeFailures(result.Recorded), After: describeFailures(result.Failures), Rows: aligned.rows(result.Changes),
+Notes: append(notesOf(result), code.Notes...),
 			},
 		}, nil
 	})
@@ -75,8 +77,7 @@ func newAssertion(rec *recording.Recording, asked *protocol.Assertion) (*asserti
 	return assertion.New(rec, asked.Host, asked.Expression)
 }
 
-func (e *engine) plan(ctx context.Context, edits []protocol.Edit) (plan trial.Plan, err error) {
-	code := edit.New(e.snapshot.Recording)
+func (e *engine) plan(ctx context.Context, code *edit.Edit, edits []protocol.Edit) (plan trial.Plan, err error) {
 	froms := map[string]bool{}
 	for _, it := range edits {
 		if it.File == "" {
@@ -123,7 +124,7 @@ func (e *engine) replaceFile(code *edit.Edit, plan *trial.Plan, it protocol.Edit
 	if !utf8.Valid(old) {
 		return fmt.Errorf("%s is not UTF-8, and an edit here would change its other characters; use `retake try --patch`", it.File)
 	}
-	return code.Replace(it.File, withEndingsOf(old, it.Text))
+	return code.ReplaceOn(it.Host, it.File, withEndingsOf(old, it.Text))
 }
 
 // withEndingsOf gives an edited text the line endings that the client never saw, so that a patch

@@ -12,6 +12,8 @@ import (
 type File struct {
 	protocol.File
 	content content
+	// script names what a file from a source map was built into.
+	script string
 }
 
 // content is a blob of the recording, or the text that a source map has of a file as it was written.
@@ -37,17 +39,19 @@ func (s *Snapshot) listFiles() (files []File) {
 		}
 	}
 	for _, log := range s.Recording.Logs {
-		loaded := map[string]bool{"": true}
-		for _, file := range log.Files {
-			if loaded[file.Name] = true; file.Name != "" {
-				add(log.Name, File{protocol.File{Name: file.Name, Edited: file.Edited}, content{blob: file.Blob}})
-			}
-		}
+		// A map comes first: a tool such as tsx gives what it has built the name of the file as written.
+		written := map[string]bool{}
 		for _, sources := range sourcemap.Maps(s.Recording, log) {
 			for _, original := range sources.Originals {
-				if !loaded[original.Name] && original.Text != "" {
-					add(log.Name, File{protocol.File{Name: original.Name}, content{written: original.Text}})
+				if original.Text != "" {
+					written[original.Name] = true
+					add(log.Name, File{protocol.File{Name: original.Name}, content{written: original.Text}, sources.Script()})
 				}
+			}
+		}
+		for _, file := range log.Files {
+			if file.Name != "" && !written[file.Name] {
+				add(log.Name, File{File: protocol.File{Name: file.Name, Edited: file.Edited}, content: content{blob: file.Blob}})
 			}
 		}
 	}
@@ -55,20 +59,31 @@ func (s *Snapshot) listFiles() (files []File) {
 	return files
 }
 
-// File returns the file of that name, and its content. Where several have it, that of the host wins.
-func (s *Snapshot) File(hostName, name string) (File, []byte, error) {
-	var found File
-	for _, file := range s.Files() {
-		if file.Name == name && (found.Name == "" || slices.Contains(file.Hosts, hostName)) {
-			found = file
+// find returns the file of that name. Where several have it, that of the host wins.
+func (s *Snapshot) find(hostName, name string) (found File) {
+	files := s.Files()
+	at, _ := slices.BinarySearchFunc(files, name, func(file File, name string) int { return cmp.Compare(file.Name, name) })
+	for ; at < len(files) && files[at].Name == name; at++ {
+		if found.Name == "" || slices.Contains(files[at].Hosts, hostName) {
+			found = files[at]
 		}
 	}
-	switch {
-	case found.Name == "":
+	return found
+}
+
+// File returns a host's file, or else another's of that name, and its content.
+func (s *Snapshot) File(hostName, name string) (File, []byte, error) {
+	found := s.find(hostName, name)
+	if found.Name == "" {
 		return found, nil, protocol.Errorf(protocol.NotFound, "the recording has no file named %.200q", name)
-	case found.content.blob == "":
-		return found, []byte(found.content.written), nil
 	}
-	text, err := s.Recording.Blob(found.content.blob)
+	text, err := s.text(found.content)
 	return found, text, err
+}
+
+func (s *Snapshot) text(of content) ([]byte, error) {
+	if of.blob == "" {
+		return []byte(of.written), nil
+	}
+	return s.Recording.Blob(of.blob)
 }

@@ -61,15 +61,15 @@ type Page struct {
 	Time       float64
 }
 
-// PageKind is the kind of the event with which each of a tab's pages starts. Its cause is the URL.
-const PageKind = "page"
+// pageKind is the kind of the event with which each of a tab's pages starts. Its cause is the URL.
+const pageKind = "page"
 
 func outlineOf(s *Snapshot) outline {
 	logs := s.Recording.Logs
 	o := outline{command: s.Recording.Manifest.Command, hosts: s.Hosts(), events: len(s.Order.Entries)}
 	o.unfinished = len(logs) == 0 || slices.ContainsFunc(logs, func(log *recording.Log) bool { return log.Torn })
 	for _, entry := range s.Order.Entries {
-		if entry.Log.Kind == recording.Browser && entry.Event.Kind == PageKind {
+		if entry.Log.Kind == recording.Browser && entry.Event.Kind == pageKind {
 			o.pages = append(o.pages, Page{entry.Ref().String(), entry.Event.Cause, entry.Event.Time})
 		}
 	}

@@ -1,6 +1,6 @@
 package protocol
 
-// The methods that read logs. None of them needs a replay.
+// The methods that read logs. They need no replay.
 var (
 	Runs         = define[Nothing, RunList]("runs")
 	GetTimeline  = define[RunParams, Timeline]("timeline")
@@ -103,6 +103,8 @@ type SearchParams struct {
 	Hosts []string `json:"hosts,omitzero"`
 	// Messages keeps the events whose EventRow has a message.
 	Messages bool `json:"messages,omitzero"`
+	// Active keeps those that had an input or an output, or ran the app's code. It needs a replay.
+	Active bool `json:"active,omitzero"`
 }
 
 // Matches holds indexes, in order.

@@ -46,7 +46,12 @@ function pictureOf({ nodes, edges, story, root }: Graph): Picture {
     const before = story[at - 1];
     if (before && !leadsTo(before.id, step.id)) drawn.push({ from: before.id, to: step.id, kind: 'folded' });
   }
-  return { nodes: nodes.filter(({ id }) => shown.has(id)), edges: drawn, main, unseen: (id) => causesOf(id).filter((it) => !shown.has(it)).length };
+  return {
+    nodes: nodes.filter(({ id }) => shown.has(id)),
+    edges: drawn,
+    main,
+    unseen: (id) => causesOf(id).filter((it) => !shown.has(it)).length,
+  };
 }
 
 function card(node: Node, { main, unseen }: Picture, { boxes, cardWidth }: Layout): HTMLElement {
@@ -75,20 +80,35 @@ function card(node: Node, { main, unseen }: Picture, { boxes, cardWidth }: Layou
 
 function arrows({ edges, main }: Picture, { boxes, cardWidth }: Layout): SVGElement {
   const head = svg('path', { d: 'M0 0L6 3L0 6z', fill: 'context-stroke' });
-  const marker = svg('marker', { id: 'head', markerWidth: 6, markerHeight: 6, refX: 6, refY: 3, orient: 'auto', markerUnits: 'userSpaceOnUse' }, head);
+  const marker = svg(
+    'marker',
+    { id: 'head', markerWidth: 6, markerHeight: 6, refX: 6, refY: 3, orient: 'auto', markerUnits: 'userSpaceOnUse' },
+    head,
+  );
   const paths = edges.map(({ from, to, kind }) => {
     const [start, end] = [boxes.get(from), boxes.get(to)];
     const notable = (main.has(from) && main.has(to)) || [from, to].includes(selectedNode.get() ?? -1);
-    return start && end && svg('path', { d: route(start, end, cardWidth), class: `edge ${kind} ${notable ? 'main' : ''}` }, svg('title', {}, kind));
+    return (
+      start &&
+      end &&
+      svg('path', { d: route(start, end, cardWidth), class: `edge ${kind} ${notable ? 'main' : ''}` }, svg('title', {}, kind))
+    );
   });
   return svg('svg', { class: 'edges', 'aria-hidden': 'true' }, marker, paths);
 }
 
 function diagram(picture: Picture, room: number): Child {
   const layout = layOut(picture.nodes, picture.edges, picture.main, room);
-  const bands = layout.bands.map(({ host, width }) => h('div.band', { style: `${hostColour(host)}; width:${width}px` }, h('header', {}, host)));
+  const bands = layout.bands.map(({ host, width }) =>
+    h('div.band', { style: `${hostColour(host)}; width:${width}px` }, h('header', {}, host)),
+  );
   const cards = picture.nodes.map((node) => card(node, picture, layout));
-  return h('div.bands', { style: `width:${layout.width}px` }, h('div.band-row', {}, bands), h('div.graph', { style: `height:${layout.height}px` }, arrows(picture, layout), cards));
+  return h(
+    'div.bands',
+    { style: `width:${layout.width}px` },
+    h('div.band-row', {}, bands),
+    h('div.graph', { style: `height:${layout.height}px` }, arrows(picture, layout), cards),
+  );
 }
 
 export function graphView(visible: Readable<boolean>): HTMLElement {

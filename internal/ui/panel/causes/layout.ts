@@ -36,10 +36,13 @@ export function layOut(nodes: Node[], edges: Edge[], main: Set<number>, room: nu
   const rows = rowsOf(nodes, edges);
   const topRow = Math.max(0, ...rows.values());
   const mainFirst = (a: Node, b: Node) => Number(main.has(b.id)) - Number(main.has(a.id));
-  const grids = Array.from(Map.groupBy(nodes, ({ event }) => hostOf(event)), ([host, own]) => {
-    const byRow = Map.groupBy(own.toSorted(mainFirst), ({ id }) => rows.get(id) ?? 0);
-    return { host, byRow, columns: Math.max(...Array.from(byRow.values(), (row) => row.length)) };
-  });
+  const grids = Array.from(
+    Map.groupBy(nodes, ({ event }) => hostOf(event)),
+    ([host, own]) => {
+      const byRow = Map.groupBy(own.toSorted(mainFirst), ({ id }) => rows.get(id) ?? 0);
+      return { host, byRow, columns: Math.max(...Array.from(byRow.values(), (row) => row.length)) };
+    },
+  );
   const columns = grids.reduce((sum, grid) => sum + grid.columns, 0);
   const cardWidth = clamp(Math.floor((room - COLUMN_GAP * (columns + grids.length)) / columns), 148, 300);
   const boxes = new Map<number, Box>();

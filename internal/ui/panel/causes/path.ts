@@ -46,6 +46,6 @@ export function pathView(visible: Readable<boolean>): HTMLElement {
   const idle = empty('This run has no failure', 'A crash path leads from the making of an object to the crash that it caused.');
   return walkable(
     live(h('div.scroll'), () => path.show(render, idle)),
-    '.row',
+    '.path-step',
   );
 }

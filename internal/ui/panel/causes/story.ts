@@ -47,7 +47,9 @@ function step(node: StoryStep, at: number, story: StoryStep[]): HTMLElement {
   const starts = story[at - 1]?.event !== node.event;
   const others = node.with.map((other) => link(nodeWords(other), () => follow(other), `Where did ${other.name} come from?`));
   const unfold = () => unfolded.set([...unfolded.get(), node.id]);
-  const folded = Boolean(node.folded) && link(`+${node.folded}`, unfold, `Show the ${counted(node.folded ?? 0, 'step')} of copies and library code before this`);
+  const folded =
+    Boolean(node.folded) &&
+    link(`+${node.folded}`, unfold, `Show the ${counted(node.folded ?? 0, 'step')} of copies and library code before this`);
   const card = h(
     'div.step',
     { 'aria-current': node.id === selectedNode.get(), title: node.code },

@@ -20,6 +20,7 @@ const paths = {
   edit: 'M2.5 13.5l.7-3 7.8-7.8 2.3 2.3-7.8 7.8zM9.5 4.2l2.3 2.3',
   console: 'M3 4.5L6.5 8 3 11.5M8.5 12H13',
   code: 'M5.5 4.5L2 8l3.5 3.5M10.5 4.5L14 8l-3.5 3.5',
+  filter: 'M2.5 3h11L9.5 8.3v4.2l-3 1.2V8.3z',
   clear: 'M8 2.5a5.5 5.5 0 1 0 .01 0M4.2 11.8l7.6-7.6',
   why: 'M12.5 11a1.7 1.7 0 1 0 .01 0M3.5 1.6a1.7 1.7 0 1 0 .01 0M3.5 5v2a2 2 0 0 0 2 2h5a2 2 0 0 1 2 2',
   failure: 'M8 1.7a6.3 6.3 0 1 0 .01 0M8 4.8v3.7M8 11.1v.1',
@@ -27,8 +28,6 @@ const paths = {
   shrink: 'M2 2l4.5 4.5M6.5 3v3.5H3M14 14L9.5 9.5M9.5 13V9.5H13',
   download: 'M8 2v8M5 7l3 3 3-3M3 13.5h10',
   chevron: 'M6 4l4 4-4 4',
-  previous: 'M4 10l4-4 4 4',
-  next: 'M4 6l4 4 4-4',
 };
 
 export type IconName = keyof typeof paths;

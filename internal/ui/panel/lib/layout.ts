@@ -1,4 +1,5 @@
-import { h, onlyIf } from './dom.ts';
+import { h, iconButton, onlyIf } from './dom.ts';
+import type { IconName } from './icons.ts';
 import { clamp } from './format.ts';
 import { computed, effect, type Readable, remembered, type Signal } from './signal.ts';
 
@@ -80,6 +81,18 @@ export function field(label: string, text: Signal<string>, type: 'search' | 'tex
     if (input.value !== text.get()) input.value = text.get();
   });
   return input;
+}
+
+/** An icon that is on or off. */
+export function toggle(name: IconName, label: string, on: Signal<boolean>): HTMLElement {
+  return pressedWhile(() => on.get(), iconButton(name, label, () => on.set(!on.get())));
+}
+
+export function pressedWhile(holds: () => boolean, control: HTMLElement): HTMLElement {
+  effect(() => {
+    control.ariaPressed = String(holds());
+  });
+  return control;
 }
 
 export function checkbox(label: string, checked: Signal<boolean>, title?: string): HTMLElement {

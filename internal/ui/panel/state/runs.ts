@@ -1,6 +1,6 @@
 // What the logs say of the runs. None of it waits for a replay.
 
-import { computed, effect, Signal } from '../lib/signal.ts';
+import { computed, effect, remembered, Signal } from '../lib/signal.ts';
 import type { EventRow, Host } from '../protocol.ts';
 import { call, runsEdition, status } from './client.ts';
 import { Order } from './order.ts';
@@ -51,17 +51,20 @@ export function hostsOfKind(kind: string): Host[] {
 export const hiddenHosts = new Signal<ReadonlySet<string>>(new Set());
 
 /** The indexes of the events that pass the filters, and those of `extra`. */
-export function filtered(run: string, superseded: AbortSignal, extra: { text: string; messages?: boolean }): Promise<number[]> {
+export function filtered(run: string, superseded: AbortSignal, extra: { text: string; messages?: boolean; active?: boolean }): Promise<number[]> {
   const hosts = order.get()?.hosts.map(({ name }) => name);
   const shown = hosts?.filter((name) => !hiddenHosts.get().has(name));
   if (!shown?.length) return Promise.resolve([]);
   return call('search', { run, hosts: shown, ...extra }, superseded).then(({ indexes }) => indexes);
 }
 
+export const hidesIdle = remembered('events.hideIdle', false);
+
 /** It is empty while nothing is filtered out. */
 export const matches = aboutRun((run, superseded) => {
   const text = place.find.get();
-  return text || hiddenHosts.get().size > 0 ? filtered(run, superseded, { text }) : undefined;
+  const active = hidesIdle.get();
+  return text || active || hiddenHosts.get().size > 0 ? filtered(run, superseded, { text, active }) : undefined;
 });
 
 // Rows are fetched as they come into view, and kept by event.

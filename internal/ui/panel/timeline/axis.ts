@@ -2,17 +2,20 @@ import { clamp, lowerBound } from '../lib/format.ts';
 
 /** The room at each end, in pixels. */
 const MARGIN = 14;
-const MOST_PIXELS_BETWEEN_EVENTS = 120;
+const MOST_PIXELS_BETWEEN_EVENTS = 60;
 
 /**
  * Places events along the timeline. A recording is bursts of events within a millisecond and long
- * waits between them, so by default each event gets room of its own and waits count by their logarithm.
+ * waits between them, so by default each event gets room of its own, more if it has an arrow,
+ * and waits count by their logarithm.
  */
-export function spread(times: number[], toScale: boolean): Float64Array {
+export function spread({ times, links }: { times: number[]; links: number[] }, toScale: boolean): Float64Array {
   if (toScale) return Float64Array.from(times);
   const places = new Float64Array(times.length);
+  const room = new Uint8Array(times.length).fill(1);
+  for (const index of links) room[index] = 4;
   for (let i = 1; i < times.length; i++) {
-    places[i] = (places[i - 1] ?? 0) + 1 + Math.log1p(((times[i] ?? 0) - (times[i - 1] ?? 0)) / 10);
+    places[i] = (places[i - 1] ?? 0) + (room[i] ?? 1) + Math.log1p(((times[i] ?? 0) - (times[i - 1] ?? 0)) / 10);
   }
   return places;
 }

@@ -1,5 +1,6 @@
 import { fill, h, iconButton, live } from '../lib/dom.ts';
 import { clamp, lowerBound, seconds } from '../lib/format.ts';
+import { toggle } from '../lib/layout.ts';
 import { effect, remembered, Signal, untracked } from '../lib/signal.ts';
 import { failures, goTo } from '../state/pause.ts';
 import { hiddenHosts, matches, order, rowOf, runId, selectedIndex } from '../state/runs.ts';
@@ -152,12 +153,11 @@ function tooltip(): HTMLElement {
 export function timeline(): HTMLElement {
   const label = 'Timeline. Left and right arrows select events; plus, minus and zero zoom.';
   const canvas = h('canvas', { tabindex: 0, role: 'application', 'aria-label': label });
-  const scale = iconButton('clock', 'Draw time to scale', () => toScale.set(!toScale.get()));
   const controls = [
     iconButton('zoomIn', 'Zoom in', () => zoom(2), '+'),
     iconButton('zoomOut', 'Zoom out', () => zoom(0.5), '-'),
     iconButton('fit', 'Show the whole run', () => range.set(undefined), '0'),
-    scale,
+    toggle('clock', 'Draw time to scale', toScale),
   ];
   const lanes = h('div.lanes', {}, live(h('div.lane-labels'), laneLabels), h('div.lane-canvas', {}, canvas));
   const element = h('section.timeline', { 'aria-label': 'Timeline' }, lanes, h('div.timeline-controls', {}, controls), tooltip());
@@ -175,10 +175,10 @@ export function timeline(): HTMLElement {
     found.set(indexes && byLane);
   });
   effect(() => element.style.setProperty('--lane', `${laneHeight.get()}px`));
-  effect(() => places.set(spread(order.get()?.times ?? [], toScale.get())));
+  effect(() => places.set(spread(order.get() ?? { times: [], links: [] }, toScale.get())));
   effect(() => {
     runId.get();
-    scale.ariaPressed = String(toScale.get());
+    toScale.get();
     range.set(undefined);
   });
   effect(() => {

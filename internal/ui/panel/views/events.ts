@@ -1,16 +1,16 @@
 // The two lists of events: all of them, and those that carry a message.
 
-import { type Child, empty, h, iconButton, live, onlyIf } from '../lib/dom.ts';
+import { type Child, empty, h, live, onlyIf } from '../lib/dom.ts';
 import { bytes, counted, lowerBound, seconds } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
-import { field } from '../lib/layout.ts';
+import { field, toggle } from '../lib/layout.ts';
 import { effect, type Readable, Signal } from '../lib/signal.ts';
 import { VirtualList } from '../lib/virtual.ts';
 import type { EventRow } from '../protocol.ts';
 import { failures, goTo } from '../state/pause.ts';
 import { hostOf, place } from '../state/place.ts';
 import type { Resource } from '../state/resource.ts';
-import { aboutRun, filtered, matches, order, rowOf, selectedIndex } from '../state/runs.ts';
+import { aboutRun, filtered, hidesIdle, matches, order, rowOf, selectedIndex } from '../state/runs.ts';
 import { selectNeighbour } from '../timeline/timeline.ts';
 import { bar, column, eventChip, eventWords, hostColour } from './parts.ts';
 
@@ -70,13 +70,12 @@ export function eventsView(): HTMLElement {
     bar(
       search,
       count,
-      iconButton('previous', 'Previous event', () => selectNeighbour(-1)),
-      iconButton('next', 'Next event', () => selectNeighbour(1)),
+      toggle('filter', 'Hide events in which nothing happened', hidesIdle),
     ),
     eventList(
       'Events',
       matches,
-      () => place.find.get(),
+      () => `${place.find.get()} ${hidesIdle.get()}`,
       (event, row) => [eventChip(event), eventWords(row)],
     ),
   );

@@ -1,7 +1,7 @@
 import { button, type Child, h, iconButton, live, onlyIf } from '../lib/dom.ts';
 import { counted } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
-import { choice } from '../lib/layout.ts';
+import { choice, pressedWhile, toggle } from '../lib/layout.ts';
 import { effect, remembered } from '../lib/signal.ts';
 import type { Run } from '../protocol.ts';
 import { cancelLongWork, progress, status } from '../state/client.ts';
@@ -58,23 +58,10 @@ function progressBar(): HTMLElement {
   return onlyIf(() => progress.get(), h('div.popover.progress', { role: 'status' }, words, meter, button('Cancel', cancelLongWork)));
 }
 
-function toggle(control: HTMLElement, pressed: () => boolean): HTMLElement {
-  effect(() => {
-    control.ariaPressed = String(pressed());
-  });
-  return control;
-}
-
 export function toolbar(): HTMLElement {
   const debugging = () => run.get() && !showsCrashes();
   const crashes = button('Crashes', () => place.view.set(showsCrashes() ? 'source' : 'crashes'), { id: 'crashes' });
-  const panes = [
-    toggle(
-      iconButton('lanes', 'Timeline', () => timelineIsOpen.set(!timelineIsOpen.get())),
-      () => timelineIsOpen.get(),
-    ),
-    toggle(iconButton('console', 'Console', toggleConsole, 'Esc'), () => consoleIsOpen.get()),
-  ];
+  const panes = [toggle('lanes', 'Timeline', timelineIsOpen), pressedWhile(() => consoleIsOpen.get(), iconButton('console', 'Console', toggleConsole, 'Esc'))];
   return h(
     'header.toolbar',
     {},
@@ -91,7 +78,7 @@ export function toolbar(): HTMLElement {
     h(
       'div.group.end',
       {},
-      onlyIf(() => greeting.get()?.crashes && runs.get()?.length, toggle(crashes, showsCrashes)),
+      onlyIf(() => greeting.get()?.crashes && runs.get()?.length, pressedWhile(showsCrashes, crashes)),
       onlyIf(debugging, h('span.group', {}, panes)),
       iconButton('theme', 'Switch between light and dark', switchTheme),
       iconButton('help', 'Keyboard shortcuts', showShortcuts, '?'),
