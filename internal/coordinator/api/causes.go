@@ -70,6 +70,14 @@ func describeNode(node provenance.Node) protocol.Node {
 	}
 }
 
+func describeStep(step provenance.Step) protocol.StoryStep {
+	described := protocol.StoryStep{Node: describeNode(step.Node), Says: step.Says, During: step.During, Folded: step.Folded}
+	for _, other := range step.With {
+		described.With = append(described.With, describeNode(other))
+	}
+	return described
+}
+
 func describeAnswer(answer *provenance.Answer) protocol.Graph {
 	graph := protocol.Graph{Root: answer.Root, Total: answer.Total, Notes: answer.Notes}
 	for _, node := range answer.Nodes {
@@ -79,11 +87,7 @@ func describeAnswer(answer *provenance.Answer) protocol.Graph {
 		graph.Edges = append(graph.Edges, protocol.Edge{From: edge.From, To: edge.To, Kind: string(edge.Kind)})
 	}
 	for _, step := range answer.Story {
-		described := protocol.StoryStep{Node: describeNode(step.Node), Says: step.Says, During: step.During, Folded: step.Folded}
-		for _, other := range step.With {
-			described.With = append(described.With, describeNode(other))
-		}
-		graph.Story = append(graph.Story, described)
+		graph.Story = append(graph.Story, describeStep(step))
 	}
 	if len(answer.Divergences) > 0 {
 		graph.Notes = append(graph.Notes, "the traced replay diverged at "+answer.Divergences[0].Event+", so this answer is in doubt")

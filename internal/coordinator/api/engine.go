@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/retake-debugger/retake/internal/coordinator/api/library"
+	"github.com/retake-debugger/retake/internal/coordinator/api/protocol"
 	"github.com/retake-debugger/retake/internal/coordinator/api/rpc"
 	"github.com/retake-debugger/retake/internal/coordinator/debug"
 	"github.com/retake-debugger/retake/internal/coordinator/provenance"
@@ -21,6 +22,7 @@ type engine struct {
 	snapshot *library.Snapshot
 
 	causes *provenance.Session
+	differences rpc.Shared[protocol.Differences] // from the run's parent
 
 	session rpc.Shared[*debug.Session]
 	turn    chan struct{} // held while the session is in use

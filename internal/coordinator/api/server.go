@@ -89,6 +89,7 @@ func (s *Server) route() {
 	rpc.Handle(s.router, protocol.Try, s.try)
 	rpc.Handle(s.router, protocol.Shrink, s.shrink)
 	rpc.Handle(s.router, protocol.Compare, s.compare)
+	rpc.Handle(s.router, protocol.Diff, s.diff)
 	rpc.Handle(s.router, protocol.Patch, s.patch)
 	rpc.Handle(s.router, protocol.Save, s.save)
 	rpc.Handle(s.router, protocol.Discard, s.discard)

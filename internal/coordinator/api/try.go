@@ -55,7 +55,7 @@ func (s *Server) try(ctx context.Context, params protocol.TryParams) (protocol.R
 			Origin: protocol.Origin{Title: titleOf(params), Verdict: string(result.Verdict), Reason: result.Reason},
 			Comparison: protocol.Comparison{
 				Before: describeFailures(result.Recorded), After: describeFailures(result.Failures), Rows: aligned.rows(result.Changes),
-Notes: append(notesOf(result), code.Notes...),
+				Notes: append(notesOf(result), code.Notes...),
 			},
 		}, nil
 	})

@@ -416,6 +416,7 @@ export interface SearchParams {
   text?: string;
   hosts?: string[];
   messages?: boolean;
+  active?: boolean;
 }
 export interface SeekParams {
   run: string;

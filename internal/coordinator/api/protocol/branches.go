@@ -74,17 +74,25 @@ type ComparedEvent struct {
 	Count    int      `json:"count,omitzero"`
 }
 
-// Differences say, statement by statement, where a run parts from its parent.
+// Differences say how a run differs from its parent.
 type Differences struct {
-	Differences []Difference `json:"differences"`
+	// Statements starts with the one at which the runs part.
+	Statements []Difference `json:"statements"`
+	Endings    []Ending     `json:"endings"`
 }
 
-// A Difference is one thing that went or ended otherwise. Its place is in the newer run.
+// A Difference is a statement that went otherwise. A run that did not run it has no side.
 type Difference struct {
-	Title  string `json:"title"`
-	Event  string `json:"event,omitzero"`
-	File   string `json:"file,omitzero"`
-	Line   int    `json:"line,omitzero"`
+	Before *StoryStep `json:"before,omitzero"`
+	After  *StoryStep `json:"after,omitzero"`
+}
+
+// An Ending is something that the runs leave different. It is empty for a run that lacks it.
+type Ending struct {
+	// Kind is failure, dom, redis, output or message.
+	Kind   string `json:"kind"`
+	Host   string `json:"host"`
+	Name   string `json:"name"`
 	Before string `json:"before"`
 	After  string `json:"after"`
 }

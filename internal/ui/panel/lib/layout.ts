@@ -1,6 +1,6 @@
 import { h, iconButton, onlyIf } from './dom.ts';
-import type { IconName } from './icons.ts';
 import { clamp } from './format.ts';
+import type { IconName } from './icons.ts';
 import { computed, effect, type Readable, remembered, type Signal } from './signal.ts';
 
 export interface Tab {
@@ -85,7 +85,10 @@ export function field(label: string, text: Signal<string>, type: 'search' | 'tex
 
 /** An icon that is on or off. */
 export function toggle(name: IconName, label: string, on: Signal<boolean>): HTMLElement {
-  return pressedWhile(() => on.get(), iconButton(name, label, () => on.set(!on.get())));
+  return pressedWhile(
+    () => on.get(),
+    iconButton(name, label, () => on.set(!on.get())),
+  );
 }
 
 export function pressedWhile(holds: () => boolean, control: HTMLElement): HTMLElement {

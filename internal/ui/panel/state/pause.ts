@@ -77,6 +77,8 @@ export function goToLine(where: Omit<SeekParams, 'run'>): void {
   const run = runId.get();
   if (run === undefined) return;
   showSource(where.host ?? '', where.file, where.line);
+  // In a run that has only now been opened, this keeps its opening from being gone to instead.
+  if (!place.at.get() && where.event) place.at.set(where.event);
   attempt(call('seek', { run, ...where }).then((pause) => arrive(run, pause)));
 }
 

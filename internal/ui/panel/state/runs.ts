@@ -51,7 +51,11 @@ export function hostsOfKind(kind: string): Host[] {
 export const hiddenHosts = new Signal<ReadonlySet<string>>(new Set());
 
 /** The indexes of the events that pass the filters, and those of `extra`. */
-export function filtered(run: string, superseded: AbortSignal, extra: { text: string; messages?: boolean; active?: boolean }): Promise<number[]> {
+export function filtered(
+  run: string,
+  superseded: AbortSignal,
+  extra: { text: string; messages?: boolean; active?: boolean },
+): Promise<number[]> {
   const hosts = order.get()?.hosts.map(({ name }) => name);
   const shown = hosts?.filter((name) => !hiddenHosts.get().has(name));
   if (!shown?.length) return Promise.resolve([]);

@@ -10,7 +10,7 @@ import { making, shrink } from '../state/edits.ts';
 import { failures, goToFailure, replay } from '../state/pause.ts';
 import { place } from '../state/place.ts';
 import { sentence } from '../state/resource.ts';
-import { runId } from '../state/runs.ts';
+import { run, runId } from '../state/runs.ts';
 import { ask } from '../state/why.ts';
 import { eventChip, eventLink, placeText, spacer } from './parts.ts';
 
@@ -87,7 +87,8 @@ function strips(): Child {
   return [
     failure && failureStrip(failure),
     divergences[0] && divergenceStrip(divergences[0], divergences.length - 1),
-    !failure && notes[0] && h('div.strip', { title: notes.join('\n') }, h('span.words.dim', {}, notes.map(sentence).join(' '))),
+    // A live recording's logs have no end yet, which its notes would only say at length.
+    !failure && !run.get()?.live && notes[0] && h('div.strip', { title: notes.join('\n') }, h('span.words.dim', {}, notes.map(sentence).join(' '))),
   ];
 }
 

@@ -4,9 +4,8 @@ import { button, type Child, h, link, live, onlyIf, section } from '../lib/dom.t
 import { counted } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
 import { computed, type Readable, Signal } from '../lib/signal.ts';
-import type { ComparedEvent, Comparison, Difference, Failure } from '../protocol.ts';
+import type { ComparedEvent, Comparison, Difference, Differences, Ending, Failure } from '../protocol.ts';
 import { call } from '../state/client.ts';
-import { goTo } from '../state/pause.ts';
 import { openRun, place } from '../state/place.ts';
 import { attempt, type Resource, sentence, tell } from '../state/resource.ts';
 import { aboutRun, run, runs } from '../state/runs.ts';
@@ -59,11 +58,7 @@ function outcome(id: string, failures: Failure[]): Child {
 function comparedRow({ kind, before, after, label, messages, count = 0 }: ComparedEvent): HTMLElement {
   if (kind === 'gap') return h('div.gap', {}, `${counted(count, 'event')} the same`);
   const side = (id: string | undefined, event: string | undefined) => {
-    const open = () => {
-      if (id !== run.get()?.id) openRun(id ?? '');
-      goTo(event ?? '');
-      place.view.set('source');
-    };
+    const open = () => openIn(id, { event });
     return event && link([eventChip(event), h('span.words', {}, label)], open, `Go to ${event} in ${id}`);
   };
   const row = sides(side(parent.get(), before), [side(run.get()?.id, after), kind !== 'same' && badge(kind)]);
@@ -82,14 +77,36 @@ function comparedEvents({ rows }: Comparison, limit: Signal<number>): HTMLElemen
   return section(`Events: ${counts}`, rows.slice(0, limit.get()).map(comparedRow), more);
 }
 
-function differenceRow(difference: Difference): HTMLElement {
-  const { title, event, file, line, before, after } = difference;
-  const open = () => {
-    visit(difference);
-    place.view.set('source');
-  };
-  const heading = h('div.group', {}, h('span', {}, title), event && link([eventChip(event), placeText(file, line)], open));
-  return h('div.difference', {}, heading, sides(h('pre.was', {}, before), h('pre.is', {}, after)));
+/** Goes to an event, or to a statement of it, in one of the two runs. */
+function openIn(id: string | undefined, where: Parameters<typeof visit>[0]): void {
+  if (id !== run.get()?.id) openRun(id ?? '');
+  visit(where);
+  place.view.set('source');
+}
+
+function contrast(heading: Child, before: string | undefined, after: string | undefined): HTMLElement {
+  return h('div.difference', {}, h('div.group', {}, heading), sides(before && h('pre.was', {}, before), after && h('pre.is', {}, after)));
+}
+
+function differenceRow({ before, after }: Difference): Child {
+  const step = after ?? before;
+  const open = () => step && openIn(after ? run.get()?.id : parent.get(), step);
+  return step && contrast(link([eventChip(step.event), placeText(step.file, step.line)], open), before?.says, after?.says);
+}
+
+function endingRow({ kind, host, name, before, after }: Ending): HTMLElement {
+  return contrast([eventChip(host), badge(kind), h('span.words.mono', { title: name }, name)], before, after);
+}
+
+function differences({ statements, endings }: Differences): Child {
+  const [first, ...later] = statements;
+  const following = section(`What follows: ${counted(later.length, 'line')}`, later.map(differenceRow));
+  following.removeAttribute('open');
+  return [
+    first && section('Where the runs part', differenceRow(first)),
+    later.length > 0 && following,
+    endings.length > 0 && section('What ends differently', endings.map(endingRow)),
+  ];
 }
 
 function patchLines(patch: string): HTMLElement {
@@ -147,7 +164,7 @@ export function compareView(visible: Readable<boolean>): HTMLElement {
     ]),
     live(h('div'), () => patch.get()?.patch && section('The edit', patchLines(patch.get()?.patch ?? ''))),
     pages(wanted),
-    part(diff, ({ differences }) => differences.length > 0 && section('Where the runs part', differences.map(differenceRow))),
+    part(diff, differences),
     live(h('div'), () => comparison.get()?.rows.length !== 0 && comparison.get() && comparedEvents(comparison.get() as Comparison, limit)),
   );
 }

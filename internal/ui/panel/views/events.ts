@@ -67,11 +67,7 @@ export function eventsView(): HTMLElement {
   });
   const count = live(h('span.count', { role: 'status' }), () => (matches.get() ?? order.get())?.length.toLocaleString('en'));
   return column(
-    bar(
-      search,
-      count,
-      toggle('filter', 'Hide events in which nothing happened', hidesIdle),
-    ),
+    bar(search, count, toggle('filter', 'Hide events in which nothing happened', hidesIdle)),
     eventList(
       'Events',
       matches,

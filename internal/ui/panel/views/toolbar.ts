@@ -61,7 +61,10 @@ function progressBar(): HTMLElement {
 export function toolbar(): HTMLElement {
   const debugging = () => run.get() && !showsCrashes();
   const crashes = button('Crashes', () => place.view.set(showsCrashes() ? 'source' : 'crashes'), { id: 'crashes' });
-  const panes = [toggle('lanes', 'Timeline', timelineIsOpen), pressedWhile(() => consoleIsOpen.get(), iconButton('console', 'Console', toggleConsole, 'Esc'))];
+  const panes = [
+    toggle('lanes', 'Timeline', timelineIsOpen),
+    pressedWhile(() => consoleIsOpen.get(), iconButton('console', 'Console', toggleConsole, 'Esc')),
+  ];
   return h(
     'header.toolbar',
     {},
