@@ -2,6 +2,7 @@ package api
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -9,26 +10,11 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/api/protocol"
 )
 
-// longRun has 100,000 events, and fails in the last.
-const longRun = `const totals = new Map();
-function add(name, amount) {
-  const total = (totals.get(name) ?? 0) + amount;
-  totals.set(name, total);
-  return total;
-}
-function turn(n) {
-  const total = add('table ' + (n % 10), n);
-  if (n === 100000) throw new Error('the total is ' + total);
-  setImmediate(turn, n + 1);
-}
-turn(1);
-`
-
 // BenchmarkStep times what the panel asks for at each step, through the websocket: the new pause,
 // and then its variables. It starts at the end of a run of 100,000 events. Steps forwards are the
 // baseline. A jump goes back to an event far from the last pause.
 func BenchmarkStep(b *testing.B) {
-	c, _ := recorded(b, map[string]string{"main.js": longRun})
+	c, _ := recorded(b, map[string]string{"main.js": string(must(os.ReadFile("testdata/long.js")))})
 	began := time.Now()
 	replay := ask(c, protocol.GetReplay, protocol.RunParams{Run: run})
 	indexing := time.Since(began)

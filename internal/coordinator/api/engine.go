@@ -21,7 +21,7 @@ type engine struct {
 	run      *library.Run
 	snapshot *library.Snapshot
 
-	causes *provenance.Session
+	causes      *provenance.Session
 	differences rpc.Shared[protocol.Differences] // from the run's parent
 
 	session rpc.Shared[*debug.Session]

@@ -92,15 +92,12 @@ export interface CrashedSource {
   excluded: number[];
 }
 export interface Difference {
-  title: string;
-  event?: string;
-  file?: string;
-  line?: number;
-  before: string;
-  after: string;
+  before?: StoryStep;
+  after?: StoryStep;
 }
 export interface Differences {
-  differences: Difference[];
+  statements: Difference[];
+  endings: Ending[];
 }
 export interface Divergence {
   event: string;
@@ -118,6 +115,13 @@ export interface Edit {
   file?: string;
   text: string;
   at?: string;
+}
+export interface Ending {
+  kind: string;
+  host: string;
+  name: string;
+  before: string;
+  after: string;
 }
 export interface EventDetail {
   event: string;

@@ -50,7 +50,7 @@ type Run struct {
 type outline struct {
 	command    []string
 	hosts      []protocol.Host
-	events     int
+	events, loads int
 	pages      []Page
 	unfinished bool
 }
@@ -68,6 +68,9 @@ func outlineOf(s *Snapshot) outline {
 	logs := s.Recording.Logs
 	o := outline{command: s.Recording.Manifest.Command, hosts: s.Hosts(), events: len(s.Order.Entries)}
 	o.unfinished = len(logs) == 0 || slices.ContainsFunc(logs, func(log *recording.Log) bool { return log.Torn })
+	for _, log := range logs {
+		o.loads += len(log.Files)
+	}
 	for _, entry := range s.Order.Entries {
 		if entry.Log.Kind == recording.Browser && entry.Event.Kind == pageKind {
 			o.pages = append(o.pages, Page{entry.Ref().String(), entry.Event.Cause, entry.Event.Time})
@@ -105,7 +108,7 @@ func (r *Run) Pages() []Page {
 func (r *Run) Describe() protocol.Run {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	described := protocol.Run{ID: r.ID, Live: r.live, Command: r.outline.command, Hosts: r.outline.hosts, Events: r.outline.events}
+	described := protocol.Run{ID: r.ID, Live: r.live, Command: r.outline.command, Hosts: r.outline.hosts, Events: r.outline.events, Loads: r.outline.loads}
 	if r.Parent == nil {
 		described.Path = r.Path
 	} else {

@@ -36,6 +36,8 @@ type Run struct {
 	Command []string `json:"command"`
 	Hosts   []Host   `json:"hosts"`
 	Events  int      `json:"events"`
+	// Loads counts the files that its hosts have loaded. The answer to `files` changes only with it.
+	Loads int `json:"loads"`
 	// Live says that some log has no end yet, and has grown of late.
 	Live bool `json:"live"`
 	// Problem says why the recording cannot be read.

@@ -18,6 +18,7 @@ export const run = computed(() => runs.get()?.find(({ id }) => id === place.run.
 /** The id of the run on show, once the server is known to have it. */
 export const runId = computed(() => run.get()?.id);
 const eventCount = computed(() => run.get()?.events);
+const loadCount = computed(() => run.get()?.loads);
 
 /** A resource about the run on show. It is emptied when another is chosen. */
 export function aboutRun<T>(ask: (run: string, superseded: AbortSignal) => Promise<T> | undefined): Resource<T> {
@@ -38,7 +39,7 @@ export const order = aboutRun(async (run, superseded) => {
 });
 
 export const files = aboutRun(async (run, superseded) => {
-  eventCount.get();
+  loadCount.get();
   return (await call('files', { run }, superseded)).files;
 });
 

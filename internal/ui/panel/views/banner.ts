@@ -88,7 +88,10 @@ function strips(): Child {
     failure && failureStrip(failure),
     divergences[0] && divergenceStrip(divergences[0], divergences.length - 1),
     // A live recording's logs have no end yet, which its notes would only say at length.
-    !failure && !run.get()?.live && notes[0] && h('div.strip', { title: notes.join('\n') }, h('span.words.dim', {}, notes.map(sentence).join(' '))),
+    !failure &&
+      !run.get()?.live &&
+      notes[0] &&
+      h('div.strip', { title: notes.join('\n') }, h('span.words.dim', {}, notes.map(sentence).join(' '))),
   ];
 }
 

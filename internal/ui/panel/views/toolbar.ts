@@ -1,4 +1,4 @@
-import { button, type Child, h, iconButton, live, onlyIf } from '../lib/dom.ts';
+import { button, type Child, h, iconButton, link, live, onlyIf } from '../lib/dom.ts';
 import { counted } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
 import { choice, pressedWhile, toggle } from '../lib/layout.ts';
@@ -29,7 +29,7 @@ function runPicker(): Child {
 
 function state(): Child {
   const [shown, replayed] = [run.get(), replay.get()];
-  if (status.get() !== 'open') return greeting.get() && h('span.badge.warn', {}, 'Reconnecting…');
+  if (status.get() !== 'open') return greeting.get() && link(h('span.badge.warn', {}, 'Reconnecting…'), () => greeting.value.set(undefined), 'Stop waiting');
   if (shown?.live) return h('span.badge.bad.recording', { title: 'New events appear as they are recorded' }, 'Live');
   if (shown?.origin) return badge(shown.origin.verdict);
   const proof = [
