@@ -395,6 +395,7 @@ export interface Run {
   command: string[];
   hosts: Host[];
   events: number;
+  loads: number;
   live: boolean;
   problem?: string;
   origin?: Origin;

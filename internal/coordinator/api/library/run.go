@@ -48,11 +48,11 @@ type Run struct {
 
 // An outline is what is always at hand of a run.
 type outline struct {
-	command    []string
-	hosts      []protocol.Host
+	command       []string
+	hosts         []protocol.Host
 	events, loads int
-	pages      []Page
-	unfinished bool
+	pages         []Page
+	unfinished    bool
 }
 
 // A Page is the loading of a URL in a tab.

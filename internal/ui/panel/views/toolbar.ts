@@ -29,7 +29,8 @@ function runPicker(): Child {
 
 function state(): Child {
   const [shown, replayed] = [run.get(), replay.get()];
-  if (status.get() !== 'open') return greeting.get() && link(h('span.badge.warn', {}, 'Reconnecting…'), () => greeting.value.set(undefined), 'Stop waiting');
+  if (status.get() !== 'open')
+    return greeting.get() && link(h('span.badge.warn', {}, 'Reconnecting…'), () => greeting.value.set(undefined), 'Stop waiting');
   if (shown?.live) return h('span.badge.bad.recording', { title: 'New events appear as they are recorded' }, 'Live');
   if (shown?.origin) return badge(shown.origin.verdict);
   const proof = [
