@@ -2,6 +2,7 @@ import { recordIntl } from '../engine/intl.ts';
 import { recordCalls } from './calls.ts';
 import { recordChildren } from './children.ts';
 import { recordClocks } from './clocks.ts';
+import { recordCrypto } from './crypto.ts';
 import { describeProcess, library } from './describe.ts';
 import { recordEnvironment, restoreNodeOptions } from './environment.ts';
 import { recordFiles } from './files.ts';
@@ -13,6 +14,7 @@ import { recordRandom } from './random.ts';
 import { hideFromStacks } from './stacks.ts';
 import { recordStreams } from './streams.ts';
 import { recordTimers } from './timers.ts';
+import { recordTls } from './tls.ts';
 import { noticeUnsupported } from './unsupported.ts';
 import { recordZlib } from './zlib.ts';
 
@@ -21,12 +23,14 @@ const parts = [
   hideFromStacks,
   recordFiles,
   recordRandom,
+  recordCrypto,
   recordCalls,
   recordClocks,
   recordTimers,
   recordStreams,
   recordChildren,
   recordHttp,
+  recordTls,
   recordZlib,
   recordModules,
   recordEnvironment,

@@ -26,7 +26,7 @@ func (h *Host) natives() *goja.Object {
 	for name, group := range map[string]natives{
 		"world": h.worldNatives(), "engine": h.engineNatives(), "types": h.typeNatives(),
 		"bytes": h.byteNatives(), "urls": h.urlNatives(), "http": h.httpNatives(),
-		"zlib": h.zlibNatives(),
+		"zlib": h.zlibNatives(), "crypto": h.cryptoNatives(),
 	} {
 		groups[name] = func(call) any { return h.expose(group) }
 	}

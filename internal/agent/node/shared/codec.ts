@@ -66,6 +66,7 @@ export class Codec {
     }
     if (type === 'Map' || type === 'Set') return { $: type, v: this.encode([...(value as Set<unknown>)]) };
     if (type === 'Date') return { $: type, v: this.encode((value as Date).getTime()) };
+    if (type === 'DOMException') return { $: type, type: (value as Error).name, message: (value as Error).message };
     const fields = this.encodeFields(value);
     if (type === 'Error') return { $: type, type: (value as Error).name, message: (value as Error).message, v: fields };
     const className = this.runtime.classOf(value);
@@ -103,6 +104,8 @@ export class Codec {
         return new Date(this.decode(v) as number);
       case 'Error':
         return this.decodeFields(new ((globals[type as string] ?? Error) as ErrorConstructor)(json.message as string), v);
+      case 'DOMException':
+        return new (globals.DOMException as new (...args: unknown[]) => object)(json.message, type);
       case 'native': {
         const object = this.runtime.instantiate(type as string);
         if (typeof json.history === 'number') this.histories.set(object, json.history);

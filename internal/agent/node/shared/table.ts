@@ -1,6 +1,7 @@
 // The calls that are logged: what the agent stores and the replay host answers from the log.
 // Timers, streams, clocks and the content of files are modelled instead, in files of their own.
 import type { Codec } from './codec.ts';
+import { cryptoCalls } from './crypto.ts';
 import type { Fn, Members } from './types.ts';
 
 export interface Call {
@@ -133,14 +134,7 @@ export const table: Table = {
     'Process.kill': succeeds,
   },
   spawn_sync: { spawn: { key: command } },
-  crypto: {
-    '*': plain,
-    '*.*': plain,
-    createNativeKeyObjectClass: null,
-    secureBuffer: null,
-    getCachedAliases: null,
-    'RandomBytesJob.run': { callbacks: ['ondone'] },
-  },
+  crypto: { '*': plain, '*.*': plain, ...cryptoCalls },
 };
 
 /** The bindings whose objects answer according to all that they have been given. */

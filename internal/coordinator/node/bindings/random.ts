@@ -25,8 +25,4 @@ models['RandomBytesJob.run'] = {
   },
 };
 
-provide('crypto', {
-  secureBuffer: (size: number) => new Uint8Array(size),
-  getCachedAliases: () => Object.create(null),
-  createNativeKeyObjectClass: (make: (base: unknown) => unknown) => make(class NativeKeyObject {}),
-});
+provide('crypto', { secureBuffer: (size: number) => new Uint8Array(size) });
