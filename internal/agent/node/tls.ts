@@ -21,7 +21,7 @@ interface Connection {
 const { apply, getPrototypeOf } = Reflect;
 const CALLBACKS = ['onhandshakestart', 'onhandshakedone', 'onclienthello', 'oncertcb', 'onnewsession', 'onkeylog', 'onocspresponse', 'onerror', 'ALPNCallback'];
 const streamWrap = binding<{ streamBaseState: Int32Array } & Record<`k${string}`, number>>('stream_wrap');
-const pskKey = binding<Record<string, symbol>>('symbols')[ON_PSK] as symbol;
+const symbols = binding<Record<string, symbol>>('symbols');
 const connections = new WeakMap<object, Connection>();
 const wrappers = new WeakSet<object>();
 
@@ -31,6 +31,8 @@ const state = (name: string) => streamWrap.streamBaseState[streamWrap[`k${name}`
 function calledBack(handle: Members, kind: string, callback: string, args: unknown[]): void {
   const name = connections.get(handle)?.running.at(-1);
   const step: Callback = { callback, args: args.map((arg) => (arg === handle ? null : codec.encode(arg))) };
+  const servername = (handle[symbols.owner_symbol as never] as Members | undefined)?.servername;
+  if (kind === CALLBACK && typeof servername === 'string') step.servername = servername;
   if (name) log.value<Step>(name, step);
   else begin(kind, streamOf(handle)?.sends, step);
 }
@@ -52,7 +54,7 @@ function catchUp(handle: Members, connection: Connection): void {
   const beneath = streamOf(connection.parent);
   if (beneath && !streamOf(handle)) attach(handle, beneath.sends);
   if (beneath && !connection.hearsReads && typeof handle.onread === 'function') hearReads(handle, connection);
-  for (const key of [...CALLBACKS, pskKey] as string[]) {
+  for (const key of [...CALLBACKS, symbols[ON_PSK]] as string[]) {
     if (typeof handle[key] !== 'function' || wrappers.has(handle[key] as object)) continue;
     before(handle, key, (_, args) => contained(() => calledBack(handle, CALLBACK, typeof key === 'string' ? key : ON_PSK, args)));
     wrappers.add(handle[key] as object);

@@ -22,6 +22,8 @@ export interface Callback {
   args: Json[];
   /** For `onread`: the count and the offset. */
   state?: number[];
+  /** The name that the client asked for, which native code sets on a server's socket. */
+  servername?: string;
 }
 
 /** A call is logged as the callbacks that came while it ran, and then as how it ended. */

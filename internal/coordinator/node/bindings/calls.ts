@@ -33,7 +33,9 @@ function asOutcome({ callback, result, ...rest }: Completion): Outcome {
 }
 
 function asCompletion({ thrown, result, ...rest }: Outcome, callback: string): Completion {
-  return { ...rest, callback, result: thrown ? [thrown] : result === undefined ? [null] : [null, result] };
+  // Crypto's jobs take anything but undefined for an error.
+  const none = callback === 'ondone' ? codec.encode(undefined) : null;
+  return { ...rest, callback, result: thrown ? [thrown] : result === undefined ? [none] : [none, result] };
 }
 
 class Call {

@@ -1,6 +1,7 @@
 import { childChannel } from '../../../agent/node/channels.ts';
 import { spawnOptions } from '../../../agent/node/shared/table.ts';
 import { models } from './calls.ts';
+import { provide } from './registry.ts';
 import { attach } from './streams.ts';
 
 models['Process.spawn'] = {
@@ -11,3 +12,6 @@ models['Process.spawn'] = {
     });
   },
 };
+
+// A child is not run, so its environment does not matter.
+provide('process_wrap', { getEnvPairs: () => [] });

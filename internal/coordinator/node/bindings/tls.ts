@@ -32,7 +32,8 @@ function streamState(values: Record<string, number | undefined>): void {
 }
 
 /** Calls back from the event loop, or from within a call of the library's. */
-function callBack(handle: Members, owner: Members, { callback, args }: Callback): void {
+function callBack(handle: Members, owner: Members, { callback, args, servername }: Callback): void {
+  if (servername !== undefined) Object.assign(handle[symbol('owner_symbol') as never] as object, { servername });
   const method = owner[(callback === ON_PSK ? symbol(ON_PSK) : callback) as string] as Fn | undefined;
   const action = () => method?.apply(owner, codec.decode(args) as unknown[]);
   if (connectionOf(handle).depth > 0) within(contextOf(owner) as Context, action);
