@@ -23,6 +23,8 @@ const { construct, getPrototypeOf } = Reflect;
 const crypto = optionalBinding('crypto') ?? {};
 const keyPrototype = ((crypto.KeyObjectHandle as Fn | undefined)?.prototype ?? {}) as Record<string, Fn>;
 const { export: exportKey, getKeyType } = keyPrototype;
+/** The handle that each KeyObject and CryptoKey was made with. */
+const wrapped = new WeakMap<object, object>();
 
 /** An edited run needs a key's content to use it on new data. Later calls are named by it, too. */
 function materialOf(handle: object, presumed: number): Material {
@@ -51,8 +53,8 @@ function generated(_args: unknown[], result: unknown, job: Members): Json {
     if (typeof key !== 'object' || key === null) return null;
     if (getPrototypeOf(key) === keyPrototype) return materialOf(key, type) as Json;
     if (!(crypto.isCryptoKey as Fn | undefined)?.(key)) return null;
-    const [, extractable, algorithm, usages, handle] = (crypto.getCryptoKeySlots as Fn)(key) as [number, boolean, unknown, number, object];
-    return { ...materialOf(handle, type), extractable, algorithm: codec.encode(algorithm), usages } as Json;
+    const [, extractable, algorithm, usages] = (crypto.getCryptoKeySlots as Fn)(key) as [number, boolean, unknown, number];
+    return { ...materialOf(wrapped.get(key) as object, type), extractable, algorithm: codec.encode(algorithm), usages } as Json;
   });
 }
 
@@ -83,13 +85,18 @@ function noteGroup(group: Members): void {
   if (group.verifyError) log.value('verifyError', group.verifyError);
 }
 
-/** Node 24 builds its certificates on a class that is handed to a callback. */
-function recordCertificateClass(original: Fn): Fn {
-  return (make) =>
-    original((Native: Fn) => {
-      recordCertificates(Native.prototype);
-      return (make as Fn)(logRefusals(CERTIFICATE, Native, (made, args) => codec.histories.set(made, codec.sum(codec.name(CERTIFICATE, args)))));
-    });
+/** The library builds some of its classes on one that the binding hands to a callback. */
+function watchBase(member: string, watch: (Base: Fn) => Fn): void {
+  wrap(crypto, member, (original) => (make) => original((Base: Fn) => (make as Fn)(watch(Base))));
+}
+
+function watchKeys(Base: Fn): Fn {
+  return logRefusals('key', Base, (key, [handle]) => wrapped.set(key, handle as object));
+}
+
+function watchCertificates(Base: Fn): Fn {
+  recordCertificates(Base.prototype);
+  return logRefusals(CERTIFICATE, Base, (made, args) => codec.histories.set(made, codec.sum(codec.name(CERTIFICATE, args))));
 }
 
 /** It must come before recordCalls. */
@@ -104,5 +111,12 @@ export function recordCrypto(): void {
     ended: ([target, at, size]) => toBase64(bytesOf(target as ArrayBuffer).subarray(at as number, (at as number) + (size as number))),
   };
   after(crypto, 'parseX509', (_, _args, certificate) => recordCertificates(getPrototypeOf(certificate as object) as object));
-  wrap(crypto, 'createX509CertificateClass', recordCertificateClass);
+  watchBase('createX509CertificateClass', watchCertificates);
+  if (!crypto.getKeyObjectSlots) return;
+  watchBase('createNativeKeyObjectClass', watchKeys);
+  watchBase('createCryptoKeyClass', watchKeys);
+  // It makes a new handle for the same key, which would lack the history of the first.
+  after(crypto, 'getKeyObjectSlots', (_, [key], slots) => {
+    (slots as unknown[])[1] = wrapped.get(key as object) ?? (slots as unknown[])[1];
+  });
 }

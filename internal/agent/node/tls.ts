@@ -23,7 +23,6 @@ const CALLBACKS = ['onhandshakestart', 'onhandshakedone', 'onclienthello', 'once
 const streamWrap = binding<{ streamBaseState: Int32Array } & Record<`k${string}`, number>>('stream_wrap');
 const symbols = binding<Record<string, symbol>>('symbols');
 const connections = new WeakMap<object, Connection>();
-const wrappers = new WeakSet<object>();
 
 const state = (name: string) => streamWrap.streamBaseState[streamWrap[`k${name}`] as number] as number;
 
@@ -49,16 +48,21 @@ function hearReads(handle: Members, connection: Connection): void {
   };
 }
 
-/** The socket beneath gets its channels when it connects, and the library adds callbacks as it goes. */
+/** The socket beneath gets its channels when it connects. */
 function catchUp(handle: Members, connection: Connection): void {
   const beneath = streamOf(connection.parent);
   if (beneath && !streamOf(handle)) attach(handle, beneath.sends);
   if (beneath && !connection.hearsReads && typeof handle.onread === 'function') hearReads(handle, connection);
-  for (const key of [...CALLBACKS, symbols[ON_PSK]] as string[]) {
-    if (typeof handle[key] !== 'function' || wrappers.has(handle[key] as object)) continue;
-    before(handle, key, (_, args) => contained(() => calledBack(handle, CALLBACK, typeof key === 'string' ? key : ON_PSK, args)));
-    wrappers.add(handle[key] as object);
-  }
+}
+
+function recordCallback(prototype: Members, key: string | symbol): void {
+  Object.defineProperty(prototype, key, {
+    set(this: Members, value: unknown) {
+      Object.defineProperty(this, key, { value, writable: true, configurable: true });
+      before(this, key as string, (_, args) => contained(() => calledBack(this, CALLBACK, typeof key === 'string' ? key : ON_PSK, args)));
+      contained(() => catchUp(this, connections.get(this) as Connection));
+    },
+  });
 }
 
 function putOut(handle: Members, member: string, [, data, allBuffers]: unknown[]): void {
@@ -139,6 +143,7 @@ export function recordTls(): void {
   // Otherwise an HTTP server's parser reads the plain text in C++.
   prototype._consumed = true;
   for (const member of methodsOf(prototype)) if (!isModelled(member)) recordMethod(prototype, member);
+  for (const key of [...CALLBACKS, symbols[ON_PSK] as symbol]) recordCallback(prototype, key);
   before(prototype, 'useUserBuffer', () => notice('TLS with the onread option'));
   after(tls, 'wrap', (_, [parent, , isServer], handle) => {
     if ('readBuffer' in (parent as object)) notice('TLS over a stream that is not a socket');

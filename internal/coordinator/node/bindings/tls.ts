@@ -6,7 +6,7 @@ import { type Context, contextOf, destroyAsync, fromLoop, initAsync, within } fr
 import { codec, edited, keep, logged, makeUp, recall, runtime } from './log.ts';
 import { dispatch, dueSources, handlers, RULE_CLOSED, setActive, wait } from './loop.ts';
 import { world } from './native.ts';
-import { binding, define, prototypeOf, symbol } from './registry.ts';
+import { binding, define, nothing, prototypeOf, symbol } from './registry.ts';
 import { attach, makeStream, streamOf } from './streams.ts';
 
 interface Connection {
@@ -141,6 +141,7 @@ function method(member: string): Fn {
   };
 }
 
+define('crypto', (target) => Object.assign(prototypeOf(target, 'SecureContext'), { close: nothing }));
 define('tls_wrap', (target) => {
   const prototype = prototypeOf(target, 'TLSWrap');
   const members = methodsOf(prototype).filter((member) => !isModelled(member));
@@ -154,6 +155,7 @@ define('tls_wrap', (target) => {
     const handle = new (target.TLSWrap as new () => object)();
     initAsync(handle, 'TLSWRAP');
     connections.set(handle, { parent, isServer, depth: 0 });
+    catchUp(handle as Members, 'wrap');
     return handle;
   };
 });
