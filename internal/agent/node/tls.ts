@@ -5,14 +5,13 @@ import { after, before, binding, optionalBinding, wrap } from './internals.ts';
 import { begin, contained, log } from './link.ts';
 import { eachChunk, STRING_WRITES } from './shared/streams.ts';
 import { methodsOf } from './shared/table.ts';
-import { CALLBACK, type Callback, callName, encodeResult, isModelled, ON_PSK, SHUT_DOWN, type Step, WRITES, WRITTEN } from './shared/tls.ts';
+import { CALLBACK, type Callback, callName, encodeResult, isModelled, ON_PSK, SHUT_DOWN, type Side, type Step, WRITES, WRITTEN } from './shared/tls.ts';
 import type { Fn, Members } from './shared/types.ts';
 import { attach, recordReads, streamOf } from './streams.ts';
 import { notice } from './unsupported.ts';
 
-interface Connection {
+interface Connection extends Side {
   parent: Members;
-  isServer: boolean;
   /** The names of its calls that are running, innermost last. */
   running: string[];
   hearsReads?: boolean;
@@ -120,7 +119,7 @@ function recordMethod(prototype: Members, member: string): void {
         putOut(handle, member, args);
         if (request) awaitRequest(handle, request, completion);
       });
-      const name = callName(member, streamOf(handle)?.sends, connection.isServer);
+      const name = callName(member, streamOf(handle)?.sends, connection);
       connection.running.push(name);
       try {
         const result = apply(original, handle, args);
@@ -145,8 +144,8 @@ export function recordTls(): void {
   for (const member of methodsOf(prototype)) if (!isModelled(member)) recordMethod(prototype, member);
   for (const key of [...CALLBACKS, symbols[ON_PSK] as symbol]) recordCallback(prototype, key);
   before(prototype, 'useUserBuffer', () => notice('TLS with the onread option'));
-  after(tls, 'wrap', (_, [parent, , isServer], handle) => {
+  after(tls, 'wrap', (_, [parent, context, isServer], handle) => {
     if ('readBuffer' in (parent as object)) notice('TLS over a stream that is not a socket');
-    connections.set(handle as object, { parent: parent as Members, isServer: Boolean(isServer), running: [] });
+    connections.set(handle as object, { parent: parent as Members, isServer: Boolean(isServer), context: codec.histories.get(context as object), running: [] });
   });
 }

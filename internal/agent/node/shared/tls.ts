@@ -29,10 +29,16 @@ export interface Callback {
 /** A call is logged as the callbacks that came while it ran, and then as how it ended. */
 export type Step = Callback | { result?: Json | undefined; thrown?: Json; waits?: boolean; error?: Json | undefined };
 
-/** Connections to one server, or on one listener, share names: a new one is told what they were. */
-export function callName(member: string, channel: string | undefined, isServer: boolean): string {
+export interface Side {
+  isServer: boolean;
+  /** The history of its secure context: what it trusts, and what it shows. */
+  context: number | undefined;
+}
+
+/** Like connections to one server, or on one listener, share names: a new one is told what they were. */
+export function callName(member: string, channel: string | undefined, { isServer, context }: Side): string {
   const { from, to } = splitChannel(channel ?? '');
-  return `TLSWrap.${WRITES.includes(member) ? 'write' : member} ${isServer ? from : to}`;
+  return `TLSWrap.${WRITES.includes(member) ? 'write' : member} ${isServer ? from : to}${member === 'verifyError' ? ` ${context}` : ''}`;
 }
 
 /** A root certificate is its own issuer, so a chain is stored as a list. */

@@ -1,6 +1,6 @@
 // TLS, above the cipher. agent/node/shared/tls.ts says how it is logged.
 import { methodsOf } from '../../../agent/node/shared/table.ts';
-import { CALLBACK, type Callback, callName, decodeResult, isModelled, ON_PSK, SHUT_DOWN, type Step, WRITES, WRITTEN } from '../../../agent/node/shared/tls.ts';
+import { CALLBACK, type Callback, callName, decodeResult, isModelled, ON_PSK, SHUT_DOWN, type Side, type Step, WRITES, WRITTEN } from '../../../agent/node/shared/tls.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { type Context, contextOf, destroyAsync, fromLoop, initAsync, within } from './callbacks.ts';
 import { codec, edited, keep, logged, makeUp, recall, runtime } from './log.ts';
@@ -9,9 +9,8 @@ import { world } from './native.ts';
 import { binding, define, nothing, prototypeOf, symbol } from './registry.ts';
 import { attach, makeStream, streamOf } from './streams.ts';
 
-interface Connection {
+interface Connection extends Side {
   parent: Members;
-  isServer: boolean;
   /** How many of its calls are running. */
   depth: number;
 }
@@ -125,7 +124,7 @@ function method(member: string): Fn {
   return function (...args) {
     const handle = this as Members;
     const channel = catchUp(handle, member);
-    const name = callName(member, channel, connectionOf(handle).isServer);
+    const name = callName(member, channel, connectionOf(handle));
     if (completion) putOut(handle, member, args);
     const found = followSteps(handle, name);
     const { result, thrown, waits, error } = found ?? estimate(member, name, completion !== undefined);
@@ -150,11 +149,11 @@ define('tls_wrap', (target) => {
   for (const member of members) prototype[member] = method(member);
   prototype._consumed = true;
   prototype.useUserBuffer = () => world.unsupported('TLS with the onread option');
-  target.wrap = (parent: Members, _context: unknown, isServer: boolean) => {
+  target.wrap = (parent: Members, context: object, isServer: boolean) => {
     if ('readBuffer' in parent) return world.unsupported('TLS over a stream that is not a socket');
     const handle = new (target.TLSWrap as new () => object)();
     initAsync(handle, 'TLSWRAP');
-    connections.set(handle, { parent, isServer, depth: 0 });
+    connections.set(handle, { parent, isServer, context: codec.histories.get(context), depth: 0 });
     catchUp(handle as Members, 'wrap');
     return handle;
   };

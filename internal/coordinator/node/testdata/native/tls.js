@@ -20,13 +20,13 @@ async function overHttps() {
   const server = https.createServer({ key, cert }, async (request, response) => response.end(`${await text(request)} `.repeat(9000)));
   server.on('tlsClientError', () => {});
   const address = await listen(server);
+  const [error] = await once(https.get({ ...address, ca: undefined }), 'error');
+  console.log(error.code);
   for (const word of words) {
     const [response] = await once(https.request({ ...address, method: 'POST', agent: false }).end(word), 'response');
     const peer = response.socket.getPeerCertificate(true);
     console.log(peer.subject.CN, peer.issuerCertificate === peer, response.socket.getProtocol(), (await text(response)).length);
   }
-  const [error] = await once(https.get({ ...address, ca: undefined }), 'error');
-  console.log(error.code);
   server.close();
 }
 
