@@ -29,7 +29,10 @@ const wrapped = new WeakMap<object, object>();
 /** An edited run needs a key's content to use it on new data. Later calls are named by it, too. */
 function materialOf(handle: object, presumed: number): Material {
   const type = (getKeyType?.call(handle) as number | undefined) ?? presumed;
-  const form = type === SECRET ? [] : [crypto.kKeyFormatDER, type === PUBLIC ? crypto.kKeyEncodingSPKI : crypto.kKeyEncodingPKCS8, undefined, undefined];
+  const form =
+    type === SECRET
+      ? []
+      : [crypto.kKeyFormatDER, type === PUBLIC ? crypto.kKeyEncodingSPKI : crypto.kKeyEncodingPKCS8, undefined, undefined];
   let data: string | undefined;
   try {
     data = toBase64(exportKey?.apply(handle, type === PUBLIC ? form.slice(0, 2) : form) as Uint8Array);

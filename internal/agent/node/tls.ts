@@ -5,7 +5,19 @@ import { after, before, binding, optionalBinding, wrap } from './internals.ts';
 import { begin, contained, log } from './link.ts';
 import { eachChunk, STRING_WRITES } from './shared/streams.ts';
 import { methodsOf } from './shared/table.ts';
-import { CALLBACK, type Callback, callName, encodeResult, isModelled, ON_PSK, SHUT_DOWN, type Side, type Step, WRITES, WRITTEN } from './shared/tls.ts';
+import {
+  CALLBACK,
+  type Callback,
+  callName,
+  encodeResult,
+  isModelled,
+  ON_PSK,
+  SHUT_DOWN,
+  type Side,
+  type Step,
+  WRITES,
+  WRITTEN,
+} from './shared/tls.ts';
 import type { Fn, Members } from './shared/types.ts';
 import { attach, recordReads, streamOf } from './streams.ts';
 import { notice } from './unsupported.ts';
@@ -18,7 +30,17 @@ interface Connection extends Side {
 }
 
 const { apply, getPrototypeOf } = Reflect;
-const CALLBACKS = ['onhandshakestart', 'onhandshakedone', 'onclienthello', 'oncertcb', 'onnewsession', 'onkeylog', 'onocspresponse', 'onerror', 'ALPNCallback'];
+const CALLBACKS = [
+  'onhandshakestart',
+  'onhandshakedone',
+  'onclienthello',
+  'oncertcb',
+  'onnewsession',
+  'onkeylog',
+  'onocspresponse',
+  'onerror',
+  'ALPNCallback',
+];
 const streamWrap = binding<{ streamBaseState: Int32Array } & Record<`k${string}`, number>>('stream_wrap');
 const symbols = binding<Record<string, symbol>>('symbols');
 const connections = new WeakMap<object, Connection>();
@@ -42,7 +64,12 @@ function hearReads(handle: Members, connection: Connection): void {
   connection.hearsReads = true;
   handle.onread = function (this: unknown, data: unknown) {
     const name = connection.running.at(-1);
-    if (name) log.value<Step>(name, { callback: 'onread', args: [codec.encode(data)], state: [state('ReadBytesOrError'), state('ArrayBufferOffset')] });
+    if (name)
+      log.value<Step>(name, {
+        callback: 'onread',
+        args: [codec.encode(data)],
+        state: [state('ReadBytesOrError'), state('ArrayBufferOffset')],
+      });
     return (name ? direct : asEvent).call(this, data);
   };
 }
@@ -72,7 +99,8 @@ function putOut(handle: Members, member: string, [, data, allBuffers]: unknown[]
   if (member === 'writev') eachChunk(data as unknown[], allBuffers, send);
   else if (member !== 'shutdown') send(data as Uint8Array | string, STRING_WRITES[member] ?? 'buffer');
   else if (!stream.ended) log.output(stream.sends, 'end');
-  for (let at: object | undefined = handle; member === 'shutdown' && at; at = connections.get(at)?.parent) Object.assign(streamOf(at) ?? {}, { ended: true });
+  for (let at: object | undefined = handle; member === 'shutdown' && at; at = connections.get(at)?.parent)
+    Object.assign(streamOf(at) ?? {}, { ended: true });
 }
 
 function resultOf(member: string, name: string, result: unknown): Step {
@@ -123,7 +151,9 @@ function recordMethod(prototype: Members, member: string): void {
       connection.running.push(name);
       try {
         const result = apply(original, handle, args);
-        contained(() => log.value<Step>(name, completion ? requestEnding(handle, completion, request, result) : resultOf(member, name, result)));
+        contained(() =>
+          log.value<Step>(name, completion ? requestEnding(handle, completion, request, result) : resultOf(member, name, result)),
+        );
         return result;
       } catch (error) {
         contained(() => log.value<Step>(name, { thrown: codec.encode(error) }));
@@ -146,6 +176,11 @@ export function recordTls(): void {
   before(prototype, 'useUserBuffer', () => notice('TLS with the onread option'));
   after(tls, 'wrap', (_, [parent, context, isServer], handle) => {
     if ('readBuffer' in (parent as object)) notice('TLS over a stream that is not a socket');
-    connections.set(handle as object, { parent: parent as Members, isServer: Boolean(isServer), context: codec.histories.get(context as object), running: [] });
+    connections.set(handle as object, {
+      parent: parent as Members,
+      isServer: Boolean(isServer),
+      context: codec.histories.get(context as object),
+      running: [],
+    });
   });
 }

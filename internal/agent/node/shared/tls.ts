@@ -44,7 +44,8 @@ export function callName(member: string, channel: string | undefined, { isServer
 /** A root certificate is its own issuer, so a chain is stored as a list. */
 export function encodeResult(result: unknown, codec: Codec): Json | undefined {
   const chain: Members[] = [];
-  for (let at = result as Members | undefined; at?.issuerCertificate && !chain.includes(at); at = at.issuerCertificate as Members) chain.push(at);
+  for (let at = result as Members | undefined; at?.issuerCertificate && !chain.includes(at); at = at.issuerCertificate as Members)
+    chain.push(at);
   const last = chain.at(-1);
   if (!last) return result === undefined ? undefined : codec.encode(result);
   const end = chain.includes(last.issuerCertificate as Members) ? null : codec.encode(last.issuerCertificate);

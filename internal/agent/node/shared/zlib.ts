@@ -6,7 +6,15 @@ export const CODEC_CLASSES = ['Zlib', 'BrotliEncoder', 'BrotliDecoder', 'ZstdCom
 /** The value that numbers a write which completes later. */
 export const WRITE = 'zlib.write';
 
-export type WriteArguments = [flush: number, input: Uint8Array | null, from: number, size: number, output: Uint8Array, at: number, room: number];
+export type WriteArguments = [
+  flush: number,
+  input: Uint8Array | null,
+  from: number,
+  size: number,
+  output: Uint8Array,
+  at: number,
+  room: number,
+];
 
 /** How a write ended: with output in base64 and a count of unused input, or with the arguments of `onerror`. */
 export type Written = { output: string; unused: number } | { error: Json[] };
@@ -29,7 +37,10 @@ export class Progress {
     this.callback = init[this.callbackAt] as Fn;
     this.state = init[this.callbackAt - 1] as Uint32Array;
     this.codec = codec;
-    this.start = codec.name(`zlib ${mode}`, init.filter((arg) => arg !== this.state));
+    this.start = codec.name(
+      `zlib ${mode}`,
+      init.filter((arg) => arg !== this.state),
+    );
     this.history = this.start;
   }
 

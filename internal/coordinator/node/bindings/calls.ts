@@ -86,7 +86,8 @@ class Call {
     const fits = found && (found.id === undefined ? !waits || found.thrown : waits || found.promise);
     if (found && fits) return found.id === undefined ? this.revised(this.name, found) : found;
     const earlier = found ?? (this.site.call.once ? undefined : recall<Outcome>(this.name));
-    const data = earlier?.id === undefined ? undefined : world.next(earlier.promise ? 'settle' : 'callback', `${this.name} #${earlier.id}`, 0)?.[2];
+    const data =
+      earlier?.id === undefined ? undefined : world.next(earlier.promise ? 'settle' : 'callback', `${this.name} #${earlier.id}`, 0)?.[2];
     this.recalled = earlier?.id === undefined ? earlier : data && parse(data);
     if (!waits && !earlier?.promise) return this.invent(this.name);
     if (this.site.call.once) return this.missing();

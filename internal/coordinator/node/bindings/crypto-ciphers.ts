@@ -34,9 +34,25 @@ const DATA_ERRORS: Record<string, () => Error> = {
 /** The error with which OpenSSL refuses data, given why package native did. */
 export const dataError = (reason: string) => DATA_ERRORS[reason]?.();
 
-export function signing(key: unknown, digest: unknown, data: Bytes, padding: unknown, saltSize: unknown, encoding: unknown): Signing | undefined {
+export function signing(
+  key: unknown,
+  digest: unknown,
+  data: Bytes,
+  padding: unknown,
+  saltSize: unknown,
+  encoding: unknown,
+): Signing | undefined {
   const content = contentOf(key);
-  return content && [content, (digest as string | undefined) ?? '', data, padding === PSS_PADDING, (saltSize as number | undefined) ?? MOST_SALT, encoding === 1];
+  return (
+    content && [
+      content,
+      (digest as string | undefined) ?? '',
+      data,
+      padding === PSS_PADDING,
+      (saltSize as number | undefined) ?? MOST_SALT,
+      encoding === 1,
+    ]
+  );
 }
 
 function workOf(owner: object): Work {
@@ -45,7 +61,11 @@ function workOf(owner: object): Work {
 }
 
 /** `note` follows every call; `answer` gives the outcome of one that the log lacks. */
-function model(name: string, note: (work: Work, args: unknown[], result: unknown) => unknown, answer: (work: Work, args: unknown[]) => Outcome | undefined): void {
+function model(
+  name: string,
+  note: (work: Work, args: unknown[], result: unknown) => unknown,
+  answer: (work: Work, args: unknown[]) => Outcome | undefined,
+): void {
   if (!edited) return;
   models[name] = {
     started: (args, result, owner) => note(workOf(owner), args, result),
@@ -55,7 +75,9 @@ function model(name: string, note: (work: Work, args: unknown[], result: unknown
 
 function runCipher(work: Work, more: Uint8Array[], isLast: boolean): ArrayBuffer[] | string {
   const data = joined([...work.pieces, ...more]);
-  return work.key ? compute.cipher(work.name, work.key, work.iv, data, joined(work.also), work.tag, Boolean(work.decrypts), !work.unpadded, isLast) : '';
+  return work.key
+    ? compute.cipher(work.name, work.key, work.iv, data, joined(work.also), work.tag, Boolean(work.decrypts), !work.unpadded, isLast)
+    : '';
 }
 
 function output(work: Work, more: Uint8Array[], isLast: boolean): Outcome | undefined {
@@ -67,7 +89,12 @@ function output(work: Work, more: Uint8Array[], isLast: boolean): Outcome | unde
 
 function setUp([name, key, iv, tagSize]: unknown[]): Partial<Work> {
   const content = contentOf(key);
-  return { name: name as string, key: content && copyOf(content), iv: iv ? copyOf(iv) : undefined, tagSize: (tagSize as number) > 0 ? (tagSize as number) : 16 };
+  return {
+    name: name as string,
+    key: content && copyOf(content),
+    iv: iv ? copyOf(iv) : undefined,
+    tagSize: (tagSize as number) > 0 ? (tagSize as number) : 16,
+  };
 }
 
 const ignored = () => {};

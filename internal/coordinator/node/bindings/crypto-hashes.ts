@@ -52,7 +52,15 @@ function initHmac(this: object, name: string, key: unknown): void {
   );
 }
 
-function oneShotDigest(name: string, _id: number, _cache: object, data: Bytes | string, encoding: string, _encodingId: number, size?: number) {
+function oneShotDigest(
+  name: string,
+  _id: number,
+  _cache: object,
+  data: Bytes | string,
+  encoding: string,
+  _encodingId: number,
+  size?: number,
+) {
   const digest = sized(
     started(compute.hash(name), name, () => new Error(`Digest method ${name} is not supported`)),
     size,
@@ -68,7 +76,8 @@ function timingSafeEqual(...args: unknown[]): boolean {
     const message = `The "buf${i + 1}" argument must be an instance of ArrayBuffer, Buffer, TypedArray, or DataView.`;
     throw codedError(TypeError, 'ERR_INVALID_ARG_TYPE', message);
   }) as [Uint8Array, Uint8Array];
-  if (a.length !== b.length) throw codedError(RangeError, 'ERR_CRYPTO_TIMING_SAFE_EQUAL_LENGTH', 'Input buffers must have the same byte length');
+  if (a.length !== b.length)
+    throw codedError(RangeError, 'ERR_CRYPTO_TIMING_SAFE_EQUAL_LENGTH', 'Input buffers must have the same byte length');
   return bytes.compare(a, b) === 0;
 }
 
@@ -76,5 +85,11 @@ define('crypto', (target) => {
   const noAliases = () => Object.create(null);
   Object.assign(prototypeOf(target, 'Hash'), methods);
   Object.assign(prototypeOf(target, 'Hmac'), methods, { init: initHmac });
-  Object.assign(target, { oneShotDigest, timingSafeEqual, getCachedAliases: noAliases, getCachedMacAliases: noAliases, getFipsCryptoGeneration: () => 0 });
+  Object.assign(target, {
+    oneShotDigest,
+    timingSafeEqual,
+    getCachedAliases: noAliases,
+    getCachedMacAliases: noAliases,
+    getFipsCryptoGeneration: () => 0,
+  });
 });

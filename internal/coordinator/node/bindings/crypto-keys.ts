@@ -106,7 +106,9 @@ const never = () => false;
 
 define('crypto', (target) => {
   for (const Class of [target.KeyObjectHandle, target.SecureContext] as Fn[]) {
-    Object.defineProperty(Class, Symbol.hasInstance, { value: (value: object) => Object.prototype.isPrototypeOf.call(Class.prototype, value) });
+    Object.defineProperty(Class, Symbol.hasInstance, {
+      value: (value: object) => Object.prototype.isPrototypeOf.call(Class.prototype, value),
+    });
   }
   for (const name of Object.keys(target).filter(isKeyGenerator)) {
     models[`${name}.run`] = { ended: generated };

@@ -21,7 +21,15 @@ interface Computations {
   scrypt(password: Bytes, salt: Bytes, ...numbers: number[]): Or<ArrayBuffer>;
   sign(...signing: Signing): Or<ArrayBuffer>;
   verify(...signing: [...Signing, signature: Bytes]): Or<boolean>;
-  cipher(name: string, key: Bytes, iv: Maybe, data: Bytes, also: Maybe, tag: Maybe, ...flags: [decrypt: boolean, padded: boolean, isLast: boolean]): Or<ArrayBuffer[]>;
+  cipher(
+    name: string,
+    key: Bytes,
+    iv: Maybe,
+    data: Bytes,
+    also: Maybe,
+    tag: Maybe,
+    ...flags: [decrypt: boolean, padded: boolean, isLast: boolean]
+  ): Or<ArrayBuffer[]>;
 }
 
 export const compute = nativeGroup<Computations>('crypto');
@@ -33,7 +41,9 @@ export const isBytes = (value: unknown): value is Bytes => isView(value) || tagO
 
 /** The usual name of an encoding, or nothing if it is not one. */
 export function encodingNamed(name: unknown): string | undefined {
-  return typeof name === 'string' && name !== '' ? library.require<{ normalizeEncoding(name: string): string | undefined }>('internal/util').normalizeEncoding(name) : undefined;
+  return typeof name === 'string' && name !== ''
+    ? library.require<{ normalizeEncoding(name: string): string | undefined }>('internal/util').normalizeEncoding(name)
+    : undefined;
 }
 
 /** A copy, since the app may change its own before the bytes are needed. */

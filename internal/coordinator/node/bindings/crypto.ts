@@ -34,7 +34,8 @@ function withKey(key: unknown, use: (content: Bytes) => Result): Result {
 
 function aes([direction, key, given, variant, iv, tagOrSize, also]: unknown[]): Result {
   const members = binding('crypto');
-  const [, mode, bits] = /_(\w+)_(\d+)$/.exec(Object.keys(members).find((name) => name.startsWith('kKeyVariantAES') && members[name] === variant) ?? '') ?? [];
+  const [, mode, bits] =
+    /_(\w+)_(\d+)$/.exec(Object.keys(members).find((name) => name.startsWith('kKeyVariantAES') && members[name] === variant) ?? '') ?? [];
   const decrypts = direction === members.kWebCryptoCipherDecrypt;
   let data = bytesOf(given as Bytes);
   let tag = isBytes(tagOrSize) ? tagOrSize : undefined;
@@ -65,7 +66,8 @@ const computations: Record<string, (args: unknown[]) => Result> = {
   PBKDF2Job: ([key, salt, rounds, size, digest]) =>
     withKey(key, (password) => compute.pbkdf2(digest as string, password, salt as Bytes, rounds as number, size as number)),
   ScryptJob: ([password, salt, ...numbers]) => compute.scrypt(password as Bytes, salt as Bytes, ...(numbers as number[])),
-  HKDFJob: ([digest, key, salt, info, size]) => withKey(key, (content) => compute.hkdf(digest as string, content, salt as Bytes, info as Bytes, size as number)),
+  HKDFJob: ([digest, key, salt, info, size]) =>
+    withKey(key, (content) => compute.hkdf(digest as string, content, salt as Bytes, info as Bytes, size as number)),
   AESCipherJob: aes,
   SignJob: signOrVerify,
 };
@@ -74,7 +76,10 @@ function outcomeOf(result: Result, mode: unknown): Outcome | undefined {
   if (typeof result !== 'string') return { result: codec.encode(mode === SYNC ? [undefined, result] : result) };
   if (!dataError(result)) return undefined;
   const { lazyDOMException } = library.require<{ lazyDOMException: Fn }>('internal/util');
-  const error = mode === PROMISED ? lazyDOMException('The operation failed for an operation-specific reason', 'OperationError') : new Error('Cipher job failed');
+  const error =
+    mode === PROMISED
+      ? lazyDOMException('The operation failed for an operation-specific reason', 'OperationError')
+      : new Error('Cipher job failed');
   return { thrown: codec.encode(error) };
 }
 
@@ -82,7 +87,8 @@ onConstruct('*', (object, args, className) => {
   if (!canRefuse(className)) return;
   refuseAsLogged(className, args);
   if (className.startsWith('Diffie')) object.verifyError = logged('verifyError') ?? 0;
-  if (edited && computations[className]) jobs.set(object, { mode: args[0], args: args.slice(1).map((arg) => (isBytes(arg) ? copyOf(arg) : arg)) });
+  if (edited && computations[className])
+    jobs.set(object, { mode: args[0], args: args.slice(1).map((arg) => (isBytes(arg) ? copyOf(arg) : arg)) });
 });
 
 for (const [className, computation] of edited ? Object.entries(computations) : []) {

@@ -2,5 +2,6 @@
 import { models } from './calls.ts';
 
 models['cares_wrap.getaddrinfo'] = {
-  simulate: ([, name, family], known) => known ?? (name === 'localhost' ? { result: [family === 6 ? '::1' : '127.0.0.1'], guessed: true } : undefined),
+  simulate: ([, name, family], known) =>
+    known ?? (name === 'localhost' ? { result: [family === 6 ? '::1' : '127.0.0.1'], guessed: true } : undefined),
 };

@@ -1,6 +1,18 @@
 // TLS, above the cipher. agent/node/shared/tls.ts says how it is logged.
 import { methodsOf } from '../../../agent/node/shared/table.ts';
-import { CALLBACK, type Callback, callName, decodeResult, isModelled, ON_PSK, SHUT_DOWN, type Side, type Step, WRITES, WRITTEN } from '../../../agent/node/shared/tls.ts';
+import {
+  CALLBACK,
+  type Callback,
+  callName,
+  decodeResult,
+  isModelled,
+  ON_PSK,
+  SHUT_DOWN,
+  type Side,
+  type Step,
+  WRITES,
+  WRITTEN,
+} from '../../../agent/node/shared/tls.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { type Context, contextOf, destroyAsync, fromLoop, initAsync, within } from './callbacks.ts';
 import { codec, edited, keep, logged, makeUp, recall, runtime } from './log.ts';
@@ -107,11 +119,15 @@ function estimate(member: string, name: string, isRequest: boolean): Exclude<Ste
   if (!edited) return makeUp(name, {});
   if (isRequest) return keep(name, { result: 0, waits: true });
   if (!/^(?:get|is|has|verify|export)/.test(member)) return keep(name, member.startsWith('read') ? { result: 0 } : {});
-  return makeUp(name, recall<Exclude<Step, Callback>>(name) ?? world.unsupported(`a TLS handshake that the recorded run did not make (${name})`));
+  return makeUp(
+    name,
+    recall<Exclude<Step, Callback>>(name) ?? world.unsupported(`a TLS handshake that the recorded run did not make (${name})`),
+  );
 }
 
 function act(handle: Members, member: string, channel: string | undefined): void {
-  if (member === 'readStart' || member === 'readStop') setActive(connectionOf(handle).parent, member === 'readStart' && open.has(channel ?? ''));
+  if (member === 'readStart' || member === 'readStop')
+    setActive(connectionOf(handle).parent, member === 'readStart' && open.has(channel ?? ''));
   if (member !== 'destroySSL' || channel === undefined) return;
   plain.readStop?.call(handle);
   open.delete(channel);
@@ -132,7 +148,8 @@ function method(member: string): Fn {
     if (thrown) throw codec.decode(thrown);
     if (!completion) return decodeResult(result, codec);
     // Node 24 gives a write no request, and gets one back if there is more to tell than a status.
-    const request = (args[0] ?? Object.assign(new (binding('stream_wrap').WriteWrap as new () => object)(), { writeStatus: null })) as Members;
+    const request = (args[0] ??
+      Object.assign(new (binding('stream_wrap').WriteWrap as new () => object)(), { writeStatus: null })) as Members;
     if (completion === WRITTEN) streamState({ LastWriteWasAsync: Number(waits), LastWriteErr: result as number });
     if (waits) awaitRequest(handle, request, completion, found !== undefined);
     if (error) request.error = error;

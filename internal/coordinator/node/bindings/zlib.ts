@@ -68,7 +68,8 @@ function underEdit(handle: Handle, name: string, args: WriteArguments, found: Wr
   const input = inputOf(args);
   const known = codecs.started(own) ? undefined : (found ?? recall<Written>(name));
   if (known) {
-    if ('output' in known) codecs.follow(own, input.subarray(0, input.length - known.unused), known.unused ? 0 : flush, toBytes(known.output, 'base64'));
+    if ('output' in known)
+      codecs.follow(own, input.subarray(0, input.length - known.unused), known.unused ? 0 : flush, toBytes(known.output, 'base64'));
     return keep(name, known);
   }
   const result = codecs.write(own, input, flush, args[6]);
