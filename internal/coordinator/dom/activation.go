@@ -123,5 +123,10 @@ func (w *Window) activateLabel(label, origin *tree.Node) {
 			return
 		}
 	}
-	unlessBusy(label, "activate", func() { w.click(control) })
+	unlessBusy(label, "activate", func() {
+		if seemsFocusable(control) && control.Connected() {
+			w.moveFocus(control)
+		}
+		w.click(control)
+	})
 }

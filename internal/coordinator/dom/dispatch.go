@@ -65,7 +65,7 @@ func (w *Window) pathOf(target *goja.Object, e *Event) (path []stop) {
 	}
 	for at := origin; at != nil; {
 		// A move within a shadow tree is nothing to those outside it.
-		if related != nil && related != origin && related.Retarget(at) == origin.Retarget(at) {
+		if related != nil && related.Retarget(at) == origin.Retarget(at) && (related != origin || origin.Retarget(at) != origin) {
 			break
 		}
 		path = append(path, stop{node: at})
@@ -136,11 +136,15 @@ func (w *Window) dispatch(target *goja.Object, e *Event, outside bool) bool {
 	j := w.plan(target, e)
 	path := e.path
 	finish := w.beginActivation(e, outside)
-	for i := range slices.Backward(path) {
-		w.invoke(j, i, capturing)
-	}
-	for i := range path {
-		w.invoke(j, i, bubbling)
+	if len(path) == 1 && path[0].node == nil {
+		w.invoke(j, 0, atTarget) // Chromium does not put the capturing listeners of such a target first
+	} else {
+		for i := range slices.Backward(path) {
+			w.invoke(j, i, capturing)
+		}
+		for i := range path {
+			w.invoke(j, i, bubbling)
+		}
 	}
 	if last := len(path) - 1; last >= 0 {
 		e.target, e.related = j.targets[last], j.relateds[last]
@@ -177,7 +181,7 @@ func (w *Window) invoke(j journey, index, direction int) {
 		w.event = e.Object
 	}
 	for _, l := range listeners {
-		if l.removed || l.capture != (direction == capturing) || e.stoppedAtOnce {
+		if l.removed || direction != atTarget && l.capture != (direction == capturing) || e.stoppedAtOnce {
 			continue
 		}
 		if l.once {

@@ -148,7 +148,7 @@ func (w *Window) requestSubmit(form, submitter *tree.Node) {
 		if checks && !w.validate(form.Controls(), true) {
 			return
 		}
-		fields := (bubbles | cancelable).fields()
+		fields := (bubbles | cancelable | composed).fields()
 		fields["submitter"] = submitter
 		if w.Dispatch(w.Wrap(form), w.NewEvent("SubmitEvent", "submit", fields)) {
 			w.submit(form, submitter)

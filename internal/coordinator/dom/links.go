@@ -61,6 +61,9 @@ func (w *Window) defineLinks() {
 	href, _ := w.reflection("url,href")
 	d.Method("toString", func(n *tree.Node, _ idl.Args) any { return href(n) })
 	w.nodes("HTMLBaseElement").Get("href", func(n *tree.Node) any {
+		if !n.HasAttr("href") {
+			return n.Owner.Doc.URL
+		}
 		if parsed, err := url.ParseRef(n.Owner.Doc.URL, n.Attr("href")); err == nil {
 			return parsed.Href(false)
 		}

@@ -29,6 +29,7 @@ func (w *Window) derive(owner *idl.Interface, signature idl.Signature) (idl.Gett
 // reflection makes a property from a note, which is one of
 //
 //	string,ATTRIBUTE    nullable,ATTRIBUTE    url,ATTRIBUTE    boolean,ATTRIBUTE
+//	legacy,ATTRIBUTE    a string that takes null as ""
 //	integer,ATTRIBUTE,DEFAULT,LEAST
 //	keyword,ATTRIBUTE,IF-ABSENT,IF-INVALID,KEYWORD…
 func (w *Window) reflection(note string) (get func(*tree.Node) any, set func(*tree.Node, goja.Value)) {
@@ -59,6 +60,8 @@ func (w *Window) reflection(note string) (get func(*tree.Node) any, set func(*tr
 			w.setInteger(n, name, idl.Long(value), details)
 		case nullable && idl.IsNullish(value):
 			n.RemoveAttr(name)
+		case kind == "legacy":
+			n.SetAttr(name, idl.StringOrEmpty(value))
 		default:
 			n.SetAttr(name, idl.String(value))
 		}
@@ -85,7 +88,10 @@ func (w *Window) setInteger(n *tree.Node, name string, value int, details []stri
 	if value < 0 && details[0] == "-1" {
 		w.IDL.Throw("IndexSizeError", "The value provided ("+strconv.Itoa(value)+") is not positive or 0.")
 	}
-	setNumber(n, name, integerOf(strconv.Itoa(value), details))
+	if value < 0 || value == 0 && details[0] != "1" {
+		value = integerOf(strconv.Itoa(value), details)
+	}
+	setNumber(n, name, value)
 }
 
 func setNumber(n *tree.Node, name string, value int) { n.SetAttr(name, strconv.Itoa(value)) }

@@ -126,6 +126,7 @@ func (w *Window) defineWindow() {
 	d.Get("self", func(*Window) any { return w.Global })
 	d.Get("document", func(*Window) any { return w.Document })
 	d.Get("event", func(*Window) any { return w.event })
+	idl.Must(w.Global.DeleteSymbol(goja.SymToStringTag)) // goja's own would hide Window's
 	named := w.vm.NewDynamicObject(namedElements{w})
 	prototype := w.IDL.Interface("Window").Prototype()
 	idl.Must(named.SetPrototype(prototype.Prototype()))

@@ -60,6 +60,9 @@ var table = sync.OnceValue(func() *propertyTable {
 			}
 		}
 	}
+	// The table has the parts of a border side by side, and Chromium sets them kind by kind.
+	t.byName["border"].longhands = slices.Concat(t.byName["border-width"].longhands, t.byName["border-style"].longhands,
+		t.byName["border-color"].longhands, t.byName["border-image"].longhands)
 	for alias, name := range aliases {
 		t.byName[alias] = t.byName[name]
 	}

@@ -28,7 +28,7 @@ func init() {
 		`border-top border-right border-bottom border-left border-block-start border-block-end border-inline-start border-inline-end
 		outline flex-flow list-style text-decoration -webkit-text-stroke text-emphasis`: anyOrder,
 		"border":                         {splitBorder, joinBorder},
-		"border-image": {nil, joinBorderImage},
+		"border-image":                   {nil, joinBorderImage},
 		"flex":                           {splitFlex, func(_ *property, values []string) string { return strings.Join(values, " ") }},
 		"white-space":                    {splitWhiteSpace, joinWhiteSpace},
 		"grid-row grid-column grid-area": {splitLines, joinLines},

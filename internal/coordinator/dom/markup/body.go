@@ -197,7 +197,7 @@ func (b *builder) makeRoom(t *token) bool {
 			b.popThrough("button")
 		}
 	case "select", "input":
-		if b.context.Is("select") {
+		if b.context.Is("select") && t.name == "select" {
 			return false
 		}
 		if b.inScope(plainScope, "select") {

@@ -55,9 +55,6 @@ func (b *builder) startFragment(context, fragment *tree.Node) {
 	if context.Is("template") {
 		b.templateModes = []mode{inTemplate}
 	}
-	if rawContexts[context.Tag()] || context.Is("noscript") && b.scripting {
-		b.raw = context.Local
-	}
 	b.form = context.Closest("form")
 	b.resetMode()
 }
@@ -217,7 +214,7 @@ func (b *builder) insertNamed(name tree.Name, attrs []tree.Attr) *tree.Node {
 		parent, before = b.spot(b.current())
 	}
 	element := b.create(parent, name, attrs)
-	if b.form != nil && !b.hasOpen("template") && !b.form.Contains(parent) {
+	if b.form != nil && b.context == nil && !b.hasOpen("template") && !b.form.Contains(parent) {
 		element.Associate(b.form)
 	}
 	b.open = append(b.open, element)

@@ -54,6 +54,14 @@ func ParseFragment(context *tree.Node, source string, options FragmentOptions) *
 		owner = context.Content.Owner
 	}
 	fragment := owner.NewNode(tree.Fragment, "")
+	if rawContexts[context.Tag()] || context.Is("noscript") && owner.Doc.Scripting {
+		// No start tag has been seen, so no end tag ends the text.
+		if source = newlines.Replace(source); context.Is("title") || context.Is("textarea") {
+			source = html.UnescapeString(source)
+		}
+		fragment.SetText(source)
+		return fragment
+	}
 	p := NewParser(owner, source)
 	p.Shadows = options.Shadows
 	p.startFragment(context, fragment)

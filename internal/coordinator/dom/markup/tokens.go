@@ -62,6 +62,9 @@ func (p *Parser) next(onlyFresh bool) (token, bool) {
 		return token{kind: textToken, data: string(z.Text())}, true
 	case html.CommentToken:
 		raw := string(z.Raw()) // Text would decode character references, which a comment does not have
+		if raw == "</>" {
+			return token{kind: textToken}, true
+		}
 		return token{kind: commentToken, data: commentData(raw, string(z.Text()))}, true
 	case html.DoctypeToken:
 		return token{kind: doctypeToken, data: string(z.Text())}, true
@@ -79,13 +82,15 @@ func (p *Parser) unfinished(kind html.TokenType, raw string) bool {
 	return false
 }
 
+var newlines = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
 func commentData(raw, decoded string) string {
 	inside, proper := strings.CutPrefix(raw, "<!--")
 	if !proper || !strings.Contains(raw, "&") {
 		return decoded
 	}
 	inside = strings.TrimSuffix(strings.TrimSuffix(inside, "-->"), "--!>")
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(inside)
+	return newlines.Replace(inside)
 }
 
 func readTag(z *html.Tokenizer, kind html.TokenType) token {

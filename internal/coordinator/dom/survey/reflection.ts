@@ -23,7 +23,7 @@ export function reflection(create: () => Element, name: string): string {
     return element.attributes[0];
   };
   const attribute = written(typeof initial === 'boolean' ? true : typeof initial === 'number' ? 7.5 : 'Xy');
-  if (!attribute) return '';
+  if (!attribute || (typeof initial === 'object' && initial !== null)) return '';
   const read = (value: string): unknown => {
     const element = fresh();
     element.setAttribute(attribute.name, value);
@@ -35,8 +35,9 @@ export function reflection(create: () => Element, name: string): string {
     return attribute.value === '7' ? `integer,${attribute.name},${initial},${least}` : '';
   }
   const invalid = read('Xy');
-  if (attribute.value !== 'Xy' || (typeof initial === 'object' && initial !== null)) return '';
-  if (invalid === 'Xy') return `${initial === null ? 'nullable' : 'string'},${attribute.name}`;
+  if (attribute.value !== 'Xy') return '';
+  if (invalid === 'Xy' && initial === null) return `nullable,${attribute.name}`;
+  if (invalid === 'Xy') return `${written(null)?.value === '' ? 'legacy' : 'string'},${attribute.name}`;
   if (String(invalid).endsWith('/Xy')) return `url,${attribute.name}`;
   return ['keyword', attribute.name, String(initial), String(invalid), ...keywords.filter((word) => read(word) === word)].join(',');
 }

@@ -46,7 +46,9 @@ func (n *Node) Replace(node, child *Node) {
 // ReplaceAll makes node, which may be nil, n's only content.
 func (n *Node) ReplaceAll(node *Node) {
 	var nodes []*Node
-	if node != nil {
+	if node != nil && node.Parent == n {
+		nodes = []*Node{node}
+	} else if node != nil {
 		nodes = node.Release()
 	}
 	removed := n.unlinkAll()

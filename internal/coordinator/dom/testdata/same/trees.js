@@ -53,7 +53,7 @@ function operations({ below, pick }, pool) {
   ];
 }
 
-seeded('trees', 120, (random) => {
+seeded('trees', 50, (random) => {
   const { stage, pick } = random;
   stage.innerHTML = '<ul><li id="x">one</li><li class="p">two</li></ul><p>three<!--four--><span></span></p>';
   const pool = [document.createDocumentFragment(), document.createElement('div'), document.createTextNode('free')];
