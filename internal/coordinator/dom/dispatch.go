@@ -132,6 +132,9 @@ func (w *Window) plan(target *goja.Object, e *Event) journey {
 var documentEvents = tree.Set(`load unload beforeunload pageshow pagehide`)
 
 func (w *Window) dispatch(target *goja.Object, e *Event, outside bool) bool {
+	if e.Type == "load" && e.trusted && w.NodeOf(target).Is("link") {
+		setField(w.NodeOf(target), "loaded", true)
+	}
 	e.dispatching = true
 	j := w.plan(target, e)
 	path := e.path

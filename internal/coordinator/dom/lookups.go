@@ -179,8 +179,7 @@ func (e namedElements) Get(name string) goja.Value {
 	return w.IDL.Value(value)
 }
 
-// Has says no, so that an assignment or a declaration makes an ordinary global.
-func (namedElements) Has(string) bool             { return false }
+func (e namedElements) Has(name string) bool { return e.Get(name) != nil }
 func (namedElements) Set(string, goja.Value) bool { return false }
 func (namedElements) Delete(string) bool          { return true }
 func (namedElements) Keys() []string              { return nil }

@@ -27,7 +27,7 @@ func isSheetLink(n *tree.Node) bool {
 // sheetOf returns the sheet of an element, or nil if it has none.
 func (w *Window) sheetOf(n *tree.Node) *sheet {
 	isStyle := n.Local == "style" && tree.Lower(or(n.Attr("type"), "text/css")) == "text/css"
-	if !n.Connected() || !isStyle && (!isSheetLink(n) || !w.decide("sheet", n, true)) {
+	if !n.Connected() || !isStyle && !(isSheetLink(n) && field[bool](n, "loaded")) {
 		return nil
 	}
 	if field[*sheet](n, "sheet") == nil {
@@ -71,12 +71,8 @@ type sheetList struct{ root *tree.Node }
 
 func (w *Window) sheetsUnder(root *tree.Node) (sheets []*sheet) {
 	for n := range root.Elements() {
-		if n.Local == "style" && w.sheetOf(n) != nil {
-			sheets = append(sheets, w.sheetOf(n))
-		} else if isSheetLink(n) {
-			if s := w.sheetOf(n); s != nil {
-				sheets = append(sheets, s)
-			}
+		if s := w.sheetOf(n); s != nil {
+			sheets = append(sheets, s)
 		}
 	}
 	return sheets

@@ -40,7 +40,7 @@ type Hooks struct {
 	// Now gives the timeStamp of an event that has none, when it is first read.
 	Now func() float64
 	// Decide answers what depends on layout or on the desktop: "focus", whether a node takes the
-	// focus; "sheet", whether a link's style sheet has loaded; and "focusEvents", whether
+	// focus, and "focusEvents", whether
 	// the page is in front, so that moving the focus fires events.
 	Decide func(what string, node *tree.Node, guess bool) bool
 	// Script runs or loads a script that the page's parser did not make.
@@ -171,7 +171,12 @@ func (w *Window) baseURL(document *tree.Node) string {
 // Parse returns a parser that will put a page in the document.
 func (w *Window) Parse(html string) *markup.Parser {
 	parser := markup.NewParser(w.Document, html)
-	parser.OnElement = func(*tree.Node) { w.runReactions() }
+	parser.OnElement = func(element *tree.Node) {
+		if element.Is("link") {
+			setField(element, "loaded", true) // scripts wait for the page's own style sheets
+		}
+		w.runReactions()
+	}
 	return parser
 }
 

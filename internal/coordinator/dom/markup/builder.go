@@ -214,7 +214,7 @@ func (b *builder) insertNamed(name tree.Name, attrs []tree.Attr) *tree.Node {
 		parent, before = b.spot(b.current())
 	}
 	element := b.create(parent, name, attrs)
-	if b.form != nil && b.context == nil && !b.hasOpen("template") && !b.form.Contains(parent) {
+	if b.form != nil && b.context == nil && b.scripting && !b.hasOpen("template") && !b.form.Contains(parent) {
 		element.Associate(b.form)
 	}
 	b.open = append(b.open, element)

@@ -202,7 +202,7 @@ func (n *Node) controlAttrChanged(name string, old *string, present bool) {
 			}
 		}
 	case "option":
-		if name == "selected" && !n.Control().dirtyChecked && present != (old != nil) {
+		if name == "selected" && !n.Control().dirtyChecked && present != (old != nil) && present != n.Checked() {
 			n.selectOption(present)
 		}
 	case "select":

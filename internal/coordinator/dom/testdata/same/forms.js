@@ -51,6 +51,7 @@ seeded('selects', 150, ({ stage, pick, below }) => {
 evaluates(
   '<form id=f name=login><input name=action><input type=radio name=r value=1><input type=radio name=r value=2 checked><output>o</output></form><input form=f id=far><label for=far></label>',
   '[a.length, a.action, a.r, a.r.value, a.elements.far, a.elements.namedItem("none"), b.form, b.labels, c.control]',
+  'far = 1; const set = window.far; delete window.far; [set, far]',
   'a.r.value = "1", [a[1].checked, a[2].checked]',
   '[document.login, window.login, far, document.forms.login, document.forms[0], "far" in window]',
   'a.remove(), [document.login, window.login]',
