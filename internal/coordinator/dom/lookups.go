@@ -179,7 +179,7 @@ func (e namedElements) Get(name string) goja.Value {
 	return w.IDL.Value(value)
 }
 
-func (e namedElements) Has(name string) bool { return e.Get(name) != nil }
+func (e namedElements) Has(name string) bool      { return e.Get(name) != nil }
 func (namedElements) Set(string, goja.Value) bool { return false }
 func (namedElements) Delete(string) bool          { return true }
 func (namedElements) Keys() []string              { return nil }
