@@ -1,7 +1,7 @@
 // What a replay needs in order to boot this Node's own library.
 import { describeEngine } from '../engine/describe.ts';
 import { classNames, codec } from './bytes.ts';
-import { binding, optionalBinding } from './internals.ts';
+import { binding, optionalBinding, requireBuiltin } from './internals.ts';
 import { READ_AT_BOOT } from './shared/env.ts';
 import { methodsOf } from './shared/table.ts';
 import type { BindingShape, Fn, FunctionShape, Json, Members, ProcessInfo } from './shared/types.ts';
@@ -24,6 +24,26 @@ const ANSWERS = [
 export const sources = binding<{ natives: Record<string, unknown> }>('builtins').natives;
 export const startFolder = process.cwd();
 export const startHrtime = process.hrtime.bigint();
+
+function findParentChannel() {
+  if (!process.channel) return undefined;
+  const { kChannelHandle } = requireBuiltin<{ kChannelHandle: symbol }>('internal/child_process');
+  const pipe = (process as unknown as Members)[kChannelHandle] as Members;
+  const isJson = Object.getOwnPropertySymbols(pipe).some((key) => key.description === 'kJSONBuffer');
+  const isWorker = (process as unknown as { moduleLoadList: string[] }).moduleLoadList.includes('NativeModule cluster');
+  const workerId = isWorker ? requireBuiltin<{ worker: { id: number } }>('cluster').worker.id : undefined;
+  return { pipe, mode: isJson ? 'json' : 'advanced', workerId };
+}
+
+export const parentChannel = findParentChannel();
+
+function environment(): Record<string, string | undefined> {
+  const variables = Object.fromEntries(READ_AT_BOOT.map((name) => [name, process.env[name]]));
+  if (!parentChannel) return variables;
+  // The library has read these, and deleted them.
+  const { pipe, mode, workerId } = parentChannel;
+  return { ...variables, NODE_CHANNEL_FD: `${pipe.fd}`, NODE_CHANNEL_SERIALIZATION_MODE: mode, NODE_UNIQUE_ID: workerId?.toString() };
+}
 
 export function library(): Record<string, string> {
   const kept = Object.entries(sources).filter(([, source]) => typeof source === 'string' && source.length <= LARGEST_MODULE);
@@ -84,7 +104,7 @@ export function describeProcess(pipeDescriptor: number): ProcessInfo {
   const start = {
     process: { ...fields, argv: [process.argv0, ...process.argv.slice(1)] },
     cwd: startFolder,
-    env: Object.fromEntries(READ_AT_BOOT.map((name) => [name, process.env[name]])),
+    env: environment(),
     answers: answers(),
     stdio: [0, 1, 2, pipeDescriptor].map((fd) => guessHandleType(fd)),
     clocks: {

@@ -1,6 +1,6 @@
 import { recordIntl } from '../engine/intl.ts';
 import { recordCalls } from './calls.ts';
-import { recordChildren } from './children.ts';
+import { recordChildren, recordParent } from './children.ts';
 import { recordClocks } from './clocks.ts';
 import { recordCrypto } from './crypto.ts';
 import { describeProcess, library } from './describe.ts';
@@ -11,6 +11,7 @@ import { recordLifecycle } from './lifecycle.ts';
 import { begin, connect, log } from './link.ts';
 import { forgetPreload, recordModules } from './modules.ts';
 import { recordRandom } from './random.ts';
+import { recordSockets } from './sockets.ts';
 import { hideFromStacks } from './stacks.ts';
 import { recordStreams } from './streams.ts';
 import { recordTimers } from './timers.ts';
@@ -28,6 +29,7 @@ const parts = [
   recordClocks,
   recordTimers,
   recordStreams,
+  recordSockets,
   recordChildren,
   recordHttp,
   recordTls,
@@ -44,3 +46,4 @@ recordIntl((name, value) => log.value(name, value));
 forgetPreload();
 noticeUnsupported();
 begin('main');
+recordParent();

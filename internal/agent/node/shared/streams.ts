@@ -26,3 +26,10 @@ export interface Listening {
   status: number;
   address: string;
 }
+
+/** The data of a read from an IPC channel that has brought a handle. */
+export interface PassedHandle {
+  className: string;
+  sends?: string | undefined;
+  mapped?: boolean | undefined;
+}

@@ -191,6 +191,18 @@ export function sitesOf(bindingName: string, binding: Members): Site[] {
   return sites;
 }
 
+/** Makes `action` run each time that one of a binding's classes has made an object. */
+export function afterConstruct(binding: Members, name: string, action: (object: Members, args: unknown[]) => void): void {
+  const original = binding[name] as Fn;
+  function Class(...args: unknown[]) {
+    const object = Reflect.construct(original, args, new.target === Class ? original : new.target);
+    action(object, args);
+    return object;
+  }
+  Class.prototype = original.prototype;
+  binding[name] = Object.defineProperty(Object.setPrototypeOf(Class, original), 'name', { value: name });
+}
+
 /** Makes the arguments of a binding's constructors the start of their objects' histories. */
 export function rememberArguments(bindingName: string, binding: Members, codec: Codec): void {
   if (!REMEMBERING.includes(bindingName)) return;
@@ -199,13 +211,7 @@ export function rememberArguments(bindingName: string, binding: Members, codec: 
     const original = binding[name];
     // A random job's buffer is its output, and holds anything beforehand.
     if (typeof original !== 'function' || !isClass(name) || calls[`${name}.*`] === null || name === 'RandomBytesJob') continue;
-    binding[name] = new Proxy(original as Fn, {
-      construct(target, args, newTarget) {
-        const object = Reflect.construct(target, args, newTarget === binding[name] ? target : newTarget);
-        codec.histories.set(object, codec.sum(codec.name(name, args)));
-        return object;
-      },
-    });
+    afterConstruct(binding, name, (object, args) => codec.histories.set(object, codec.sum(codec.name(name, args))));
   }
 }
 

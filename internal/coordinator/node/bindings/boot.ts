@@ -48,6 +48,7 @@ provide('inspector', {
     return method.apply(this, args);
   },
 });
+ignore('http2', 'setCallbackFunctions');
 define('messaging', (target) => {
   target.DOMException = library.perContext.DOMException;
   target.exposeLazyDOMExceptionProperty = (owner: object = globalThis) =>

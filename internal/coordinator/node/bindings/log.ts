@@ -18,11 +18,20 @@ export const runtime = {
 
 const parsed = <T>(text: string | undefined) => (text === undefined ? undefined : (parse(text) as T));
 
-export const logged = <T>(name: string) => parsed<T>(world.logged(name));
+/** The name of the latest value that was asked for, if the log had it. */
+let taken: string | undefined;
+
+export function logged<T>(name: string): T | undefined {
+  const text = world.logged(name);
+  taken = text === undefined ? undefined : name;
+  return parsed<T>(text);
+}
+
 export const recall = <T>(name: string) => parsed<T>(world.recall(name));
 
 export function makeUp<T>(name: string, value: T): T {
-  world.makeUp(name, stringify(value));
+  // A logged value that did not fit must not stay in a saved run.
+  (taken === name ? world.replace : world.makeUp)(name, stringify(value));
   return value;
 }
 

@@ -34,11 +34,12 @@ function listenerOf(channel: string): [address: string, handle: Members] | undef
 
 export const accepts = (channel: string) => listenerOf(channel) !== undefined;
 
-function accept(address: string | undefined, input: Input | undefined, status: unknown): Skip | undefined {
+/** A number in place of the channel is the status of a failure. */
+function accept(address: string | undefined, channel: string | number): Skip | undefined {
   const listener = listeners.get(address ?? '');
   if (!listener || isClosed(listener)) return { rule: RULE_CLOSED, reason: 'nothing is listening' };
-  if (!input) return void callBack(listener, 'onconnection', status);
-  const sends = reverseChannel(input.channel);
+  if (typeof channel === 'number') return void callBack(listener, 'onconnection', channel);
+  const sends = reverseChannel(channel);
   const isTcp = sends.startsWith('tcp:');
   const Class = (isTcp ? binding('tcp_wrap').TCP : binding('pipe_wrap').Pipe) as new (type: number) => object;
   const client = new Class(0);
@@ -46,10 +47,10 @@ function accept(address: string | undefined, input: Input | undefined, status: u
   return void callBack(listener, 'onconnection', 0, client);
 }
 
-handlers.accept = ({ cause, input, data }) => accept(cause, input, data);
+handlers.accept = ({ cause, input, data }) => accept(cause, input?.channel ?? (data as string | number));
 handlers.message = ({ input }) => {
   const message = input as Input;
-  return message.type === 'open' ? accept(listenerOf(message.channel)?.[0], message, 0) : receive(message, undefined);
+  return message.type === 'open' ? accept(listenerOf(message.channel)?.[0], message.channel) : receive(message, undefined);
 };
 
 function listen(this: Members): number {

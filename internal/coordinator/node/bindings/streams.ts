@@ -1,12 +1,12 @@
 // Sockets, pipes and terminals. What they carry is messages on channels.
-import { reverseChannel } from '../../../agent/node/channels.ts';
+import { childChannel, reverseChannel } from '../../../agent/node/channels.ts';
 import { bytesOf } from '../../../agent/node/shared/codec.ts';
 import { descriptorChannel } from '../../../agent/node/shared/files.ts';
-import { eachChunk, STRING_WRITES, writeName } from '../../../agent/node/shared/streams.ts';
+import { eachChunk, type PassedHandle, STRING_WRITES, writeName } from '../../../agent/node/shared/streams.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
 import { closeHandle } from './handles.ts';
-import { logged, runtime } from './log.ts';
+import { logged, runtime, start } from './log.ts';
 import { dueSources, handlers, type Input, RULE_CLOSED, setActive, type Skip, wait } from './loop.ts';
 import { world } from './native.ts';
 import { binding, define, onConstruct, prototypeOf } from './registry.ts';
@@ -27,6 +27,8 @@ export interface Stream {
 }
 
 type StreamBinding = Record<`k${string}`, number> & { streamBaseState: Int32Array };
+
+type Take = (chunk: Uint8Array | string, encoding: string) => void;
 
 const UV_EOF = -4095;
 const UV_ENOTCONN = -107;
@@ -66,15 +68,16 @@ export function awaitRequest(request: unknown, type: string, kind: string, cause
   wait({ kind, cause, isLogged, run: ({ data }) => complete(request as object, data ?? 0) });
 }
 
-function write(handle: object, request: unknown, each: (take: (chunk: Uint8Array | string, encoding: string) => void) => void): number {
+function write(handle: object, request: unknown, each: (take: Take) => void, passed?: unknown): number {
   const stream = streams.get(handle);
   if (!stream) return UV_ENOTCONN;
   const before = stream.written;
-  if (runtime.started) {
-    each((chunk, encoding) => {
-      stream.written += world.send(stream.sends, stream.isEffect ? 'effect' : 'bytes', chunk, encoding);
-    });
-  }
+  each((chunk, encoding) => {
+    stream.written += world.send(stream.sends, stream.isEffect ? 'effect' : 'bytes', chunk, encoding);
+  });
+  // A socket that is sent to another process goes on there.
+  const other = streams.get(passed as object);
+  if (other) other.ended = true;
   const name = writeName(stream.sends, stream.written);
   const status = logged<number>(name);
   setState('BytesWritten', stream.written - before);
@@ -106,13 +109,24 @@ function deliver(stream: Stream, piece: ArrayBuffer | number): void {
   });
 }
 
+function adopt({ className, sends, mapped }: PassedHandle): object {
+  const Class = binding(`${className.toLowerCase()}_wrap`)[className] as new (type: number) => object;
+  const handle = new Class(0);
+  if (sends) attach(handle, sends, mapped);
+  return handle;
+}
+
+// It only tells the scheduler whose connection this is. The handle comes with the next read.
+handlers.adopt = () => undefined;
+
 const closedSkip: Skip = { rule: RULE_CLOSED, reason: 'the connection is not open' };
 
-/** Takes bytes, or the end of them. `status` is that of a failed read. */
-export function receive(input: Input, status: unknown): Skip | undefined {
+/** Takes bytes, or the end of them. `data` is the status of a failed read, or a handle that came with the bytes. */
+export function receive(input: Input, data: unknown): Skip | undefined {
   const stream = receivers.get(input.channel);
   if (!stream) return closedSkip;
-  stream.unread.push(input.type === 'end' ? ((status as number | undefined) ?? UV_EOF) : input.data);
+  if (typeof data === 'object') stream.handle.pendingHandle = adopt(data as PassedHandle);
+  stream.unread.push(input.type === 'end' ? ((data as number | undefined) ?? UV_EOF) : input.data);
   if (reading.has(stream.handle)) deliver(stream, stream.unread.shift() as ArrayBuffer | number);
   else behind.add(stream);
   return undefined;
@@ -145,8 +159,8 @@ export function closeStream(this: object, callback: unknown): number {
 }
 
 const methods = {
-  writeBuffer(this: object, request: unknown, data: Uint8Array) {
-    return write(this, request, (take) => take(data, 'buffer'));
+  writeBuffer(this: object, request: unknown, data: Uint8Array, passed: unknown) {
+    return write(this, request, (take) => take(data, 'buffer'), passed);
   },
   writev(this: object, request: unknown, chunks: unknown[], allBuffers: boolean) {
     return write(this, request, (take) => eachChunk(chunks, allBuffers, take));
@@ -173,7 +187,8 @@ const methods = {
     return status ?? 0;
   },
   open(this: Members, fd: number) {
-    attach(this, descriptorChannel(fd));
+    // Before the agent begins, only the channel to the parent is opened.
+    attach(this, runtime.started ? descriptorChannel(fd) : reverseChannel(childChannel(start.process.pid as number, fd)));
     Object.defineProperty(this, 'fd', { value: fd, configurable: true });
     return 0;
   },
@@ -185,8 +200,8 @@ const methods = {
 export function makeStream(prototype: Members): void {
   Object.assign(prototype, methods, { isStreamBase: true });
   for (const [member, encoding] of Object.entries(STRING_WRITES)) {
-    prototype[member] = function (this: object, request: unknown, text: string) {
-      return write(this, request, (take) => take(text, encoding));
+    prototype[member] = function (this: object, request: unknown, text: string, passed: unknown) {
+      return write(this, request, (take) => take(text, encoding), passed);
     };
   }
   const counter = (count: (stream: Stream) => number) => ({
