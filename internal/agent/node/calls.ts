@@ -8,7 +8,7 @@ import type { Completion, Fn, Json, Members, Outcome } from './shared/types.ts';
 /** What a model adds to a logged call. */
 export interface Observer {
   /** Called when the call has been made. `result` is undefined if it goes on. */
-  started?(args: unknown[], result: unknown): void;
+  started?(args: unknown[], result: unknown, receiver: Members): void;
   /** Called when it has succeeded, at once or later. Returns the outcome's `extra`. */
   ended?(args: unknown[], result: unknown, receiver: Members): Json | undefined;
   /** The result is not logged, because `extra` stands for it. */
@@ -54,11 +54,11 @@ class Logged {
     const callbacks = this.site.call.callbacks?.filter((name) => typeof this.receiver[name] === 'function') ?? [];
     const promise = result instanceof NativePromise;
     if (!request && !promise && callbacks.length === 0) {
-      this.observer?.started?.(this.args, result);
+      this.observer?.started?.(this.args, result, this.receiver);
       log.value(this.name, this.succeeded(result));
       return;
     }
-    this.observer?.started?.(this.args, undefined);
+    this.observer?.started?.(this.args, undefined, this.receiver);
     const id = ++lastId;
     const cause = `${this.name} #${id}`;
     if (promise) this.awaitPromise(result, cause);

@@ -26,7 +26,7 @@ export const startFolder = process.cwd();
 export const startHrtime = process.hrtime.bigint();
 
 function findParentChannel() {
-  if (!process.channel) return undefined;
+  if (!binding('worker').isMainThread || !process.channel) return undefined;
   const { kChannelHandle } = requireBuiltin<{ kChannelHandle: symbol }>('internal/child_process');
   const pipe = (process as unknown as Members)[kChannelHandle] as Members;
   const isJson = Object.getOwnPropertySymbols(pipe).some((key) => key.description === 'kJSONBuffer');
@@ -93,8 +93,11 @@ function answers(): Record<string, Json> {
   return found;
 }
 
-export function describeProcess(pipeDescriptor: number): ProcessInfo {
+export function describeProcess(pipeDescriptor: number, workerArguments = 0): ProcessInfo {
   const bindings: Record<string, BindingShape> = {};
+  // The binding makes objects of this class, but does not export it.
+  const performance = binding<Record<string, Fn>>('performance');
+  performance.ELDHistogram = (performance.createELDHistogram?.(1) as object).constructor as Fn;
   for (const name of bindingNames()) {
     const members = optionalBinding(name);
     if (members) bindings[name] = describeBinding(name, members);
@@ -102,7 +105,7 @@ export function describeProcess(pipeDescriptor: number): ProcessInfo {
   const fields = Object.fromEntries(PROCESS_FIELDS.map((name) => [name, codec.encode((process as unknown as Members)[name])]));
   const { guessHandleType } = binding<{ guessHandleType(fd: number): Json }>('util');
   const start = {
-    process: { ...fields, argv: [process.argv0, ...process.argv.slice(1)] },
+    process: { ...fields, argv: [process.argv0, ...process.argv.slice(1, process.argv.length - workerArguments)] },
     cwd: startFolder,
     env: environment(),
     answers: answers(),

@@ -55,3 +55,16 @@ export function recordEnvironment(): void {
   });
   wrap(binding('credentials'), 'safeGetenv', () => (name) => read(name as string));
 }
+
+/** Starts a worker, which takes NODE_OPTIONS from the variables that it is given, or else from a copy of ours. */
+export function withAgentInEnvironment<T>(given: Record<string, string> | null | undefined, start: () => T): T {
+  const variables = given ?? real;
+  const theirs = variables.NODE_OPTIONS;
+  variables.NODE_OPTIONS = `${settings.preload} ${theirs ?? ''}`;
+  try {
+    return start();
+  } finally {
+    if (theirs === undefined) delete variables.NODE_OPTIONS;
+    else variables.NODE_OPTIONS = theirs;
+  }
+}

@@ -1,6 +1,6 @@
 // A file that is opened for reading is stored whole, so that a replay can serve an edited one.
 // What is written is an effect.
-import { toBase64, toBytes, toText } from './bytes.ts';
+import { crc32, toBase64, toBytes, toText } from './bytes.ts';
 import { observers } from './calls.ts';
 import { startFolder } from './describe.ts';
 import { binding } from './internals.ts';
@@ -16,10 +16,12 @@ import {
   STAT_MODE,
   STAT_SIZE,
   WRITES,
+  writtenSum,
 } from './shared/files.ts';
 import type { Json, Members } from './shared/types.ts';
 
 interface FsBinding {
+  readFileUtf8(path: string, flags: number): string;
   fstat(fd: number, bigint: false, request: undefined, throws: boolean): Float64Array | undefined;
   read(fd: number, into: Uint8Array, at: number, size: number, position: number): number;
 }
@@ -40,7 +42,7 @@ const LARGEST_FILE = 16 << 20;
 const MOST_CACHED = 32 << 20;
 const STAT_TIMES = 12;
 
-const { fstat, read } = binding<FsBinding>('fs');
+const { fstat, read, readFileUtf8 } = binding<FsBinding>('fs');
 const { cwd } = binding<{ cwd(): string }>('process_methods');
 const { compare } = binding<{ compare(a: Uint8Array, b: Uint8Array): number }>('buffer');
 const { O_WRONLY, O_RDWR, S_IFMT, S_IFREG } = binding<{ fs: typeof import('node:fs').constants }>('constants').fs;
@@ -59,12 +61,34 @@ export function store(path: string, content: Uint8Array | string): number {
   return 1 + log.file(typeof content === 'string' ? { path, name, text: content } : { path, name, bytes: toBase64(content) });
 }
 
+/** Stores the map that the app's own compiled script names, and the sources that the map does not hold. */
+function storeSourceMap(path: string, content: Uint8Array | string): void {
+  if (!/\.[cm]?js$/.test(path) || path.includes('/node_modules/')) return;
+  const text = typeof content === 'string' ? content : toText(content);
+  const named = /^\/\/# sourceMappingURL=(?!\w+:)(\S+)\s*$/.exec(text.slice(text.lastIndexOf('//# sourceMappingURL=')))?.[1];
+  const storeBeside = (other: string, name: string) => {
+    const found = resolvePath(`${other}/..`, name);
+    const read = readFileUtf8(found, 0);
+    store(found, read);
+    return [found, read] as const;
+  };
+  try {
+    if (!named) return;
+    const [mapPath, json] = storeBeside(path, decodeURIComponent(named));
+    const { sources, sourcesContent, sourceRoot } = JSON.parse(json) as { sources: string[]; sourcesContent?: unknown[]; sourceRoot?: string };
+    for (const [i, source] of sources.entries()) if (!sourcesContent?.[i]) storeBeside(mapPath, sourceRoot ? `${sourceRoot}/${source}` : source);
+  } catch {
+    // Without its map, a script's places are shown as they are.
+  }
+}
+
 function storeOnce(key: string, path: string, content: Uint8Array | string): Stored {
   if (cached > MOST_CACHED) {
     cache.clear();
     cached = 0;
   }
   const stored = { index: store(path, content), content };
+  storeSourceMap(path, content);
   cache.set(key, stored);
   cached += content.length;
   return stored;
@@ -117,16 +141,24 @@ function channelOf(target: unknown): string {
 
 export function recordFiles(): void {
   observers['fs.open'] = { ended: (args, fd) => opened(fd as number, args) };
-  observers['fs.openFileHandle'] = { ended: (args, handle) => opened((handle as Members).fd as number, args) };
+  const handles = new WeakMap<object, number>();
+  observers['fs.openFileHandle'] = {
+    ended(args, handle) {
+      handles.set(handle as object, (handle as Members).fd as number);
+      return opened((handle as Members).fd as number, args);
+    },
+  };
   observers['fs.read'] = { ended: wasRead };
   observers['fs.readFileUtf8'] = { ended: wasReadWhole, replacesResult: true };
   observers['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
+  observers['FileHandle.close'] = { started: (_args, _result, handle) => descriptors.delete(handles.get(handle) as number) };
   observers['process_methods.chdir'] = { ended: () => cwd() };
   for (const member of WRITES) {
     observers[`fs.${member}`] = {
       started(args, count) {
         for (const piece of firstBytes(bytesToWrite(member, args, toBytes), count)) log.output(channelOf(args[0]), 'effect', piece);
       },
+      ended: (args) => (channelOf(args[0]).startsWith('file:') ? writtenSum(bytesToWrite(member, args, toBytes), (data) => crc32(data, 0)) : undefined),
     };
   }
 }

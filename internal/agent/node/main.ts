@@ -6,13 +6,10 @@ function isLauncher(): boolean {
   return script !== undefined && settings.launchers.includes(script);
 }
 
-// Only the main thread owns the process's state, and so only it has a real `abort`.
-const isWorker = 'disabled' in process.abort;
-
-if (!isWorker && !isLauncher()) {
+if (!isLauncher()) {
   try {
     require('./start.ts');
   } catch (error) {
-    (process as unknown as { _rawDebug(text: string): void })._rawDebug(`retake: process ${process.pid} is not recorded: ${(error as Error).stack}`);
+    (process as unknown as { _rawDebug(text: string): void })._rawDebug(`retake: a thread of process ${process.pid} is not recorded: ${error}`);
   }
 }

@@ -2,6 +2,7 @@
 import { LARGEST_MODULE, sources } from './describe.ts';
 import { store } from './files.ts';
 import { before, binding, optionalBinding, primordials, quietly, requireBuiltin, scopeOf, wrap } from './internals.ts';
+import { atomicsPrimordials } from './shared/ports.ts';
 import type { Fn, Members } from './shared/types.ts';
 
 interface Loader {
@@ -16,6 +17,8 @@ interface BuiltinModule {
 }
 
 const { Module } = requireBuiltin<Loader>('internal/modules/cjs/loader');
+const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
+const onLoad = new Map<string, (exports: Members) => void>();
 const packageReader = scopeOf(requireBuiltin('internal/modules/package_json_reader').read);
 
 /** Empties the caches that loading the agent filled, so that the app's own look-ups are logged. */
@@ -61,8 +64,12 @@ function loadBuiltinsLogged(): void {
   const { BuiltinModule } = requireBuiltin<{ BuiltinModule: Fn }>('internal/bootstrap/realm');
   const { compileFunction } = binding<{ compileFunction(id: string): Fn }>('builtins');
   const { requireWithFallbackInDeps } = scopeOf(BuiltinModule.prototype.compileForInternalLoader);
-  const logged = Object.create(primordials, { Date: { value: Date }, DateNow: { value: Date.now }, MathRandom: { value: Math.random } });
-  const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
+  const logged = Object.create(primordials, {
+    Date: { value: Date },
+    DateNow: { value: Date.now },
+    MathRandom: { value: Math.random },
+    ...atomicsPrimordials(),
+  });
   BuiltinModule.prototype.compileForInternalLoader = function (this: BuiltinModule) {
     if (this.loaded || this.loading) return this.exports;
     const source = sources[this.id] as string;
@@ -76,11 +83,30 @@ function loadBuiltinsLogged(): void {
       this.loading = false;
     }
     moduleLoadList.push(`NativeModule ${this.id}`);
+    onLoad.get(this.id)?.(this.exports as Members);
     return this.exports;
   };
+}
+
+/** Runs an action on a built-in module as soon as it is loaded, which it may be already. */
+export function whenLoaded(id: string, action: (exports: Members) => void): void {
+  if (moduleLoadList.includes(`NativeModule ${id}`)) action(requireBuiltin(id));
+  else onLoad.set(id, action);
+}
+
+/** Node 24 has the translators, and their unlogged lexer, from the start. They are made again. */
+function reloadTranslators(): void {
+  const id = 'internal/modules/esm/translators';
+  if (!optionalBinding('cjs_lexer') || !moduleLoadList.includes(`NativeModule ${id}`)) return;
+  type Translators = { translators: Map<string, unknown> };
+  const { translators } = requireBuiltin<Translators>(id);
+  const { BuiltinModule } = requireBuiltin<{ BuiltinModule: { map: Map<string, BuiltinModule> } }>('internal/bootstrap/realm');
+  Object.assign(BuiltinModule.map.get(id) as BuiltinModule, { loaded: false, exports: {} });
+  for (const [format, translator] of requireBuiltin<Translators>(id).translators) translators.set(format, translator);
 }
 
 export function recordModules(): void {
   repeatUnloggedCalls();
   loadBuiltinsLogged();
+  reloadTranslators();
 }

@@ -1,4 +1,9 @@
 import { recordIntl } from '../engine/intl.ts';
+import { recordAtomics } from './atomics.ts';
+import { recordContexts } from './contexts.ts';
+import { recordPerformance } from './performance.ts';
+import { recordPorts } from './ports.ts';
+import { beginWorker, greeting, recordWorkers } from './workers.ts';
 import { recordCalls } from './calls.ts';
 import { recordChildren, recordParent } from './children.ts';
 import { recordClocks } from './clocks.ts';
@@ -34,16 +39,22 @@ const parts = [
   recordHttp,
   recordTls,
   recordZlib,
+  recordAtomics,
+  recordPerformance,
+  recordContexts,
   recordModules,
+  recordPorts,
+  recordWorkers,
   recordEnvironment,
   recordLifecycle,
 ];
 
 restoreNodeOptions();
-connect(describeProcess, library());
+connect((descriptor) => describeProcess(descriptor, greeting?.argumentCount), library());
 for (const install of parts) install();
 recordIntl((name, value) => log.value(name, value));
 forgetPreload();
 noticeUnsupported();
-begin('main');
+if (greeting) beginWorker(greeting);
+else begin('main');
 recordParent();

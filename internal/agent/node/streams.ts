@@ -51,7 +51,16 @@ export function attach(handle: object, sends: string, mapped = false): Stream {
 
 /** Makes a request's completion an event. */
 export function awaitRequest(request: unknown, kind: string, cause: string): void {
-  before(request as object, 'oncomplete', (_, [status]) => begin(kind, cause, status || undefined));
+  let callback = (request as Members).oncomplete as Fn | undefined;
+  function oncomplete(this: unknown, ...args: unknown[]) {
+    begin(kind, cause, args[0] || undefined);
+    return callback?.apply(this, args);
+  }
+  // An IPC channel sets the callback only after the write has begun.
+  const set = (given: Fn) => {
+    callback = given;
+  };
+  Object.defineProperty(request, 'oncomplete', { get: () => oncomplete, set });
 }
 
 function end(stream: Stream): void {

@@ -6,7 +6,6 @@ import { userPlace } from './stacks.ts';
 
 /** `binding.function` or `binding.Class.method`, and what users call it. */
 const UNSUPPORTED: Record<string, string> = {
-  'worker.Worker.startThread': 'a worker thread',
   'http2.Http2Session.consume': 'HTTP/2',
   'inspector.Connection.dispatch': 'an inspector session',
   'wasi.WASI._setMemory': 'WASI',

@@ -32,3 +32,11 @@ func (f *future) next(kind, cause string, seq int) *recording.Event {
 	}
 	return nil
 }
+
+func (h *Host) nextEvent(c call) any {
+	event := h.future.next(c.text(0), c.text(1), c.int(2))
+	if event == nil {
+		return nil
+	}
+	return h.vm.NewArray(event.Seq, event.Cause, h.text(event.Data))
+}

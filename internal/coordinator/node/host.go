@@ -49,6 +49,7 @@ type Host struct {
 	info    info
 	library *library
 	future  future
+	taken   taken
 
 	run, due, accepts goja.Value // of bindings/main.ts
 	event             *recording.Event

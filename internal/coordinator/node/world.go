@@ -21,9 +21,11 @@ func (h *Host) worldNatives() natives {
 		"shape":    func(c call) any { return h.text(h.info.Bindings[c.text(0)]) },
 		"edited":   func(call) any { return world.Edited() },
 		"position": func(call) any { return world.Position() },
-		"logged":   func(c call) any { return found(world.Logged(c.text(0))) },
+		"logged":   h.logged,
+		"names":    h.valueNames,
+		"untaken":  h.untaken,
 		"recall":   func(c call) any { return found(world.Recall(c.text(0))) },
-		"makeUp":   func(c call) any { h.makeUp(c.text(0), c.text(1)); return nil },
+		"makeUp":   func(c call) any { world.MakeUp(c.text(0), json.RawMessage(c.text(1))); return nil },
 		"replace":  func(c call) any { world.Replace(c.text(0), json.RawMessage(c.text(1))); return nil },
 		"clock":    func(c call) any { return world.Clock(c.text(0)) },
 		"entropy":  func(c call) any { return h.newBuffer(world.Entropy(c.int(0))) },
@@ -53,10 +55,6 @@ func (h *Host) halt(why string) any {
 	return nil
 }
 
-func (h *Host) makeUp(name, value string) {
-	h.world.MakeUp(name, json.RawMessage(value))
-}
-
 // send takes a channel, a type, and data with its encoding. It returns the number of bytes.
 func (h *Host) send(c call) any {
 	message := recording.Message{Channel: c.text(0), Type: recording.MessageType(c.text(1))}
@@ -69,14 +67,6 @@ func (h *Host) send(c call) any {
 		h.world.Send(message)
 	}
 	return len(message.Data)
-}
-
-func (h *Host) nextEvent(c call) any {
-	event := h.future.next(c.text(0), c.text(1), c.int(2))
-	if event == nil {
-		return nil
-	}
-	return h.vm.NewArray(event.Seq, event.Cause, h.text(event.Data))
 }
 
 func (h *Host) file(index int) recording.File {

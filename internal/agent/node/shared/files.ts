@@ -58,3 +58,8 @@ export function firstBytes(pieces: Uint8Array[], count: unknown): Uint8Array[] {
 export function givenPosition(position: unknown): number | undefined {
   return (typeof position === 'number' || typeof position === 'bigint') && position >= 0 ? Number(position) : undefined;
 }
+
+/** A digest of what a write was given, by which an edited run sees that it has written something else. */
+export function writtenSum(pieces: Uint8Array[], sum: (data: Uint8Array) => number): number {
+  return pieces.reduce((total, piece) => (total * 31 + sum(piece)) % 2 ** 32, 0);
+}

@@ -1,17 +1,23 @@
 // Starts Node's library as its executable does.
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import { atomicsPrimordials } from '../../../agent/node/shared/ports.ts';
+import { startAtomics } from './atomics.ts';
+import { startLoop, startPerformance } from './performance.ts';
+import { greet } from './workers.ts';
 import { fromLoop, resumeAsyncIds } from './callbacks.ts';
 import { startCalls } from './calls.ts';
 import { startClocks, unloggedPrimordials } from './clocks.ts';
 import { env } from './environment.ts';
 import { exitInfo } from './lifecycle.ts';
 import { codec, runtime, start } from './log.ts';
-import { handlers } from './loop.ts';
+import { activeHandles, handlers } from './loop.ts';
 import { engine, world } from './native.ts';
-import { binding, define, ignore, library, nothing, privateSymbol, provide } from './registry.ts';
+import { binding, define, ignore, library, nothing, privateSymbol, provide, symbol } from './registry.ts';
 
 const primordials: Members = Object.create(null);
+/** For the modules that were loaded before the agent, and after it. */
 let earlyPrimordials = primordials;
+let latePrimordials: Members | undefined;
 let internalBinding: unknown;
 
 function runScript(id: string, scope: Members): void {
@@ -28,7 +34,7 @@ define('builtins', (target) => {
     },
     compileFunction(id: string): Fn {
       const load = engine.compileBuiltin(id, parameters);
-      return runtime.started ? load : (...args) => load(...args.slice(0, -1), earlyPrimordials);
+      return (...args) => load(...args.slice(0, -1), latePrimordials ?? earlyPrimordials);
     },
   });
   Object.defineProperty(target, 'natives', {
@@ -39,6 +45,8 @@ define('builtins', (target) => {
 provide('process_methods', {
   patchProcessObject: (process: Members) => Object.assign(process, codec.decode(start.process)),
   _rawDebug: nothing,
+  _getActiveRequests: () => [],
+  _getActiveHandles: () => activeHandles().map((handle) => (handle as Members)[symbol('owner_symbol')] ?? handle),
 });
 ignore('inspector', 'url', 'emitProtocolEvent');
 provide('inspector', {
@@ -49,11 +57,6 @@ provide('inspector', {
   },
 });
 ignore('http2', 'setCallbackFunctions');
-define('messaging', (target) => {
-  target.DOMException = library.perContext.DOMException;
-  target.exposeLazyDOMExceptionProperty = (owner: object = globalThis) =>
-    Object.defineProperty(owner, 'DOMException', { value: target.DOMException, writable: true, configurable: true });
-});
 
 function makeProcess(): Members {
   // Its prototype is one of its own, to which the library adds EventEmitter's.
@@ -75,7 +78,8 @@ function bootstrap(): void {
   // V8 has a console of its own, to which the library adds.
   Object.defineProperty(globalThis, 'console', { value: {}, writable: true, configurable: true });
   runScript('internal/bootstrap/realm', { process, getLinkedBinding: binding, getInternalBinding: binding, primordials });
-  for (const name of ['node', 'web/exposed-wildcard', 'web/exposed-window-or-worker', 'switches/is_main_thread', 'switches/does_own_process_state']) {
+  const not = binding('worker').isMainThread ? '' : 'not_';
+  for (const name of ['node', 'web/exposed-wildcard', 'web/exposed-window-or-worker', `switches/is_${not}main_thread`, `switches/does_${not}own_process_state`]) {
     runMainScript(`internal/bootstrap/${name}`);
   }
 }
@@ -93,6 +97,9 @@ function startAtPreload(): void {
     (library.process.cwd as Fn)();
     startCalls();
     startClocks();
+    startPerformance();
+    startAtomics();
+    latePrimordials = Object.create(primordials, atomicsPrimordials());
     resumeAsyncIds();
     runtime.started = true;
     preload(paths.slice(1));
@@ -110,9 +117,11 @@ function mainScript(): string {
   return getOptionValue('--interactive') || start.stdio[0] === 'TTY' ? world.unsupported('the REPL') : 'eval_stdin';
 }
 
-handlers.main = () => {
+handlers.main = ({ input }) => {
   bootstrap();
   startAtPreload();
-  fromLoop({ id: 1, trigger: 0, resource: {}, frame: undefined }, () => runMainScript(`internal/main/${mainScript()}`));
+  fromLoop({ id: 1, trigger: 0, resource: {}, frame: undefined }, () => runMainScript(`internal/main/${input ? 'worker_thread' : mainScript()}`));
+  if (input) greet(input);
+  startLoop();
   return undefined;
 };

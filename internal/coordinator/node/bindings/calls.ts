@@ -180,6 +180,7 @@ class Call {
 function fill(target: unknown, content: unknown): void {
   if (ArrayBuffer.isView(target)) (target as Uint8Array).set(content as Uint8Array);
   else if (Array.isArray(target) && ArrayBuffer.isView(target[0])) (content as unknown[]).forEach((part, i) => void fill(target[i], part));
+  else if (content instanceof Map) for (const [key, value] of content) (target as Map<unknown, unknown>).set(key, value);
   else Object.assign(target as object, content);
 }
 

@@ -1,6 +1,6 @@
 import { runtime, start } from './log.ts';
 import { world } from './native.ts';
-import { define, ignore, library, provide } from './registry.ts';
+import { library, provide } from './registry.ts';
 
 const parts = new Uint32Array(4);
 const whole = new BigUint64Array(parts.buffer, 0, 1);
@@ -32,6 +32,3 @@ export function startClocks(): void {
     return world.clock('performance.now');
   };
 }
-
-ignore('performance', 'setupObservers', 'installGarbageCollectionTracking', 'removeGarbageCollectionTracking', 'notify', 'markBootstrapComplete');
-define('performance', (target) => (target.observerCounts as Uint32Array).fill(0));

@@ -12,6 +12,7 @@ import {
 } from '../../../agent/node/shared/files.ts';
 import type { Json, Members } from '../../../agent/node/shared/types.ts';
 import { models } from './calls.ts';
+import { type Entry, paths, seenAt } from './contents.ts';
 import { start, toBytes } from './log.ts';
 import { bytes, world } from './native.ts';
 import { provide } from './registry.ts';
@@ -23,6 +24,8 @@ export interface Descriptor {
   /** The number of its content among the log's files. */
   file: number | undefined;
   content?: Uint8Array;
+  /** In an edited run, the file that it is open on. */
+  entry: Entry | undefined;
 }
 
 export const descriptors = new Map<number, Descriptor>();
@@ -38,32 +41,31 @@ export function sourceName(url: string): string {
   return path.startsWith('/') ? relativeName(start.cwd, path) : '';
 }
 
-export function storedContent(descriptor: Descriptor | undefined): Uint8Array | undefined {
+function storedContent(descriptor: Descriptor | undefined): Uint8Array | undefined {
   if (descriptor?.file !== undefined) descriptor.content ??= new Uint8Array(world.content(descriptor.file));
   return descriptor?.content;
 }
 
-const isEdited = (descriptor: Descriptor | undefined) => descriptor?.file !== undefined && world.isEdited(descriptor.file);
-
 function opened([path, flags]: unknown[], extra: Json | undefined): number | undefined {
   const { fd, file } = (extra ?? {}) as { fd?: number; file?: number };
-  if (fd !== undefined) descriptors.set(fd, { path: absolute(path), flags: flags as number, position: 0, file });
+  if (fd === undefined) return undefined;
+  descriptors.set(fd, { path: absolute(path), flags: flags as number, position: 0, file, entry: seenAt(absolute(path)) });
+  paths.ofDescriptor.set(`${fd}`, absolute(path));
   return fd;
 }
 
-function read([fd, into, at, size, position]: unknown[], count: unknown, extra: Json | undefined): unknown {
+function read([fd, into, at, , position]: unknown[], count: unknown, extra: Json | undefined): unknown {
   const descriptor = descriptors.get(fd as number);
   const given = givenPosition(position);
   const from = given ?? descriptor?.position ?? 0;
-  const wanted = (isEdited(descriptor) ? size : count) as number;
-  const data = typeof extra === 'string' ? toBytes(extra, 'base64') : storedContent(descriptor)?.subarray(from, from + wanted);
+  const data = typeof extra === 'string' ? toBytes(extra, 'base64') : storedContent(descriptor)?.subarray(from, from + (count as number));
   if (!data || count === undefined) return count;
   bytesOf(into as Uint8Array).set(data, at as number);
   if (descriptor && given === undefined) descriptor.position += data.length;
   return data.length;
 }
 
-export function withSize(stats: unknown, size: number): unknown {
+function withSize(stats: unknown, size: number): unknown {
   if (stats instanceof Float64Array) stats[STAT_SIZE] = size;
   else if (stats instanceof BigInt64Array) stats[STAT_SIZE] = BigInt(size);
   return stats;
@@ -87,17 +89,11 @@ models['fs.openFileHandle'] = {
   ended: (args, handle, extra) => Object.defineProperty(handle, 'fd', { value: opened(args, extra), configurable: true }),
 };
 models['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
-models['FileHandle.close'] = { ended: (_args, _result, _extra, handle: Members) => void descriptors.delete(handle.fd as number) };
+models['FileHandle.close'] = { started: (_args, _result, handle: Members) => descriptors.delete(handle.fd as number) };
 models['fs.read'] = { ended: read };
 models['fs.readFileUtf8'] = { ended: (_, text, file) => (typeof file === 'number' ? bytes.decode(world.content(file), 'utf8') : text) };
 models['fs.stat'] = { ended: statOfPath };
 models['fs.lstat'] = { ended: statOfPath };
-models['fs.fstat'] = {
-  ended([fd], stats) {
-    const descriptor = descriptors.get(fd as number);
-    return isEdited(descriptor) ? withSize(stats, storedContent(descriptor)?.length ?? 0) : stats;
-  },
-};
 for (const member of WRITES) {
   models[`fs.${member}`] = {
     started(args, count) {
@@ -111,3 +107,4 @@ models['process_methods.chdir'] = {
   },
 };
 provide('process_methods', { cwd: () => cwd });
+paths.absolute = absolute;

@@ -1,8 +1,9 @@
 // The ways in which a process ends.
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { fromLoop } from './callbacks.ts';
+import { unknownPaths } from './contents.ts';
 import { edited, runtime } from './log.ts';
-import { dueSources, handlers, isAlive, RULE_TIMERS } from './loop.ts';
+import { dueSources, handlers, keptAliveBy, RULE_TIMERS } from './loop.ts';
 import { engine, world } from './native.ts';
 import { binding, library, provide } from './registry.ts';
 
@@ -29,13 +30,18 @@ function fail(thrown: unknown): void {
 }
 
 function exit(status: number, how?: string): never {
-  if (status !== 0 && !hasFailed) world.failWith(`the process exited with status ${status}`);
+  // A worker's status is only a value for its parent.
+  if (status !== 0 && !hasFailed && binding('worker').isMainThread) world.failWith(`the process exited with status ${status}`);
   if (how) world.send('exit', 'effect', how, 'utf8');
   return world.end();
 }
 
 export function uncaught(thrown: unknown, fromPromise = false): void {
   if (!runtime.started) throw thrown;
+  const [unknown] = unknownPaths;
+  if (unknown && /^(?:ENOENT|(?:ERR_)?MODULE_NOT_FOUND)$/.test(`${(thrown as Members | undefined)?.code}`)) {
+    world.unsupported(`${unknown}, which is not in the recording; give it with --source`);
+  }
   fail(thrown);
   let handled: unknown;
   const call = () => {
@@ -54,12 +60,12 @@ provide('process_methods', {
   },
 });
 
-const stillRunning = { rule: RULE_TIMERS, reason: 'the process still has something to wait for' };
+const stillRunning = () => ({ rule: RULE_TIMERS, reason: `the process is still waiting for ${keptAliveBy()}` });
 
 handlers.beforeExit = () => {
-  if (edited && isAlive()) {
+  if (edited && keptAliveBy()) {
     hasRunDry = false;
-    return stillRunning;
+    return stillRunning();
   }
   fromLoop(undefined, () => emit('beforeExit', exitCode()));
   return undefined;
@@ -73,14 +79,14 @@ function hasUnsettledEntry(): boolean {
 }
 
 handlers.exit = () => {
-  if (edited && isAlive()) return stillRunning;
+  if (edited && keptAliveBy()) return stillRunning();
   exitInfo[field('kExiting')] = 1;
   fromLoop(undefined, () => emit('exit', exitCode()));
   return exit(exitCode() || (hasUnsettledEntry() ? UNSETTLED_AWAIT : 0));
 };
 
 dueSources.push(() => {
-  if (!runtime.started || isAlive()) return undefined;
+  if (!runtime.started || keptAliveBy()) return undefined;
   const kind = hasRunDry ? 'exit' : 'beforeExit';
   const position = world.position();
   return world.next(kind, '', position)?.[0] === position + 1 ? undefined : { kind, time: runtime.time };

@@ -38,8 +38,7 @@ export const RULE_NOT_SENT = 11;
 export const handlers: Record<string, (event: LoopEvent) => Skip | undefined> = Object.create(null);
 /** Each gives the earliest event of its own that the log will not bring. */
 export const dueSources: (() => Due | undefined)[] = [];
-/** Each says whether something of its own keeps the process running. */
-export const keepers: (() => boolean)[] = [];
+export const timers = { areReferenced: () => false };
 
 export interface Wait {
   kind: string;
@@ -99,10 +98,11 @@ export function dispatch(event: LoopEvent): Skip | undefined {
   return undefined;
 }
 
-export function isAlive(): boolean {
-  for (const list of waits.values()) if (!list[0]?.handle) return true;
-  for (const handle of active) if (isReferenced(handle)) return true;
-  return keepers.some((keeps) => keeps());
+/** Names something that keeps the process running, if anything does. */
+export function keptAliveBy(): string | undefined {
+  for (const [key, list] of waits) if (!list[0]?.handle) return key;
+  for (const handle of active) if (isReferenced(handle)) return `a ${handle.constructor.name} handle`;
+  return timers.areReferenced() ? 'a timer' : undefined;
 }
 
 export function earliestDue(): Due | undefined {

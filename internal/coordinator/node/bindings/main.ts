@@ -3,12 +3,14 @@ import './callbacks.ts';
 import './calls.ts';
 import './handles.ts';
 import './boot.ts';
+import './blob.ts';
 import './buffer.ts';
+import './modules.ts';
 import './children.ts';
 import './contextify.ts';
 import './crypto.ts';
 import './dns.ts';
-import './files.ts';
+import './folders.ts';
 import './http.ts';
 import './random.ts';
 import './text.ts';
@@ -16,12 +18,18 @@ import './tls.ts';
 import './url.ts';
 import './util.ts';
 import './zlib.ts';
+import { settleFiles, unknownPaths } from './contents.ts';
+import { world } from './native.ts';
 import { beginEvent } from './lifecycle.ts';
 import { edited, parse, runtime, stringify } from './log.ts';
-import { dispatch, earliestDue, type Input, type Skip } from './loop.ts';
+import { dispatch, earliestDue, handlers, type Input, type Skip } from './loop.ts';
+import { deliver, receiverOf } from './ports.ts';
+import { isListenedFor, onMessage } from './sockets.ts';
 import { noteImmediates } from './timers.ts';
 
-export { accepts } from './sockets.ts';
+export const accepts = (channel: string) => isListenedFor(channel) || receiverOf(channel) !== undefined;
+
+handlers.message = ({ input }) => (input?.channel.startsWith('port:') ? deliver(input) : onMessage(input as Input));
 
 export function run(
   kind: string,
@@ -36,9 +44,15 @@ export function run(
   if (kind === 'fault') throw new Error(cause);
   runtime.time = time;
   beginEvent(kind);
-  if (edited) noteImmediates(seq);
+  if (edited) {
+    noteImmediates(seq);
+    settleFiles(seq > 0 ? seq - 1 : world.position());
+    unknownPaths.clear();
+  }
   const input = channel === undefined ? undefined : ({ channel, type, data: bytes } as Input);
-  return dispatch({ kind, cause, data: data === undefined ? undefined : parse(data), seq, input });
+  const skip = dispatch({ kind, cause, data: data === undefined ? undefined : parse(data), seq, input });
+  if (edited) settleFiles(seq);
+  return skip;
 }
 
 export const due = () => stringify(earliestDue() ?? null);

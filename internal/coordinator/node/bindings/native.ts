@@ -19,6 +19,10 @@ interface World {
   send(channel: string, type: string, data?: Bytes | string, encoding?: string): number;
   /** The first logged event of a kind and cause after the one numbered `seq`. An empty cause is any. */
   next(kind: string, cause: string, seq: number): [seq: number, cause: string, data: string | undefined] | undefined;
+  /** The names of all the log's values that start so. */
+  names(prefix: string): string[];
+  /** Those of one event that this run has not taken. */
+  untaken(seq: number, prefix: string): string[];
   content(file: number): ArrayBuffer;
   isEdited(file: number): boolean;
   paths(): string[];

@@ -32,7 +32,7 @@ function listenerOf(channel: string): [address: string, handle: Members] | undef
   return undefined;
 }
 
-export const accepts = (channel: string) => listenerOf(channel) !== undefined;
+export const isListenedFor = (channel: string) => listenerOf(channel) !== undefined;
 
 /** A number in place of the channel is the status of a failure. */
 function accept(address: string | undefined, channel: string | number): Skip | undefined {
@@ -48,16 +48,17 @@ function accept(address: string | undefined, channel: string | number): Skip | u
 }
 
 handlers.accept = ({ cause, input, data }) => accept(cause, input?.channel ?? (data as string | number));
-handlers.message = ({ input }) => {
-  const message = input as Input;
-  return message.type === 'open' ? accept(listenerOf(message.channel)?.[0], message.channel) : receive(message, undefined);
-};
+
+/** Takes a message that an edit has brought about. */
+export function onMessage(input: Input): Skip | undefined {
+  return input.type === 'open' ? accept(listenerOf(input.channel)?.[0], input.channel) : receive(input, undefined);
+}
 
 function listen(this: Members): number {
   const wanted = bound.get(this) ?? '';
   let listening = logged<Listening>('listen');
   if (!listening) listening = makeUp('listen', { status: 0, address: wanted.replace(/:0$/, () => `:${newPort()}`) });
-  else if (edited && wanted && !wanted.endsWith(':0') && wanted !== listening.address) listening = keep('listen', { status: 0, address: wanted });
+  else if (edited && listening.status === 0 && wanted && !wanted.endsWith(':0') && wanted !== listening.address) listening = keep('listen', { status: 0, address: wanted });
   if (listening.status === 0) {
     listeners.set(listening.address, this);
     bound.set(this, listening.address);

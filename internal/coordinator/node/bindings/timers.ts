@@ -1,7 +1,7 @@
 // The one libuv timer under Node's timer lists, and immediates.
 import { fromLoop } from './callbacks.ts';
 import { edited, keep, logged, parse, runtime, start } from './log.ts';
-import { dueSources, handlers, keepers, type LoopEvent, RULE_TIMERS } from './loop.ts';
+import { dueSources, handlers, type LoopEvent, RULE_TIMERS, timers } from './loop.ts';
 import { world } from './native.ts';
 import { library, provide } from './registry.ts';
 
@@ -46,9 +46,9 @@ provide('timers', {
   },
   toggleTimerRef() {},
   toggleImmediateRef() {},
-  setupTimers(immediates: () => void, timers: (now: number) => number) {
+  setupTimers(immediates: () => void, lists: (now: number) => number) {
     processImmediate = immediates;
-    processTimers = timers;
+    processTimers = lists;
   },
 });
 
@@ -66,7 +66,7 @@ function tickOf({ data, cause, seq }: LoopEvent): number | undefined {
   const list = firstList();
   if (seq > 0) offset = runtime.time - reading;
   const earliest = Math.max(now, logged<number>('timer.now') ?? reading);
-  const due = list && list.expiry <= earliest + leeway(list, cause);
+  const due = list && list.expiry <= earliest + (loggedDeadline === deadline ? 0 : leeway(list, cause));
   if (!due && loggedDeadline !== deadline) return undefined;
   const tick = due ? Math.max(earliest, list.expiry) : earliest;
   return tick === reading ? tick : keep('timer.now', tick);
@@ -110,4 +110,4 @@ handlers.immediate = () => {
 dueSources.push(() =>
   immediateInfo[REFERENCED_IMMEDIATES] && immediateSeq <= world.position() ? { kind: 'immediate', time: runtime.time } : undefined,
 );
-keepers.push(() => (timeoutInfo[0] as number) > 0 || (immediateInfo[REFERENCED_IMMEDIATES] as number) > 0);
+timers.areReferenced = () => (timeoutInfo[0] as number) > 0 || (immediateInfo[REFERENCED_IMMEDIATES] as number) > 0;

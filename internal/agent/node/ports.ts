@@ -1,0 +1,162 @@
+// Message ports. A message is a packet: its value and the ports that go with it, serialized.
+import { classNames, toBase64, toBytes } from './bytes.ts';
+import { reverseChannel } from './channels.ts';
+import { after, before, binding, optionalBinding, wrap } from './internals.ts';
+import { begin, contained, log } from './link.ts';
+import { whenLoaded } from './modules.ts';
+import { HOST_OTHER, HOST_PORT, HOST_SHARED, newPair, newPort, noteReceived, noteSent, type Port, portChannel } from './shared/ports.ts';
+import { Writer } from './shared/serialize.ts';
+import { afterConstruct } from './shared/table.ts';
+import type { Fn, Members } from './shared/types.ts';
+import { notice } from './unsupported.ts';
+
+export interface Packet {
+  data: Uint8Array;
+  ports: Members[];
+}
+
+const KINDS = `Proxy Date NumberObject BooleanObject BigIntObject StringObject Map Set NativeError RegExp ArrayBuffer SharedArrayBuffer`.split(' ');
+/** Shared memory up to this size is taken for locks, which are read with Atomics. */
+const LARGEST_LOCK = 256;
+const DISPATCH = Symbol.for('nodejs.internal.kHybridDispatch');
+const ARRIVING_PORTS = Symbol.for('nodejs.internal.kCurrentlyReceivingPorts');
+const { apply, getPrototypeOf } = Reflect;
+const messaging = binding('messaging');
+const types = binding<Record<string, (value: unknown) => boolean>>('types');
+const { handle_onclose: ON_CLOSE } = binding<{ handle_onclose: symbol }>('symbols');
+const { transfer_mode_private_symbol: TRANSFER_MODE } = binding<{ privateSymbols: Record<string, symbol> }>('util').privateSymbols;
+const { threadId } = binding<{ threadId: number }>('worker');
+const portPrototype = (messaging.MessagePort as Fn).prototype as Members;
+const runTicks = (process as unknown as { _tickCallback(): void })._tickCallback;
+const ports = new WeakMap<object, Port>();
+let lastId = 0;
+let isDraining = false;
+
+/** The object of each port, for as long as its other end is at hand. */
+export const objects = new WeakMap<Port, Members>();
+
+/** What to do with a message just before it is posted. It returns the message to post. */
+export const posting = { prepare: (_from: Port, message: unknown, _packet: Packet) => message };
+
+const freshId = (name: string) => log.value(name, `${process.pid}.${threadId}.${++lastId}`);
+const isPort = (value: unknown): value is Members => portPrototype.isPrototypeOf(value as object);
+const kindOf = (value: object) => KINDS.find((kind) => types[`is${kind}`]?.(value)) ?? 'Object';
+
+function isOpaque(value: object): boolean {
+  if (types.isProxy?.(value)) return false;
+  const isMarked = TRANSFER_MODE ? (value as Members)[TRANSFER_MODE] !== undefined : value instanceof (messaging.JSTransferable as Fn);
+  return isMarked || classNames.has(getPrototypeOf(value));
+}
+
+/** Only a receiver logs what shared memory holds, since the sender's replay may not know it. */
+function pack(message: unknown, carried: unknown[], receiver?: Port): Packet {
+  const found: Members[] = [];
+  const writer = new Writer({
+    kindOf,
+    isQuiet: true,
+    encode: toBytes,
+    refuse: () => undefined as never, // Node throws when it is given the message.
+    isHost: (value) => isPort(value) || types.isSharedArrayBuffer?.(value) || isOpaque(value),
+    writeHost(value) {
+      const size = types.isSharedArrayBuffer?.(value) ? (value as ArrayBuffer).byteLength : undefined;
+      writer.varint(isPort(value) ? HOST_PORT : size === undefined ? HOST_OTHER : HOST_SHARED);
+      if (isPort(value)) found.push(value);
+      else if (size === undefined && receiver && !receiver.peer) notice(`a ${value.constructor.name} from another thread`);
+      if (size === undefined) return;
+      if (size > LARGEST_LOCK) notice('reading memory that threads share, other than with Atomics,');
+      writer.varint(size);
+      writer.varint(receiver ? size : 0);
+      if (receiver) writer.raw(new Uint8Array(value as ArrayBuffer));
+    },
+  });
+  writer.value([message, carried.filter(isPort)]);
+  return { data: writer.take(), ports: found };
+}
+
+export function adopt(object: Members, port: Port): Port {
+  ports.set(object, port);
+  objects.set(port, object);
+  const cause = port.sends;
+  function onClose(this: Members) {
+    if (port.isClosed) begin('port closed', cause);
+    else begin('port', undefined, undefined, { channel: reverseChannel(port.sends), type: 'end' });
+    port.isClosed = true;
+    return (portPrototype[ON_CLOSE] as Fn | undefined)?.call(this);
+  }
+  Object.defineProperty(object, ON_CLOSE, { value: onClose });
+  return port;
+}
+
+export const portOf = (object: Members) => ports.get(object) ?? adopt(object, newPort(portChannel(freshId('port'))));
+
+/** Names the ports that have come in a packet, and returns it as the log holds it. */
+export function received(port: Port, packet: Packet): string {
+  noteReceived(port, packet.ports.length).forEach((arrived, index) => void adopt(packet.ports[index] as Members, arrived));
+  return toBase64(packet.data);
+}
+
+function postMessage(original: Fn): Fn {
+  return function (...args) {
+    const port = portOf(this as Members);
+    const list = args[1] as { transfer?: unknown } | null | undefined;
+    const carried = Array.isArray(list) ? list : Array.isArray(list?.transfer) ? list.transfer : [];
+    const packet = contained(() => pack(args[0], carried));
+    if (packet && args.length > 0) args[0] = posting.prepare(port, args[0], packet);
+    const result = apply(original, this, args);
+    if (!packet || port.isClosed) return result;
+    log.output(port.sends, 'packet', packet.data);
+    noteSent(port, packet.ports.map(portOf));
+    return result;
+  };
+}
+
+function recordLibrary(io: Members): void {
+  const dispatch = portPrototype[DISPATCH] as Fn;
+  // Native code passes an undefined third argument, where the app's own events have none or an Event.
+  function onDispatch(this: Members, ...args: unknown[]) {
+    if (args.length === 3 && args[2] === undefined) {
+      if (isDraining) runTicks();
+      contained(() => {
+        const port = portOf(this);
+        const data = received(port, pack(args[0], (this[ARRIVING_PORTS] as unknown[] | undefined) ?? [], port));
+        begin('port', undefined, args[1] === 'message' ? undefined : args[1], { channel: reverseChannel(port.sends), type: 'packet', data });
+      });
+    }
+    return apply(dispatch, this, args);
+  }
+  Object.defineProperty(portPrototype, DISPATCH, { value: onDispatch });
+  after(portPrototype, 'close', (object) => {
+    const port = portOf(object);
+    if (!port.isClosed) log.output(port.sends, 'end');
+    port.isClosed = true;
+  });
+  after(io, 'receiveMessageOnPort', (_, [given], result) => {
+    // A BroadcastChannel keeps its port under a symbol.
+    const owner = given as Members;
+    const port = portOf(isPort(owner) ? owner : (Reflect.ownKeys(owner).map((key) => owner[key]).find(isPort) as Members));
+    log.value('receive', result ? received(port, pack((result as Members).message, [], port)) : null);
+  });
+  whenLoaded('worker_threads', (threads) => Object.assign(threads, { receiveMessageOnPort: io.receiveMessageOnPort }));
+}
+
+/** Delivers the messages that are waiting, each as an event of its own. */
+export function drain(object: unknown): void {
+  isDraining = true;
+  (messaging.drainMessagePort as Fn)(object);
+  isDraining = false;
+  runTicks();
+}
+
+export function recordPorts(): void {
+  afterConstruct(messaging, 'MessageChannel', ({ port1, port2 }) => {
+    const [first, second] = newPair(freshId('ports'));
+    adopt(port1 as Members, first);
+    adopt(port2 as Members, second);
+  });
+  wrap(portPrototype, 'postMessage', postMessage);
+  before(portPrototype, 'start', portOf);
+  whenLoaded('internal/worker/io', recordLibrary);
+  const logSerialized = (_: unknown, _args: unknown, data: unknown) => log.value('serialized', toBase64(data as Uint8Array));
+  after((binding('serdes').Serializer as Fn).prototype, 'releaseBuffer', logSerialized);
+  after(optionalBinding('ipc_serdes') ?? {}, 'serialize', logSerialized);
+}

@@ -1,0 +1,36 @@
+// Each thread has its own copy of shared memory. What Atomics returned comes from the log.
+import { ATOMICS } from '../../../agent/node/shared/ports.ts';
+import type { Fn, Json } from '../../../agent/node/shared/types.ts';
+import { fromLoop } from './callbacks.ts';
+import { codec, logged, makeUp } from './log.ts';
+import { wait } from './loop.ts';
+
+const atomics = Atomics as unknown as Record<string, Fn>;
+const NativePromise = Promise;
+const waiter = {};
+
+export function startAtomics(): void {
+  for (const member of ATOMICS) {
+    const name = `Atomics.${member}`;
+    const original = member === 'wait' ? () => 'timed-out' : (atomics[member] as Fn);
+    atomics[member] = (...args) => {
+      const found = logged<Json>(name);
+      if (found === undefined) return codec.decode(makeUp(name, codec.encode(original(...args))));
+      const result = codec.decode(found);
+      if (member === 'wait' || member === 'notify') return result;
+      // The result is what the element held before.
+      (args[0] as unknown[])[args[1] as number] = result;
+      return original(...args);
+    };
+  }
+  Object.defineProperty(atomics, 'waitAsync', { value: waitAsync, writable: true, configurable: true });
+}
+
+function waitAsync(): object {
+  const found = logged<string | number>('Atomics.waitAsync') ?? makeUp('Atomics.waitAsync', 'timed-out');
+  if (typeof found === 'string') return { async: false, value: found };
+  const value = new NativePromise((resolve) => {
+    wait({ kind: 'woken', cause: `${found}`, isLogged: true, handle: waiter, run: ({ data }) => fromLoop(undefined, () => resolve(data)) });
+  });
+  return { async: true, value };
+}

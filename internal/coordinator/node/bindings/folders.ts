@@ -1,0 +1,83 @@
+// The calls that make, move, remove and list paths, in edited runs. disk.ts explains the model.
+import type { Outcome } from '../../../agent/node/shared/types.ts';
+import { depart, departedWithin, type Entry, entryAt, hasDeparted, knownPaths, seenAt, setEntry, within } from './contents.ts';
+import { failure, fromEntry, hasFailed, simulate } from './disk.ts';
+import { absolute } from './files.ts';
+import { toBase64 } from './log.ts';
+import { world } from './native.ts';
+
+const DIRENT_TYPES = { file: 1, folder: 2, none: 0 };
+
+/** `refusal` says why the call fails, given what is at its first path. `apply` makes the change. */
+function change(
+  member: string,
+  pathCount: number,
+  refusal: (entry: Entry, args: unknown[]) => string | false,
+  apply: (...paths: string[]) => void,
+): void {
+  simulate(member, (args, known, _, isTimely) => {
+    const paths = args.slice(0, pathCount).map(absolute);
+    let outcome: Outcome | undefined;
+    if (!known || !isTimely || paths.some(hasDeparted)) {
+      outcome = fromEntry(paths[0] as string, (entry) => {
+        const code = refusal(entry, args);
+        return code ? failure(code, member.toLowerCase(), args[0]) : {};
+      });
+    }
+    if (hasFailed((outcome ?? known) as Outcome)) return outcome;
+    apply(...paths);
+    if (outcome) paths.forEach(depart);
+    return outcome;
+  });
+}
+
+const ifMissing = ({ kind }: Entry) => kind === 'none' && 'ENOENT';
+
+function remove(path: string): void {
+  for (const each of [path, ...within(path, knownPaths())]) setEntry(each, { kind: 'none' });
+}
+
+function copy(from: string, to: string): void {
+  for (const path of within(from, knownPaths())) setEntry(to + path.slice(from.length), { ...(entryAt(path) ?? { kind: 'none' }) });
+  const entry = entryAt(from);
+  setEntry(to, entry && entry.kind !== 'none' ? { ...entry, content: entry.content?.slice() } : { kind: 'file' });
+}
+
+for (const member of ['unlink', 'rmdir', 'rmSync']) change(member, 1, ifMissing, remove);
+change('copyFile', 2, ifMissing, copy);
+change('rename', 2, ifMissing, (from, to) => {
+  copy(from, to);
+  remove(from);
+});
+change(
+  'mkdir',
+  1,
+  ({ kind }, [, , isRecursive]) => kind !== 'none' && !(isRecursive && kind === 'folder') && 'EEXIST',
+  (path) => {
+    for (let at = path; at && seenAt(at)?.kind !== 'folder'; at = at.slice(0, at.lastIndexOf('/'))) setEntry(at, { kind: 'folder' });
+  },
+);
+
+simulate('mkdtemp', ([prefix], known, _, isTimely) => {
+  const suffix = () => toBase64(new Uint8Array(world.entropy(6))).replace(/\W/g, 'x').slice(0, 6);
+  const outcome = known && isTimely ? known : { result: `${prefix}`.replace(/(?:X{6})?$/, suffix()), guessed: true };
+  if (typeof outcome.result === 'string') setEntry(absolute(outcome.result), { kind: 'folder' });
+  return outcome;
+});
+
+simulate('readdir', ([given, , withTypes], known) => {
+  const folder = absolute(given);
+  const changed = departedWithin(folder);
+  const isTrusted = known !== undefined && !hasDeparted(folder);
+  if (isTrusted && (changed.length === 0 || hasFailed(known))) return undefined;
+  const [names = [], types = []] = (isTrusted ? (withTypes ? known.result : [known.result]) : []) as [string[]?, number[]?];
+  const listing = new Map(names.map((name, i) => [name, types[i] ?? DIRENT_TYPES.file]));
+  for (const path of isTrusted ? changed : within(folder, knownPaths())) {
+    const name = path.slice(folder.length + 1);
+    if (!name.includes('/')) listing.set(name, DIRENT_TYPES[entryAt(path)?.kind ?? 'none']);
+  }
+  const found = [...listing.keys()].filter((name) => listing.get(name) !== DIRENT_TYPES.none).sort();
+  const result = withTypes ? [found, found.map((name) => listing.get(name) as number)] : found;
+  if (isTrusted) return { result };
+  return fromEntry(folder, ({ kind }) => (kind === 'none' ? failure('ENOENT', 'scandir', given) : { result, guessed: !hasDeparted(folder) }));
+});

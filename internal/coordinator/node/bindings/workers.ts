@@ -1,0 +1,26 @@
+// Worker threads. A worker is a host of its own, so its parent needs only its ports and its end.
+import { reverseChannel } from '../../../agent/node/channels.ts';
+import { newPort } from '../../../agent/node/shared/ports.ts';
+import type { Members } from '../../../agent/node/shared/types.ts';
+import { initAsync } from './callbacks.ts';
+import { logged } from './log.ts';
+import type { Input } from './loop.ts';
+import { world } from './native.ts';
+import { deliver, makePort, name } from './ports.ts';
+import { onConstruct, provide } from './registry.ts';
+
+let ownPort: Members | undefined;
+
+onConstruct('Worker', (handle) => {
+  initAsync(handle, 'WORKER');
+  handle.threadId = logged('thread') ?? world.unsupported('a worker thread that the recorded run did not start');
+  handle.messagePort = makePort();
+});
+
+provide('worker', { getEnvMessagePort: () => (ownPort ??= makePort()) });
+
+/** Gives a worker the message that tells it what to run. */
+export function greet(input: Input): void {
+  name(ownPort as Members, newPort(reverseChannel(input.channel)));
+  deliver(input);
+}
