@@ -65,7 +65,10 @@ class Logged {
     else if (request) this.awaitCallback(request, 'oncomplete', cause);
     // A handle that failed to start has no events, and the library calls its callback itself.
     else if (!result) for (const name of callbacks) this.awaitCallback(this.receiver, name, cause);
-    log.value<Outcome>(this.name, promise ? { id, promise } : { id, result: this.encode(result), wrote: request ? undefined : this.wrote() });
+    log.value<Outcome>(
+      this.name,
+      promise ? { id, promise } : { id, result: this.encode(result), wrote: request ? undefined : this.wrote() },
+    );
   }
 
   private encode(result: unknown): Json | undefined {

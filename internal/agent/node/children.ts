@@ -30,7 +30,8 @@ export function recordChildren(): void {
   after(child, 'spawn', (handle, args) => {
     spawnOptions(args).stdio?.forEach((stdio, fd) => {
       const isNew = stdio.type === 'pipe' || stdio.type === 'overlapped';
-      if (isNew && stdio.handle) (stdio.ipc ? attachChannel : attach)(stdio.handle as Members, childChannel((handle.pid as number) ?? 0, fd));
+      if (isNew && stdio.handle)
+        (stdio.ipc ? attachChannel : attach)(stdio.handle as Members, childChannel((handle.pid as number) ?? 0, fd));
     });
   });
   // The process may be signalling itself.

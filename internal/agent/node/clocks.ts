@@ -12,7 +12,8 @@ export function recordDate(global: { Date: DateConstructor }): DateConstructor {
   const { toString: toText } = NativeDate.prototype;
   const LoggedDate: DateConstructor = new Proxy(NativeDate, {
     apply: () => toText.call(new NativeDate(now())),
-    construct: (_, args, newTarget) => construct(NativeDate, args.length > 0 ? args : [now()], newTarget === LoggedDate ? NativeDate : newTarget),
+    construct: (_, args, newTarget) =>
+      construct(NativeDate, args.length > 0 ? args : [now()], newTarget === LoggedDate ? NativeDate : newTarget),
   });
   defineProperty(NativeDate.prototype, 'constructor', { value: LoggedDate });
   defineProperty(global, 'Date', { value: LoggedDate });

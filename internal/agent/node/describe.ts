@@ -97,7 +97,7 @@ export function describeProcess(pipeDescriptor: number, workerArguments = 0): Pr
   const bindings: Record<string, BindingShape> = {};
   // The binding makes objects of this class, but does not export it.
   const performance = binding<Record<string, Fn>>('performance');
-  performance.ELDHistogram = (performance.createELDHistogram?.(1) as object).constructor as Fn;
+  performance.ELDHistogram = ((performance.createELDHistogram as Fn)(1) as object).constructor as Fn;
   for (const name of bindingNames()) {
     const members = optionalBinding(name);
     if (members) bindings[name] = describeBinding(name, members);

@@ -75,8 +75,13 @@ function storeSourceMap(path: string, content: Uint8Array | string): void {
   try {
     if (!named) return;
     const [mapPath, json] = storeBeside(path, decodeURIComponent(named));
-    const { sources, sourcesContent, sourceRoot } = JSON.parse(json) as { sources: string[]; sourcesContent?: unknown[]; sourceRoot?: string };
-    for (const [i, source] of sources.entries()) if (!sourcesContent?.[i]) storeBeside(mapPath, sourceRoot ? `${sourceRoot}/${source}` : source);
+    const { sources, sourcesContent, sourceRoot } = JSON.parse(json) as {
+      sources: string[];
+      sourcesContent?: unknown[];
+      sourceRoot?: string;
+    };
+    for (const [i, source] of sources.entries())
+      if (!sourcesContent?.[i]) storeBeside(mapPath, sourceRoot ? `${sourceRoot}/${source}` : source);
   } catch {
     // Without its map, a script's places are shown as they are.
   }
@@ -158,7 +163,8 @@ export function recordFiles(): void {
       started(args, count) {
         for (const piece of firstBytes(bytesToWrite(member, args, toBytes), count)) log.output(channelOf(args[0]), 'effect', piece);
       },
-      ended: (args) => (channelOf(args[0]).startsWith('file:') ? writtenSum(bytesToWrite(member, args, toBytes), (data) => crc32(data, 0)) : undefined),
+      ended: (args) =>
+        channelOf(args[0]).startsWith('file:') ? writtenSum(bytesToWrite(member, args, toBytes), (data) => crc32(data, 0)) : undefined,
     };
   }
 }

@@ -44,7 +44,9 @@ export function scopeOf(closure: unknown): Members {
   globals[SLOT] = slot;
   try {
     const objectId = ask('Runtime.evaluate', { expression: `${SLOT}.closure` })?.result.objectId;
-    const scopes = ask('Runtime.getProperties', { objectId, ownProperties: true })?.internalProperties?.find((p) => p.name === '[[Scopes]]');
+    const scopes = ask('Runtime.getProperties', { objectId, ownProperties: true })?.internalProperties?.find(
+      (p) => p.name === '[[Scopes]]',
+    );
     ask('Runtime.callFunctionOn', { objectId: scopes?.value.objectId, functionDeclaration: `function () { ${SLOT}.scopes = this; }` });
   } finally {
     delete globals[SLOT];

@@ -107,7 +107,10 @@ export function contained<T>(action: () => T): T | undefined {
 }
 
 function onWake(data: ArrayBuffer | undefined): void {
-  if (!data) return disconnect();
+  if (!data) {
+    disconnect();
+    return;
+  }
   // No other callback is running, so the event is over.
   finish();
   awaitsWake = false;

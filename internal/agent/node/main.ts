@@ -10,6 +10,8 @@ if (!isLauncher()) {
   try {
     require('./start.ts');
   } catch (error) {
-    (process as unknown as { _rawDebug(text: string): void })._rawDebug(`retake: a thread of process ${process.pid} is not recorded: ${error}`);
+    (process as unknown as { _rawDebug(text: string): void })._rawDebug(
+      `retake: a thread of process ${process.pid} is not recorded: ${error}`,
+    );
   }
 }

@@ -15,7 +15,8 @@ export interface Packet {
   ports: Members[];
 }
 
-const KINDS = `Proxy Date NumberObject BooleanObject BigIntObject StringObject Map Set NativeError RegExp ArrayBuffer SharedArrayBuffer`.split(' ');
+const KINDS =
+  `Proxy Date NumberObject BooleanObject BigIntObject StringObject Map Set NativeError RegExp ArrayBuffer SharedArrayBuffer`.split(' ');
 /** Shared memory up to this size is taken for locks, which are read with Atomics. */
 const LARGEST_LOCK = 256;
 const DISPATCH = Symbol.for('nodejs.internal.kHybridDispatch');
@@ -119,7 +120,11 @@ function recordLibrary(io: Members): void {
       contained(() => {
         const port = portOf(this);
         const data = received(port, pack(args[0], (this[ARRIVING_PORTS] as unknown[] | undefined) ?? [], port));
-        begin('port', undefined, args[1] === 'message' ? undefined : args[1], { channel: reverseChannel(port.sends), type: 'packet', data });
+        begin('port', undefined, args[1] === 'message' ? undefined : args[1], {
+          channel: reverseChannel(port.sends),
+          type: 'packet',
+          data,
+        });
       });
     }
     return apply(dispatch, this, args);
@@ -133,7 +138,13 @@ function recordLibrary(io: Members): void {
   after(io, 'receiveMessageOnPort', (_, [given], result) => {
     // A BroadcastChannel keeps its port under a symbol.
     const owner = given as Members;
-    const port = portOf(isPort(owner) ? owner : (Reflect.ownKeys(owner).map((key) => owner[key]).find(isPort) as Members));
+    const port = portOf(
+      isPort(owner)
+        ? owner
+        : (Reflect.ownKeys(owner)
+            .map((key) => owner[key])
+            .find(isPort) as unknown as Members),
+    );
     log.value('receive', result ? received(port, pack((result as Members).message, [], port)) : null);
   });
   whenLoaded('worker_threads', (threads) => Object.assign(threads, { receiveMessageOnPort: io.receiveMessageOnPort }));

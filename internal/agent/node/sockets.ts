@@ -50,7 +50,8 @@ export function attachAccepted(client: object, path = 'inherited'): Stream {
   return attach(client, namer.name('tcp', hostPort(local), hostPort(addressOf(client, getpeername))), local.address.startsWith('::ffff:'));
 }
 
-export const isConnected = (handle: object) => pipe.isPrototypeOf(handle) || (tcp.isPrototypeOf(handle) && getpeername.call(handle, {}) === 0);
+export const isConnected = (handle: object) =>
+  pipe.isPrototypeOf(handle) || (tcp.isPrototypeOf(handle) && getpeername.call(handle, {}) === 0);
 
 function recordAccepts(listener: Members, address: string): void {
   const first = listener.onconnection;

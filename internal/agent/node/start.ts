@@ -1,13 +1,10 @@
 import { recordIntl } from '../engine/intl.ts';
 import { recordAtomics } from './atomics.ts';
-import { recordContexts } from './contexts.ts';
-import { recordPerformance } from './performance.ts';
-import { recordPorts } from './ports.ts';
-import { beginWorker, greeting, recordWorkers } from './workers.ts';
 import { recordCalls } from './calls.ts';
 import { recordChildren, recordParent } from './children.ts';
 import { recordClocks } from './clocks.ts';
 import { recordCrypto } from './crypto.ts';
+import { recordContexts } from './contexts.ts';
 import { describeProcess, library } from './describe.ts';
 import { recordEnvironment, restoreNodeOptions } from './environment.ts';
 import { recordFiles } from './files.ts';
@@ -15,6 +12,8 @@ import { recordHttp } from './http.ts';
 import { recordLifecycle } from './lifecycle.ts';
 import { begin, connect, log } from './link.ts';
 import { forgetPreload, recordModules } from './modules.ts';
+import { recordPerformance } from './performance.ts';
+import { recordPorts } from './ports.ts';
 import { recordRandom } from './random.ts';
 import { recordSockets } from './sockets.ts';
 import { hideFromStacks } from './stacks.ts';
@@ -22,6 +21,7 @@ import { recordStreams } from './streams.ts';
 import { recordTimers } from './timers.ts';
 import { recordTls } from './tls.ts';
 import { noticeUnsupported } from './unsupported.ts';
+import { beginWorker, greeting, recordWorkers } from './workers.ts';
 import { recordZlib } from './zlib.ts';
 
 /** Each part has a twin of the same name in coordinator/node. */

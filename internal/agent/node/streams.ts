@@ -29,9 +29,10 @@ interface StreamBinding {
   kReadBytesOrError: number;
   kArrayBufferOffset: number;
   kLastWriteWasAsync: number;
+  kLastWriteErr: number;
 }
 
-const { streamBaseState: state, kReadBytesOrError, kArrayBufferOffset, kLastWriteWasAsync } = binding<StreamBinding>('stream_wrap');
+const { streamBaseState: state, kReadBytesOrError, kArrayBufferOffset, kLastWriteWasAsync, kLastWriteErr } = binding<StreamBinding>('stream_wrap');
 const { UV_EOF } = binding<{ UV_EOF: number }>('uv');
 const tcp = prototypeOf('tcp_wrap', 'TCP');
 const pipe = prototypeOf('pipe_wrap', 'Pipe');
@@ -76,7 +77,7 @@ export function send(stream: Stream, chunk: Uint8Array | string, encoding: strin
 
 function recordWrite(prototype: Members, member: string): void {
   const encoding = STRING_WRITES[member] ?? 'buffer';
-  after(prototype, member, (handle, [request, data, third], status) => {
+  after(prototype, member, (handle, [given, data, third], result) => {
     const stream = streams.get(handle);
     if (!stream) return;
     contained(() => {
@@ -85,7 +86,9 @@ function recordWrite(prototype: Members, member: string): void {
       // A socket that is sent to another process goes on there.
       const passed = streams.get(third as object);
       if (passed) passed.ended = true;
-      if (status === 0 && state[kLastWriteWasAsync] === 0) return;
+      // Later versions give no request, and get one back in place of the status if the write must wait.
+      const [request, status] = typeof result === 'object' ? [result, state[kLastWriteErr]] : [given, result];
+      if (status === 0 && (!request || state[kLastWriteWasAsync] === 0)) return;
       const name = writeName(stream.sends, stream.written);
       log.value(name, status);
       if (status === 0) awaitRequest(request, 'written', name);

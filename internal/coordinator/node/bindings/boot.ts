@@ -1,9 +1,8 @@
 // Starts Node's library as its executable does.
-import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+
 import { atomicsPrimordials } from '../../../agent/node/shared/ports.ts';
+import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { startAtomics } from './atomics.ts';
-import { startLoop, startPerformance } from './performance.ts';
-import { greet } from './workers.ts';
 import { fromLoop, resumeAsyncIds } from './callbacks.ts';
 import { startCalls } from './calls.ts';
 import { startClocks, unloggedPrimordials } from './clocks.ts';
@@ -12,7 +11,9 @@ import { exitInfo } from './lifecycle.ts';
 import { codec, runtime, start } from './log.ts';
 import { activeHandles, handlers } from './loop.ts';
 import { engine, world } from './native.ts';
+import { startLoop, startPerformance } from './performance.ts';
 import { binding, define, ignore, library, nothing, privateSymbol, provide, symbol } from './registry.ts';
+import { greet } from './workers.ts';
 
 const primordials: Members = Object.create(null);
 /** For the modules that were loaded before the agent, and after it. */
@@ -79,7 +80,13 @@ function bootstrap(): void {
   Object.defineProperty(globalThis, 'console', { value: {}, writable: true, configurable: true });
   runScript('internal/bootstrap/realm', { process, getLinkedBinding: binding, getInternalBinding: binding, primordials });
   const not = binding('worker').isMainThread ? '' : 'not_';
-  for (const name of ['node', 'web/exposed-wildcard', 'web/exposed-window-or-worker', `switches/is_${not}main_thread`, `switches/does_${not}own_process_state`]) {
+  for (const name of [
+    'node',
+    'web/exposed-wildcard',
+    'web/exposed-window-or-worker',
+    `switches/is_${not}main_thread`,
+    `switches/does_${not}own_process_state`,
+  ]) {
     runMainScript(`internal/bootstrap/${name}`);
   }
 }
@@ -120,7 +127,9 @@ function mainScript(): string {
 handlers.main = ({ input }) => {
   bootstrap();
   startAtPreload();
-  fromLoop({ id: 1, trigger: 0, resource: {}, frame: undefined }, () => runMainScript(`internal/main/${input ? 'worker_thread' : mainScript()}`));
+  fromLoop({ id: 1, trigger: 0, resource: {}, frame: undefined }, () =>
+    runMainScript(`internal/main/${input ? 'worker_thread' : mainScript()}`),
+  );
   if (input) greet(input);
   startLoop();
   return undefined;

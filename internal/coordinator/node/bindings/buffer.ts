@@ -44,7 +44,14 @@ function atob(input: string): string | number {
   return text.length % 4 === 1 ? -1 : bytes.decode(bytes.encode(text, 'base64'), 'latin1');
 }
 
-function compareOffset(source: Bytes, target: Bytes, targetStart: number, sourceStart: number, targetEnd: number, sourceEnd: number): number {
+function compareOffset(
+  source: Bytes,
+  target: Bytes,
+  targetStart: number,
+  sourceStart: number,
+  targetEnd: number,
+  sourceEnd: number,
+): number {
   if (sourceStart > source.byteLength) throw codedError(RangeError, 'ERR_OUT_OF_RANGE', 'The value of "sourceStart" is out of range.');
   if (targetStart > target.byteLength) throw codedError(RangeError, 'ERR_OUT_OF_RANGE', 'The value of "targetStart" is out of range.');
   return bytes.compare(bytesOf(source).subarray(sourceStart, sourceEnd), bytesOf(target).subarray(targetStart, targetEnd));
@@ -59,7 +66,8 @@ define('buffer', (target) => {
     },
     createUnsafeArrayBuffer: (size: number) => new ArrayBuffer(size),
     getZeroFillToggle: () => undefined,
-    createFromString: (text: string, encoding: number) => Object.setPrototypeOf(toBytes(text, encodingName(encoding)), runtime.bufferPrototype),
+    createFromString: (text: string, encoding: number) =>
+      Object.setPrototypeOf(toBytes(text, encodingName(encoding)), runtime.bufferPrototype),
     fill,
     compareOffset,
     indexOfString: finder((text: string, encoding) => toBytes(text, encodingName(encoding))),

@@ -10,14 +10,17 @@ import { makeWriter } from './serdes.ts';
 export const portHooks = {
   isPort: (_value: unknown): boolean => false,
   /** Takes a port from its object, and returns what makes the new object. */
-  move: (_port: Members): (() => Members) => () => ({}),
+  move:
+    (_port: Members): (() => Members) =>
+    () => ({}),
 };
 
 export const cloneHooks = { create: undefined as unknown as Fn };
 
 const [TRANSFERABLE, CLONEABLE] = [1, 2];
 
-export const cloneError = (message: string) => new (library.perContext.DOMException as ErrorConstructor)(message, 'DataCloneError' as never);
+export const cloneError = (message: string) =>
+  new (library.perContext.DOMException as ErrorConstructor)(message, 'DataCloneError' as never);
 
 /** How one of the library's own classes may be sent, or undefined for any other object. */
 function modeOf(value: Members): number | undefined {

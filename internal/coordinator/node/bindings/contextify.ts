@@ -7,7 +7,8 @@ const COMMONJS = ['exports', 'require', 'module', '__filename', '__dirname'];
 const scripts = new WeakMap<object, () => unknown>();
 
 const sourceOf = (text: string, url: string, line = 0, column = 0): Source => ({ url, name: sourceName(url), text, line, column });
-const sourceMapOf = (text: string) => /^\/\/[#@] sourceMappingURL=(\S+)\s*$/m.exec(text.slice(text.lastIndexOf('\n//# sourceMappingURL=') + 1))?.[1];
+const sourceMapOf = (text: string) =>
+  /^\/\/[#@] sourceMappingURL=(\S+)\s*$/m.exec(text.slice(text.lastIndexOf('\n//# sourceMappingURL=') + 1))?.[1];
 
 onConstruct('ContextifyScript', (script, args) => {
   const [text, url, line, column] = args as [string, string, number, number];

@@ -70,7 +70,11 @@ for (const member of ['stat', 'lstat']) {
   question(member, (entry, args) => (entry.kind === 'none' ? missing(args) : stats(entry, args[1])), learnMissing);
 }
 question('internalModuleStat', ({ kind }) => ({ result: { file: 0, folder: 1, none: -2 }[kind] }));
-question('existsSync', ({ kind }) => ({ result: kind !== 'none' }), ({ result }) => (result ? undefined : NONE));
+question(
+  'existsSync',
+  ({ kind }) => ({ result: kind !== 'none' }),
+  ({ result }) => (result ? undefined : NONE),
+);
 question('access', ({ kind }, [path]) => (kind === 'none' ? failure('ENOENT', 'access', path) : {}), learnMissing);
 question('realpath', ({ kind }, [path]) => (kind === 'none' ? failure('ENOENT', 'realpath', path) : { result: absolute(path) }));
 
@@ -157,7 +161,8 @@ for (const member of WRITES) {
     const descriptor = descriptors.get(target as number);
     const path = typeof target === 'number' ? descriptor?.path : absolute(target);
     const extra: Json | undefined = path === undefined ? undefined : writtenSum(pieces, world.sum);
-    const isSame = known !== undefined && isTimely && (hasFailed(known) || (path === undefined ? known.result === data.length : known.extra === extra));
+    const isSame =
+      known !== undefined && isTimely && (hasFailed(known) || (path === undefined ? known.result === data.length : known.extra === extra));
     if (path !== undefined && !(isSame && hasFailed(known))) {
       if (!isSame) depart(path);
       const flags = descriptor?.flags ?? (third as number);
@@ -175,7 +180,11 @@ simulate('ftruncate', ([fd, size], known, _, isTimely) => {
   const { entry, path = '' } = descriptors.get(fd as number) ?? {};
   const kept = contentOf(entry)?.subarray(0, size as number);
   if (!isTimely) depart(path);
-  if (entry) Object.assign(entry, { file: undefined, content: (kept || size === 0) && join(kept ?? new Uint8Array(), new Uint8Array((size as number) - (kept?.length ?? 0))) });
+  if (entry)
+    Object.assign(entry, {
+      file: undefined,
+      content: (kept || size === 0) && join(kept ?? new Uint8Array(), new Uint8Array((size as number) - (kept?.length ?? 0))),
+    });
   return isTimely ? known : {};
 });
 

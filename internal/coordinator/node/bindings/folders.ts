@@ -59,7 +59,10 @@ change(
 );
 
 simulate('mkdtemp', ([prefix], known, _, isTimely) => {
-  const suffix = () => toBase64(new Uint8Array(world.entropy(6))).replace(/\W/g, 'x').slice(0, 6);
+  const suffix = () =>
+    toBase64(new Uint8Array(world.entropy(6)))
+      .replace(/\W/g, 'x')
+      .slice(0, 6);
   const outcome = known && isTimely ? known : { result: `${prefix}`.replace(/(?:X{6})?$/, suffix()), guessed: true };
   if (typeof outcome.result === 'string') setEntry(absolute(outcome.result), { kind: 'folder' });
   return outcome;
@@ -79,5 +82,7 @@ simulate('readdir', ([given, , withTypes], known) => {
   const found = [...listing.keys()].filter((name) => listing.get(name) !== DIRENT_TYPES.none).sort();
   const result = withTypes ? [found, found.map((name) => listing.get(name) as number)] : found;
   if (isTrusted) return { result };
-  return fromEntry(folder, ({ kind }) => (kind === 'none' ? failure('ENOENT', 'scandir', given) : { result, guessed: !hasDeparted(folder) }));
+  return fromEntry(folder, ({ kind }) =>
+    kind === 'none' ? failure('ENOENT', 'scandir', given) : { result, guessed: !hasDeparted(folder) },
+  );
 });

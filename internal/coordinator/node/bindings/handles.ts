@@ -1,8 +1,8 @@
 // What every libuv handle and request has: an async id, `ref` and `close`.
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { contextOf, destroyAsync, fromLoop, initAsync } from './callbacks.ts';
-import { isReferenced, setReferenced, stopWaiting, wait } from './loop.ts';
 import { logged, makeUp } from './log.ts';
+import { isReferenced, setReferenced, stopWaiting, wait } from './loop.ts';
 import { define, onConstruct } from './registry.ts';
 
 /** The classes whose objects are async resources from the start. Requests become so when they are sent. */
@@ -32,7 +32,10 @@ export function closeHandle(handle: object, callback: unknown, channel?: string)
   if (closed.has(handle)) return;
   closed.add(handle);
   stopWaiting(handle);
-  if (typeof callback !== 'function') return destroyAsync(handle);
+  if (typeof callback !== 'function') {
+    destroyAsync(handle);
+    return;
+  }
   const given = logged<string>(channel ? `close ${channel}` : 'close');
   const run = () => {
     fromLoop(contextOf(handle), () => (callback as Fn).call(handle));

@@ -38,7 +38,7 @@ function connections(member: string, has: (state: State) => boolean) {
     const channelOf = (parser: Parser) => streamOf(parser.socket?._handle)?.sends ?? '';
     const order = logged<string[]>(name) ?? [];
     const all = [...listOf(this)];
-    const known = order.flatMap((channel) => all.find((parser) => channelOf(parser) === channel) ?? []);
+    const known = order.flatMap((channel) => all.filter((parser) => channelOf(parser) === channel));
     if (!edited) return known;
     const holds = (parser: Parser) => has(states.get(parser) as State);
     const found = member === 'expired' ? known.filter(holds) : [...new Set([...known, ...all])].filter(holds);

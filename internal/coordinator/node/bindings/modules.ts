@@ -72,7 +72,11 @@ models['cjs_lexer.parse'] = {
     if (known) return undefined;
     const all = (pattern: RegExp, text = source as string) => [...text.matchAll(pattern)].map((match) => match[1] as string);
     const literal = all(/\bmodule\.exports\s*=\s*\{([^}]*)/g).at(-1) ?? '';
-    const names = [...all(/\bexports\.([\w$]+)\s*=/g), ...all(/defineProperty\(exports,\s*['"]([^'"]+)/g), ...all(/(?:^|,)\s*([\w$]+)/g, literal)];
+    const names = [
+      ...all(/\bexports\.([\w$]+)\s*=/g),
+      ...all(/defineProperty\(exports,\s*['"]([^'"]+)/g),
+      ...all(/(?:^|,)\s*([\w$]+)/g, literal),
+    ];
     const reexports = all(/(?:\bmodule\.exports\s*=\s*|__exportStar\()require\(['"]([^'"]+)/g);
     return { result: codec.encode([new Set(names), reexports]), guessed: true };
   },

@@ -56,7 +56,8 @@ export function name(object: Members, port: Port): Port {
 }
 
 const freshId = (key: string) => keep(key, `${start.process.pid}.new-${Math.floor(runtime.time)}-${++newIds}`);
-const portOf = (object: Members) => names.get(object)?.port ?? name(object, newPort(portChannel(logged<string>('port') ?? freshId('port'))));
+const portOf = (object: Members) =>
+  names.get(object)?.port ?? name(object, newPort(portChannel(logged<string>('port') ?? freshId('port'))));
 
 export function receiverOf(channel: string): Members | undefined {
   const sends = reverseChannel(channel);
@@ -127,7 +128,9 @@ export function deliver(input: Input, type: unknown = 'message'): Skip | undefin
     return void callBack(object, symbol('handle_onclose'));
   }
   const [message, ports] = take(object, new Uint8Array(input.data));
-  fromLoop(contextOf(object), () => (library.perContext.emitMessage as Fn).call(object, message, ports.length > 0 ? ports : undefined, type));
+  fromLoop(contextOf(object), () =>
+    (library.perContext.emitMessage as Fn).call(object, message, ports.length > 0 ? ports : undefined, type),
+  );
   return undefined;
 }
 

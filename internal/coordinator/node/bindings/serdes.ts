@@ -11,7 +11,10 @@ const { isView } = ArrayBuffer;
 const [VIEW, OTHER] = [0, 1];
 const LENGTH_SIZE = 4;
 
-export function makeWriter(hooks: Omit<WriterHooks, 'kindOf' | 'encode' | 'refuse'> & Partial<WriterHooks>, makeError = (text: string) => new Error(text)): Writer {
+export function makeWriter(
+  hooks: Omit<WriterHooks, 'kindOf' | 'encode' | 'refuse'> & Partial<WriterHooks>,
+  makeError = (text: string) => new Error(text),
+): Writer {
   const refuse = (value: unknown) => {
     throw makeError(`${typeof value === 'object' ? `#<${types.constructorName(value as object)}>` : String(value)} could not be cloned.`);
   };
@@ -43,9 +46,13 @@ function rewritten(data: Uint8Array, marks: number): Uint8Array {
 function asRecorded(ours: Uint8Array): Uint8Array {
   const text = logged<string>('serialized');
   const theirs = text === undefined ? undefined : toBytes(text, 'base64');
-  for (const [skipped, marks] of [[0, 1], [LENGTH_SIZE, 2]] as const) {
+  for (const [skipped, marks] of [
+    [0, 1],
+    [LENGTH_SIZE, 2],
+  ] as const) {
     try {
-      if (theirs && bytes.compare(rewritten(theirs.subarray(skipped), marks), rewritten(ours.subarray(skipped), marks)) === 0) return theirs;
+      if (theirs && bytes.compare(rewritten(theirs.subarray(skipped), marks), rewritten(ours.subarray(skipped), marks)) === 0)
+        return theirs;
     } catch {
       // It is in the other framing, or in one of the app's own.
     }

@@ -58,7 +58,8 @@ function listen(this: Members): number {
   const wanted = bound.get(this) ?? '';
   let listening = logged<Listening>('listen');
   if (!listening) listening = makeUp('listen', { status: 0, address: wanted.replace(/:0$/, () => `:${newPort()}`) });
-  else if (edited && listening.status === 0 && wanted && !wanted.endsWith(':0') && wanted !== listening.address) listening = keep('listen', { status: 0, address: wanted });
+  else if (edited && listening.status === 0 && wanted && !wanted.endsWith(':0') && wanted !== listening.address)
+    listening = keep('listen', { status: 0, address: wanted });
   if (listening.status === 0) {
     listeners.set(listening.address, this);
     bound.set(this, listening.address);
@@ -109,7 +110,9 @@ function addressGetter(member: string, side: 'from' | 'to') {
 }
 
 for (const name of ['TCP.bind', 'TCP.bind6']) {
-  models[name] = { started: ([address, port], _, handle) => bound.set(handle, hostPort({ address: address as string, port: port as number })) };
+  models[name] = {
+    started: ([address, port], _, handle) => bound.set(handle, hostPort({ address: address as string, port: port as number })),
+  };
 }
 models['Pipe.bind'] = { started: ([path], _, handle) => bound.set(handle, pathEnd(path as string)) };
 

@@ -7,7 +7,7 @@ import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
 import { closeHandle } from './handles.ts';
 import { logged, runtime, start } from './log.ts';
-import { dueSources, handlers, type Input, RULE_CLOSED, setActive, type Skip, wait } from './loop.ts';
+import { dueSources, handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
 import { world } from './native.ts';
 import { binding, define, onConstruct, prototypeOf } from './registry.ts';
 
@@ -42,7 +42,7 @@ const behind = new Set<Stream>();
 
 export const streamOf = (handle: unknown) => streams.get(handle as object);
 
-function setState(name: 'ReadBytesOrError' | 'ArrayBufferOffset' | 'BytesWritten' | 'LastWriteWasAsync', value: number): void {
+function setState(name: 'ReadBytesOrError' | 'ArrayBufferOffset' | 'BytesWritten' | 'LastWriteWasAsync' | 'LastWriteErr', value: number): void {
   const wrap = binding<StreamBinding>('stream_wrap');
   wrap.streamBaseState[wrap[`k${name}`] as number] = value;
 }
@@ -68,7 +68,7 @@ export function awaitRequest(request: unknown, type: string, kind: string, cause
   wait({ kind, cause, isLogged, run: ({ data }) => complete(request as object, data ?? 0) });
 }
 
-function write(handle: object, request: unknown, each: (take: Take) => void, passed?: unknown): number {
+function write(handle: object, request: unknown, each: (take: Take) => void, passed?: unknown): unknown {
   const stream = streams.get(handle);
   if (!stream) return UV_ENOTCONN;
   const before = stream.written;
@@ -82,8 +82,12 @@ function write(handle: object, request: unknown, each: (take: Take) => void, pas
   const status = logged<number>(name);
   setState('BytesWritten', stream.written - before);
   setState('LastWriteWasAsync', status === 0 ? 1 : 0);
-  if (status === 0) awaitRequest(request, 'WRITEWRAP', 'written', name, true);
-  return status ?? 0;
+  if (status !== 0) return status ?? 0;
+  // Later versions give no request, and get one back.
+  const waiting = request ?? { writeStatus: null };
+  setState('LastWriteErr', 0);
+  awaitRequest(waiting, 'WRITEWRAP', 'written', name, true);
+  return request ? 0 : waiting;
 }
 
 function deliver(stream: Stream, piece: ArrayBuffer | number): void {

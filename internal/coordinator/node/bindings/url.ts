@@ -75,7 +75,10 @@ provide('url', {
   domainToUnicode: (domain: string) => urls.toUnicode(hostOf(domain)),
   pathToFileURL(path: string, isWindows: boolean, host?: string) {
     const slashed = isWindows ? path.replaceAll('\\', '/') : path;
-    const escaped = slashed.replace(/[\0\t\n\r "#%?[\\\]^|~]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+    const escaped = slashed.replace(
+      /[\0\t\n\r "#%?[\\\]^|~]/g,
+      (char) => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`,
+    );
     const href = parse(`file://${escaped.startsWith('/') ? '' : '/'}${escaped}`, undefined, true) as string;
     return host === undefined ? href : measure(urls.update(href, SET_HOSTNAME, host) ?? href);
   },

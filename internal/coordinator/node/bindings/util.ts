@@ -19,7 +19,8 @@ const KINDS: Record<string, string[]> = {
 define('types', (target) => {
   for (const name of Object.keys(target)) {
     const [first, ...others] = KINDS[name.slice(2)] ?? [name.slice(2)];
-    const test = others.length === 0 ? (value: unknown) => kindOf(value) === first : (value: unknown) => [first, ...others].includes(kindOf(value));
+    const test =
+      others.length === 0 ? (value: unknown) => kindOf(value) === first : (value: unknown) => [first, ...others].includes(kindOf(value));
     target[name] = Object.defineProperty(test, 'name', { value: name });
   }
 });
@@ -106,4 +107,7 @@ function describeError(code: number): string[] {
   return binding<{ getErrorMap(): Map<number, string[]> }>('uv').getErrorMap().get(code) ?? Array(2).fill(`Unknown system error ${code}`);
 }
 
-provide('uv', { errname: (code: number) => describeError(code)[0], getErrorMessage: (code: number) => describeError(code)[1] } satisfies Members);
+provide('uv', {
+  errname: (code: number) => describeError(code)[0],
+  getErrorMessage: (code: number) => describeError(code)[1],
+} satisfies Members);

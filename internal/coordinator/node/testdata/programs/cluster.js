@@ -4,7 +4,7 @@ const http = require('node:http');
 const { once } = require('node:events');
 
 if (cluster.isWorker) {
-  http.createServer((req, res) => res.end(`${cluster.worker.id} ${Math.random()}`)).listen(0, '127.0.0.1');
+  http.createServer((_req, res) => res.end(`${cluster.worker.id} ${Math.random()}`)).listen(0, '127.0.0.1');
 } else {
   (async () => {
     const [[{ port }]] = await Promise.all([cluster.fork(), cluster.fork()].map((worker) => once(worker, 'listening')));

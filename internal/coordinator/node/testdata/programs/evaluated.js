@@ -2,6 +2,7 @@
 const vm = require('node:vm');
 
 const local = Math.random();
+// biome-ignore lint/security/noGlobalEval: it is what is being tested
 console.log(eval('local + Math.random()'), new Function('a', 'return a + Date.now()')(1), vm.runInThisContext('Math.random()'));
 const context = vm.createContext({ log: console.log, count: 1 });
 vm.runInContext('count += Math.random(); var made = [Date.now(), new Date().getTime()]; log(typeof require)', context);

@@ -12,7 +12,7 @@ const server = http.createServer(async (req, res) => {
   res.addTrailers({ 'x-roll': Math.random() });
   res.end();
 });
-server.on('upgrade', (req, socket, head) => socket.end(`HTTP/1.1 101 Switching\r\nconnection: upgrade\r\nupgrade: echo\r\n\r\n${head}!`));
+server.on('upgrade', (_req, socket, head) => socket.end(`HTTP/1.1 101 Switching\r\nconnection: upgrade\r\nupgrade: echo\r\n\r\n${head}!`));
 server.on('clientError', (error, socket) => {
   console.log(error.code);
   socket.end('HTTP/1.1 400 Bad Request\r\n\r\n');
