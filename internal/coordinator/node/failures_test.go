@@ -1,0 +1,80 @@
+package node_test
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/retake-debugger/retake/internal/coordinator/replay"
+	"github.com/retake-debugger/retake/internal/livetest"
+)
+
+func TestFailuresAreReproducedAndPlaced(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ name, source, want string }{
+		{"throw in a timer", "setTimeout(() => {\nthrow new RangeError('late') })", "main.js:2 RangeError: late"},
+		{"thrown string", "\n\nthrow 'text'", "main.js:3 text"},
+		{"rejection", "(async () => { await 1;\nthrow new Error('lost') })()", "main.js:2 Error: lost"},
+		{"rejection with a listener", "process.on('unhandledRejection', console.log); Promise.reject(1)", ""},
+		{"throw with a listener", "process.on('uncaughtException', () => console.log('on'));\nsetImmediate(() => { throw new Error('a') })", "main.js:2 Error: a"},
+		{"exit", "console.log('before');\nprocess.exit(3); console.log('after')", "main.js:2 the process exited with status 3"},
+		{"exit code", "process.exitCode = 4", ":0 the process exited with status 4"},
+		{"clean exit", "setInterval(() => process.exit(), 1); process.on('exit', () => console.log(Math.random()))", ""},
+		{"syntax error", "\nlet let = 1", "main.js:2 SyntaxError"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			eachNode(t, func(t *testing.T, node string) {
+				got := ""
+				for _, failure := range record(t, program(t, c.source), nil, node, "main.js").replay().Failures {
+					got += fmt.Sprintf("%s:%d %s\n", failure.File, failure.Line, failure.Message)
+				}
+				if lines := strings.Count(got, "\n"); !strings.HasPrefix(got, c.want) || lines != min(len(c.want), 1) {
+					t.Errorf("failures are %q, want %q", got, c.want)
+				}
+			})
+		})
+	}
+}
+
+func TestWhatCannotBeReplayedIsNamedWithItsLine(t *testing.T) {
+	t.Parallel()
+	source := "const session = new (require('inspector').Session)(); session.connect();\nsession.post('Runtime.enable'); console.log('unharmed')"
+	l := record(t, program(t, source), nil, nodeOf(t, "22"), "main.js").succeeded()
+	if notices := l.rec.Logs[0].Notices; len(notices) != 1 || notices[0].Place != "main.js:2" {
+		t.Errorf("notices are %+v", notices)
+	}
+	report := execute(t, l.rec, replay.Options{})
+	if report.Faithful || !strings.Contains(report.Divergences[0].Message, "main.js:2") {
+		t.Errorf("divergences are %+v", report.Divergences)
+	}
+}
+
+func TestOnlyTheVariablesThatWereReadAreStored(t *testing.T) {
+	t.Parallel()
+	source := "require('child_process').execSync('true'); console.log(Object.keys(process.env).length, process.env.READ)"
+	eachNode(t, func(t *testing.T, node string) {
+		l := record(t, program(t, source), []string{"READ=shown-value", "UNREAD=secret-value"}, node, "main.js")
+		l.replay()
+		stored := string(l.rec.Logs[0].Info)
+		for _, event := range l.rec.Logs[0].Events {
+			stored += fmt.Sprintf("%s %s", event.Data, event.Values)
+		}
+		if !strings.Contains(stored, "shown-value") || strings.Contains(stored, "secret-value") {
+			t.Error("the log must hold the variable that was read, and not the other")
+		}
+	})
+}
+
+func TestNpmStartRecordsTheAppAndNotNpm(t *testing.T) {
+	t.Parallel()
+	npm, err := exec.LookPath("npm")
+	check(t, err)
+	dir := livetest.Dir(t, map[string]string{"package.json": `{"scripts":{"start":"node main.js"}}`, "main.js": "console.log(Math.random())"})
+	env := []string{"npm_config_update_notifier=false", "npm_config_cache=" + filepath.Join(dir, "cache")}
+	if report := record(t, dir, env, npm, "start", "--silent").succeeded().replay(); len(report.Hosts) != 1 {
+		t.Errorf("hosts are %+v", report.Hosts)
+	}
+}

@@ -1,0 +1,28 @@
+// Rule 9: files start from their recorded state, and take reads and writes.
+const edited = false;
+const fs = require('node:fs');
+const { pipeline } = require('node:stream/promises');
+
+const attempt = (action) => (async () => action())().catch((error) => error.message);
+
+(async () => {
+  fs.writeFileSync('changed', edited ? 'a longer text' : 'short');
+  console.log(fs.readFileSync('changed', 'utf8'), fs.readFileSync('changed'), fs.statSync('changed').size);
+  await fs.promises.writeFile('kept', 'one');
+  if (!edited) await fs.promises.appendFile('kept', ' two');
+  console.log(await fs.promises.readFile('kept', 'utf8'));
+  fs.mkdirSync('folder');
+  fs.writeFileSync('folder/old', 'old');
+  if (edited) {
+    fs.writeFileSync('folder/new', 'new');
+    fs.appendFileSync('folder/new', Buffer.from('er'));
+    fs.renameSync('folder/old', 'folder/moved');
+    await pipeline(fs.createReadStream('folder/new'), fs.createWriteStream('copy'));
+    console.log(fs.readFileSync('copy', 'utf8'), `${await fs.promises.readFile('folder/moved')}`, fs.readFileSync(__filename, 'utf8').length);
+  } else {
+    fs.unlinkSync('kept');
+  }
+  await new Promise(setImmediate);
+  console.log(fs.readdirSync('folder'), fs.existsSync('kept'), await attempt(() => fs.readFileSync('folder/old', 'utf8')));
+  fs.readFile('changed', 'utf8', (error, text) => console.log(error, text));
+})();
