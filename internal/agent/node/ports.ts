@@ -138,13 +138,8 @@ function recordLibrary(io: Members): void {
   after(io, 'receiveMessageOnPort', (_, [given], result) => {
     // A BroadcastChannel keeps its port under a symbol.
     const owner = given as Members;
-    const port = portOf(
-      isPort(owner)
-        ? owner
-        : (Reflect.ownKeys(owner)
-            .map((key) => owner[key])
-            .find(isPort) as unknown as Members),
-    );
+    const candidates = [owner, ...Reflect.ownKeys(owner).map((key) => owner[key])];
+    const port = portOf(candidates.find(isPort) as Members);
     log.value('receive', result ? received(port, pack((result as Members).message, [], port)) : null);
   });
   whenLoaded('worker_threads', (threads) => Object.assign(threads, { receiveMessageOnPort: io.receiveMessageOnPort }));

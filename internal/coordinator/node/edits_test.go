@@ -47,7 +47,7 @@ func TestRule16AnEditMayRequireANewFile(t *testing.T) {
 	eachNode(t, func(t *testing.T, node string) {
 		l := record(t, program(t, "console.log(1);\n"), nil, node, "main.js")
 		change := edit.New(l.rec)
-		check(t, change.Patch([]byte(`--- a/main.js
+		check(t, change.Patch("patch", []byte(`--- a/main.js
 +++ b/main.js
 @@ -1 +1 @@
 -console.log(1);
