@@ -95,9 +95,6 @@ function answers(): Record<string, Json> {
 
 export function describeProcess(pipeDescriptor: number, workerArguments = 0): ProcessInfo {
   const bindings: Record<string, BindingShape> = {};
-  // The binding makes objects of this class, but does not export it.
-  const performance = binding<Record<string, Fn>>('performance');
-  performance.ELDHistogram = ((performance.createELDHistogram as Fn)(1) as object).constructor as Fn;
   for (const name of bindingNames()) {
     const members = optionalBinding(name);
     if (members) bindings[name] = describeBinding(name, members);

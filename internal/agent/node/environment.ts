@@ -49,7 +49,7 @@ export function recordEnvironment(): void {
     names() {
       const names = Object.keys(real);
       copying = callers()[0]?.getFileName() === 'node:child_process';
-      log.value('env', copying ? [] : names);
+      log.value('env', copying ? null : names);
       return names;
     },
   });

@@ -1,8 +1,27 @@
 // perf_hooks: what native code measures. Histograms are logged calls.
 import { codec } from './bytes.ts';
-import { before, binding, requireBuiltin } from './internals.ts';
+import { after, before, binding, requireBuiltin } from './internals.ts';
 import { atEventEnd, begin, log } from './link.ts';
-import type { Fn } from './shared/types.ts';
+import { afterConstruct } from './shared/table.ts';
+import type { Fn, Members } from './shared/types.ts';
+
+/** A histogram has methods of its own. On its prototype they are found, and logged, as any others are. */
+function shareMethods(histogram: object): void {
+  const prototype = Object.getPrototypeOf(histogram);
+  for (const [name, method] of Object.entries(histogram)) {
+    prototype[name] ??= method;
+    delete (histogram as Members)[name];
+  }
+}
+
+/** It must run before the bindings are described. */
+export function exposeHistograms(): void {
+  const performance = binding<Record<'Histogram' | 'ELDHistogram' | 'createELDHistogram', Fn>>('performance');
+  afterConstruct(performance, 'Histogram', shareMethods);
+  after(performance, 'createELDHistogram', (_, _args, histogram) => shareMethods(histogram as object));
+  Reflect.construct(performance.Histogram, [1, 2, 1]);
+  performance.ELDHistogram = (performance.createELDHistogram(1) as object).constructor as Fn;
+}
 
 export function recordPerformance(): void {
   const performance = binding<{ milestones: Float64Array }>('performance');

@@ -3,8 +3,8 @@ import { recordAtomics } from './atomics.ts';
 import { recordCalls } from './calls.ts';
 import { recordChildren, recordParent } from './children.ts';
 import { recordClocks } from './clocks.ts';
-import { recordCrypto } from './crypto.ts';
 import { recordContexts } from './contexts.ts';
+import { recordCrypto } from './crypto.ts';
 import { describeProcess, library } from './describe.ts';
 import { recordEnvironment, restoreNodeOptions } from './environment.ts';
 import { recordFiles } from './files.ts';
@@ -12,7 +12,7 @@ import { recordHttp } from './http.ts';
 import { recordLifecycle } from './lifecycle.ts';
 import { begin, connect, log } from './link.ts';
 import { forgetPreload, recordModules } from './modules.ts';
-import { recordPerformance } from './performance.ts';
+import { exposeHistograms, recordPerformance } from './performance.ts';
 import { recordPorts } from './ports.ts';
 import { recordRandom } from './random.ts';
 import { recordSockets } from './sockets.ts';
@@ -50,6 +50,7 @@ const parts = [
 ];
 
 restoreNodeOptions();
+exposeHistograms();
 connect((descriptor) => describeProcess(descriptor, greeting?.argumentCount), library());
 for (const install of parts) install();
 recordIntl((name, value) => log.value(name, value));

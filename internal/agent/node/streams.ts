@@ -32,7 +32,13 @@ interface StreamBinding {
   kLastWriteErr: number;
 }
 
-const { streamBaseState: state, kReadBytesOrError, kArrayBufferOffset, kLastWriteWasAsync, kLastWriteErr } = binding<StreamBinding>('stream_wrap');
+const {
+  streamBaseState: state,
+  kReadBytesOrError,
+  kArrayBufferOffset,
+  kLastWriteWasAsync,
+  kLastWriteErr,
+} = binding<StreamBinding>('stream_wrap');
 const { UV_EOF } = binding<{ UV_EOF: number }>('uv');
 const tcp = prototypeOf('tcp_wrap', 'TCP');
 const pipe = prototypeOf('pipe_wrap', 'Pipe');
@@ -127,6 +133,7 @@ export function recordReads(handle: Members): void {
 export function recordStream(prototype: Members): void {
   for (const member of ['writev', 'writeBuffer', ...Object.keys(STRING_WRITES)]) recordWrite(prototype, member);
   before(prototype, 'readStart', recordReads);
+  after(prototype, 'hasPendingRead', (handle, _, has) => log.value(`pending ${streams.get(handle)?.sends}`, has));
   before(prototype, 'useUserBuffer', (handle, [buffer]) => userBuffers.set(handle, bytesOf(buffer as Uint8Array)));
   after(prototype, 'shutdown', (handle, [request], status) => {
     const stream = streams.get(handle);

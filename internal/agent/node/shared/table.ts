@@ -113,9 +113,10 @@ export const table: Table = {
     createELDHistogram: plain,
     '*.*': plain,
     'Histogram.percentiles': fillsFirst,
-    'RecordableHistogram.percentiles': fillsFirst,
+    'Histogram.record': { guess: undefined },
     'ELDHistogram.percentiles': fillsFirst,
   },
+  options: { parseNodeOptionsEnvVar: plain },
   util: { parseEnv: plain },
   worker: {
     'Worker.startThread': { callbacks: ['onexit'], once: true },

@@ -57,6 +57,7 @@ provide('inspector', {
     return method.apply(this, args);
   },
 });
+ignore('diagnostics_channel', 'notifyChannelActive', 'notifyChannelInactive');
 ignore('http2', 'setCallbackFunctions');
 
 function makeProcess(): Members {
@@ -101,16 +102,19 @@ function startAtPreload(): void {
   const preload = Module._preloadModules;
   Module._preloadModules = (paths) => {
     Module._preloadModules = preload;
-    (library.process.cwd as Fn)();
-    startCalls();
-    startClocks();
-    startPerformance();
-    startAtomics();
-    latePrimordials = Object.create(primordials, atomicsPrimordials());
-    resumeAsyncIds();
-    runtime.started = true;
-    preload(paths.slice(1));
+    // A module that is loaded already stands in for the agent.
+    preload(Object.defineProperty([...paths], 0, { get: () => startLogging() ?? 'path' }));
   };
+}
+
+function startLogging(): undefined {
+  startCalls();
+  startClocks();
+  startPerformance();
+  startAtomics();
+  latePrimordials = Object.create(primordials, atomicsPrimordials());
+  resumeAsyncIds();
+  runtime.started = true;
 }
 
 function mainScript(): string {

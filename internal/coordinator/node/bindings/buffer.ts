@@ -68,6 +68,7 @@ define('buffer', (target) => {
     getZeroFillToggle: () => undefined,
     createFromString: (text: string, encoding: number) =>
       Object.setPrototypeOf(toBytes(text, encodingName(encoding)), runtime.bufferPrototype),
+    stringLengthUtf8: (data: Bytes) => bytes.decode(data, 'utf8').length,
     fill,
     compareOffset,
     indexOfString: finder((text: string, encoding) => toBytes(text, encodingName(encoding))),

@@ -191,6 +191,10 @@ export function answerSite(site: Site): void {
   site.owner[site.member] = Object.assign(Object.defineProperty(wrapper, 'name', { value: site.member }), site.owner[site.member]);
 }
 
+define('fs', (target) => {
+  target.kUsePromises = symbol('fs_use_promises_symbol');
+});
+
 define('*', (target, name) => {
   for (const site of sitesOf(name, target)) answerSite(site);
   rememberArguments(name, target, codec);

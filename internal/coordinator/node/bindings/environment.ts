@@ -1,6 +1,7 @@
 import { makeEnv, READ_AT_BOOT } from '../../../agent/node/shared/env.ts';
 import { edited, keep, logged, makeUp, recall, runtime, start } from './log.ts';
 import { provide } from './registry.ts';
+import { callSites } from './stacks.ts';
 
 /** Each variable that has been read or written. Undefined is one that is not set. */
 const known = new Map<string, string | undefined>(Object.entries(start.env));
@@ -8,9 +9,15 @@ const written = new Set<string>();
 /** The variables that the agent, too, had no reason to log again. */
 const settled = new Set(READ_AT_BOOT);
 let listed = new Set<string>();
+/** The library is copying the variables for a child, which a replay does not start. */
+let copying = false;
+
+export function endCopying(): void {
+  copying = false;
+}
 
 function read(name: string): string | undefined {
-  if (!runtime.started || settled.has(name)) return known.get(name);
+  if (!runtime.started || copying || settled.has(name)) return known.get(name);
   const key = `env ${name}`;
   let value = logged<string | null>(key);
   if (value === undefined) {
@@ -23,7 +30,10 @@ function read(name: string): string | undefined {
 }
 
 function names(): string[] {
-  const all = logged<string[]>('env') ?? (edited ? keep('env', recall<string[]>('env') ?? []) : makeUp('env', []));
+  const found = logged<string[] | null>('env');
+  copying = found === null || (edited && callSites()[0]?.getFileName() === 'node:child_process');
+  if (copying) return [];
+  const all = found ?? (edited ? keep('env', recall<string[]>('env') ?? []) : makeUp('env', []));
   listed = new Set([...all, ...written]);
   for (const name of listed) if (settled.has(name) && known.get(name) === undefined) listed.delete(name);
   return [...listed];

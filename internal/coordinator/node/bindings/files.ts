@@ -90,6 +90,8 @@ models['fs.openFileHandle'] = {
 };
 models['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
 models['FileHandle.close'] = { started: (_args, _result, handle: Members) => descriptors.delete(handle.fd as number) };
+// A watcher is closed only if it says that it was started.
+models['FSEvent.start'] = { started: (_args, status, watcher) => Object.assign(watcher, { initialized: !status }) };
 models['fs.read'] = { ended: read };
 models['fs.readFileUtf8'] = { ended: (_, text, file) => (typeof file === 'number' ? bytes.decode(world.content(file), 'utf8') : text) };
 models['fs.stat'] = { ended: statOfPath };

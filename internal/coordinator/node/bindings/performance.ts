@@ -6,7 +6,14 @@ import { binding, define, ignore, library } from './registry.ts';
 
 let observe: Fn | undefined;
 
-ignore('performance', 'installGarbageCollectionTracking', 'removeGarbageCollectionTracking', 'notify', 'markBootstrapComplete');
+ignore(
+  'performance',
+  'installGarbageCollectionTracking',
+  'removeGarbageCollectionTracking',
+  'updateGarbageCollectionTracking',
+  'notify',
+  'markBootstrapComplete',
+);
 define('performance', (target) => {
   (target.observerCounts as Uint32Array).fill(0);
   target.setupObservers = (given: Fn) => {

@@ -42,7 +42,10 @@ const behind = new Set<Stream>();
 
 export const streamOf = (handle: unknown) => streams.get(handle as object);
 
-function setState(name: 'ReadBytesOrError' | 'ArrayBufferOffset' | 'BytesWritten' | 'LastWriteWasAsync' | 'LastWriteErr', value: number): void {
+function setState(
+  name: 'ReadBytesOrError' | 'ArrayBufferOffset' | 'BytesWritten' | 'LastWriteWasAsync' | 'LastWriteErr',
+  value: number,
+): void {
   const wrap = binding<StreamBinding>('stream_wrap');
   wrap.streamBaseState[wrap[`k${name}`] as number] = value;
 }
@@ -195,6 +198,9 @@ const methods = {
     attach(this, runtime.started ? descriptorChannel(fd) : reverseChannel(childChannel(start.process.pid as number, fd)));
     Object.defineProperty(this, 'fd', { value: fd, configurable: true });
     return 0;
+  },
+  hasPendingRead(this: object) {
+    return logged(`pending ${streams.get(this)?.sends}`) ?? false;
   },
   close: closeStream,
   setBlocking: () => 0,

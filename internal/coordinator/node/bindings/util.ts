@@ -77,6 +77,7 @@ define('util', (target) => {
     },
     getOwnNonIndexProperties: nonIndexKeys,
     isArrayBufferDetached: (value: unknown) => kindOf(value) === 'ArrayBuffer' && types.isDetached(value),
+    getSharedArrayBufferGrowable: () => false,
     arrayBufferViewHasBuffer: () => true,
     constructSharedArrayBuffer: (size: number) => new SharedArrayBuffer(size),
     markPromiseAsHandled: (promise: Promise<unknown>) => void then.call(promise, undefined, nothing),

@@ -55,7 +55,6 @@ show(
   () => v8.serialize({ a: [1, 'b'] }),
   () => assert.deepStrictEqual({ a: 1 }, { a: 2 }),
   () => assert.ok(1 === 2),
-  () => Object.getOwnPropertySymbols(Object.prototype),
   () => [new DOMException('m', 'AbortError').code, new Event('x').timeStamp],
 );
 new Blob(['a', Uint8Array.of(98), new Blob(['c'])]).slice(1).text().then(console.log);
