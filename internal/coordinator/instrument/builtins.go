@@ -18,6 +18,8 @@ type summary struct {
 	forward func(*tracer, *invocation)
 	// explain tags what the built-in has changed, and returns its result's tag.
 	explain func(builtinCall) tag
+	// passes says that its arguments go on to other code, and so need nodes.
+	passes bool
 }
 
 func (o *object) summary() *summary {

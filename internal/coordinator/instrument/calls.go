@@ -94,7 +94,7 @@ func (o *op) invoke(vm *machine.VM, f *frame, callee, this operand, count int) {
 	call := &f.call
 	f.used, call.this = true, this
 	call.aim(o.tracer, callee)
-	if call.callee == nil || call.callee.summary() == nil || call.callee.summary().forward != nil {
+	if call.callee == nil || call.callee.summary() == nil || call.callee.summary().forward != nil || call.callee.summary().passes {
 		o.pass(vm, f, count)
 	}
 	for depth := count - 1; depth >= 0; depth-- {

@@ -39,7 +39,7 @@ func (t *tracer) learnIterators() {
 		panic(err)
 	}
 	for _, next := range machine.Elements(found.(*goja.Object)) {
-		t.shadow(next.(*goja.Object)).more().summary = &summary{explain: builtinCall.next}
+		t.shadow(next.(*goja.Object)).more().summary = &summary{explain: builtinCall.next, passes: true}
 	}
 }
 
@@ -133,7 +133,7 @@ func (c builtinCall) clearEntries() tag {
 
 // newCollection tags the entries that a constructor has taken from an array or another collection.
 func (c builtinCall) newCollection() tag {
-	made := operand{c.result, c.node(c.op.state(c.arg(0)), 0)}
+	made := operand{c.result, c.node(c.arg(0).tag, 0)}
 	source := c.op.known(c.arg(0).value)
 	if source == nil {
 		return made.tag

@@ -23,6 +23,13 @@ type outline struct {
 	open    int
 	// exact holds member expressions, calls and what `try` catches, by the place that goja gives them.
 	exact map[int]region
+	// fields holds the names of the fields of classes.
+	fields map[fieldsKey][]syntax.Span
+}
+
+type fieldsKey struct {
+	class  int
+	static bool
 }
 
 type role uint8
@@ -38,7 +45,7 @@ const (
 	roleMember
 	roleCall
 	roleCatch
-	roleField
+	roleClass
 )
 
 type region struct {
@@ -51,7 +58,7 @@ type region struct {
 }
 
 func newOutline(tree *syntax.Tree) *outline {
-	o := &outline{tree: tree, open: -1, exact: map[int]region{}}
+	o := &outline{tree: tree, open: -1, exact: map[int]region{}, fields: map[fieldsKey][]syntax.Span{}}
 	o.visit(tree.Program)
 	return o
 }
@@ -145,16 +152,14 @@ func (o *outline) beginExpression(node ast.Node) {
 		o.begin(roleFunction, span(n), o.parameters(n.ParameterList)...)
 	case *ast.ArrowFunctionLiteral:
 		o.begin(roleFunction, span(n), o.parameters(n.ParameterList)...)
-	case *ast.FieldDefinition:
-		whole := syntax.Span{Start: syntax.Offset(n.Idx), End: o.keyEnd(n.Key)}
-		name := syntax.Span{Start: min(syntax.Offset(n.Key.Idx0()), whole.End), End: whole.End}
-		if private, is := n.Key.(*ast.PrivateIdentifier); is {
-			name.Start = whole.End - len(private.Name.String()) - 1
+	case *ast.ClassLiteral:
+		o.begin(roleClass, span(n))
+		for _, element := range n.Body {
+			if field, is := element.(*ast.FieldDefinition); is {
+				key := fieldsKey{span(n).Start, field.Static}
+				o.fields[key] = append(o.fields[key], o.fieldName(field))
+			}
 		}
-		if n.Initializer != nil {
-			whole.End = o.tree.Outer(n.Initializer).End
-		}
-		o.begin(roleField, whole, name)
 	case *ast.AssignExpression:
 		if name, simple := n.Left.(*ast.Identifier); simple {
 			o.begin(roleAssignment, span(n), span(name))
@@ -227,11 +232,12 @@ func (o *outline) keyOf(property ast.Property) syntax.Span {
 	}
 }
 
-func (o *outline) keyEnd(key ast.Expression) int {
-	if private, is := key.(*ast.PrivateIdentifier); is {
-		return syntax.Offset(private.Idx) + 1 + len(private.Name.String())
+func (o *outline) fieldName(field *ast.FieldDefinition) syntax.Span {
+	if private, is := field.Key.(*ast.PrivateIdentifier); is {
+		start := syntax.Offset(private.Idx)
+		return syntax.Span{Start: start, End: start + len("#") + len(private.Name.String())}
 	}
-	return o.tree.Span(key).End
+	return o.tree.Span(field.Key)
 }
 
 func (o *outline) parameters(list *ast.ParameterList) (names []syntax.Span) {

@@ -135,6 +135,16 @@ func (t *tracer) settlement(awaited operand, value goja.Value) tag {
 	if id := t.outcome(t.known(awaited.value), value, 0); id != 0 {
 		return id
 	}
+	if result, is := value.(*goja.Object); is && t.objects[result] == nil && machine.ObjectType(result) == types.plain {
+		// An async generator hands over what it has yielded some jobs later, in a new object.
+		held := machine.Peek(result, "value")
+		for _, yielded := range slices.Backward(t.yielded[:]) {
+			if held != nil && machine.Box(yielded.value) == machine.Box(held) {
+				t.newShadow(result).put(t.valueKey, yielded)
+				return 0
+			}
+		}
+	}
 	if known := t.known(value); known != nil {
 		return cmp.Or(known.thrown, t.made(known), known.whole)
 	}

@@ -117,7 +117,10 @@ func (o *op) guess(holder *object, from property, value goja.Value) tag {
 	if holder != nil && o.isMissing(value) {
 		return cmp.Or(holder.removal, holder.whole, o.made(holder))
 	}
-	if holder != nil && holder.whole != 0 && from.key != o.lengthKey {
+	if holder != nil && holder.shape != 0 && (from.key == o.lengthKey || from.key == o.sizeKey) {
+		return holder.shape
+	}
+	if holder != nil && holder.whole != 0 {
 		return holder.whole
 	}
 	if id := o.arrived(value, false); id != 0 || holder == nil {
@@ -126,8 +129,8 @@ func (o *op) guess(holder *object, from property, value goja.Value) tag {
 	if _, isIndex := from.key.Index(); isIndex && holder.is(types.typedArray) {
 		return o.host.bytes()
 	}
-	if id := cmp.Or(holder.shape, holder.whole); id != 0 && !isObject(value) || o.site == 0 {
-		return id
+	if o.site == 0 {
+		return 0
 	}
 	return from.base.tag
 }
@@ -162,9 +165,6 @@ func (o *op) stored(to property, held operand) {
 		return
 	}
 	if holder.is(types.proxy) && holder.parent != nil {
-		if _, trapped := holder.parent.own(to.key, held.value); trapped {
-			return
-		}
 		holder = holder.parent
 	}
 	if o.changed(holder, held.tag); to.key == o.lengthKey && holder.is(types.array) {
@@ -188,10 +188,15 @@ func (o *op) set(vm *machine.VM) {
 	target, held := o.propertyAt(shape), o.at(0)
 	// The node comes first, since a setter or the DOM will take the value from it.
 	held.tag = o.storeNode(graph.Store, target, held)
-	if o.setTop(held.tag); o.attempt(vm, shape.operands) == nil {
+	o.setTop(held.tag)
+	f := o.attempt(vm, shape.operands)
+	if f == nil {
 		return
 	}
-	if o.stored(target, held); o.m != 0 {
+	if len(f.returned) == 0 { // Or else a setter or a trap has put the value where it pleased.
+		o.stored(target, held)
+	}
+	if o.m != 0 {
 		o.setTop(held.tag)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
@@ -37,7 +38,7 @@ func (w *weaver) readMarks() {
 // written returns the offset in the source of one in the compiled text, and whether the user wrote what is there.
 func (w *weaver) written(offset int) (int, bool) {
 	at := w.Origin(offset)
-	return min(max(at, 0), len(w.source.Text)), at < 0 || at >= len(w.source.Text) || w.Origin(offset+1) != at
+	return min(max(at, 0), len(w.source.Text)), at >= 0 && at < len(w.source.Text) && w.Origin(offset+1) != at
 }
 
 // addSite adds a site at an offset of the compiled text.
@@ -195,14 +196,11 @@ func (w *weaver) leaving(o *op) *op {
 
 // define adds the sites of the function and of its parameters.
 func (w *weaver) define(e *entrance) {
-	if w.source == nil {
+	if w.source == nil || w.script {
 		return
 	}
-	start := 0
-	if !w.script && len(w.program.SrcMap) > 0 {
-		start = w.program.Start()
-		w.function = w.outline.enclosing(roleFunction, start)
-	}
+	start := w.program.Start()
+	w.function = w.outline.enclosing(roleFunction, start)
 	if _, own := w.written(start); !own {
 		return
 	}
@@ -224,7 +222,7 @@ func (w *weaver) part(o *op) *op {
 	if inClass := name == "definePropKeyed" || w.inClassBody(); !inClass && w.claim(o, roleLiteral) {
 		return o
 	}
-	if w.declared != nil {
+	if w.declared != nil && len(w.fields) == 0 {
 		return w.place(o, w.declared.Start(), o.name)
 	}
 	return w.fieldDefinition(o)
@@ -241,13 +239,28 @@ func (w *weaver) fieldDefinition(o *op) *op {
 	if w.source == nil {
 		return o
 	}
-	field := w.outline.enclosing(roleField, w.offsets[w.pc])
-	if field == nil {
+	if len(w.fields) == 0 {
 		return w.here(o, o.name)
 	}
-	name := w.text(field.parts[0])
-	if strings.HasPrefix(name, "#") {
-		o.key = w.graph.KeyOf(name)
+	field := w.fields[0]
+	w.fields = w.fields[1:]
+	if strings.HasPrefix(w.text(field), "#") {
+		o.key = w.graph.KeyOf(w.text(field))
 	}
-	return w.place(o, field.Start, name)
+	return w.place(o, field.Start, w.text(field))
+}
+
+// purposeOf says what a program that the present instruction holds is for.
+func (w *weaver) purposeOf(inner *machine.Program) purpose {
+	initialiser := machine.Operand(w.code[w.pc], "initFields")
+	if !initialiser.IsValid() || initialiser.UnsafePointer() != unsafe.Pointer(inner) {
+		return purpose{}
+	}
+	found := purpose{script: true}
+	if w.source != nil {
+		if class := w.outline.enclosing(roleClass, w.offsets[w.pc]); class != nil {
+			found.fields = w.outline.fields[fieldsKey{class.Start, w.names[w.pc] == "newStaticFieldInit"}]
+		}
+	}
+	return found
 }

@@ -41,6 +41,7 @@ func (o *op) suspend(vm *machine.VM) {
 			yielded.tag, _ = o.consume(graph.Return, yielded)
 		}
 		f.give(vm, yielded)
+		o.yielded[copy(o.yielded[:], o.yielded[1:])] = yielded
 	case suspendsToAwait:
 		s.awaited = o.at(0)
 	case suspendsInLoop:

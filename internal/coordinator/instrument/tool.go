@@ -61,7 +61,7 @@ func (h *Host) Compiling(code js.Code, tree *ast.Program) func(*machine.Program)
 		u.outline, u.source.Omissions = newOutline(parsed), omission.New(parsed, code.Origin)
 		u.statements = markStatements(parsed)
 	}
-	return func(program *machine.Program) { u.weaveLater(program, true) }
+	return func(program *machine.Program) { u.weaveLater(program, purpose{script: true}) }
 }
 
 // sourceFor returns the graph's form of a source, or nil if it is the runtime's own.
@@ -91,10 +91,17 @@ func (h *Host) sourceFor(t *tracer, source *js.Source) *graph.Source {
 	return h.sources[key]
 }
 
+// A purpose tells a function's code from other code.
+type purpose struct {
+	// script is set for a script, and for the code that initialises a class's fields.
+	script bool
+	fields []syntax.Span
+}
+
 // weaveLater has a program woven when it first runs. Most of a library never does.
-func (u *unit) weaveLater(program *machine.Program, script bool) {
+func (u *unit) weaveLater(program *machine.Program, purpose purpose) {
 	if len(program.Code) > 0 {
-		program.Code[0] = &unwoven{machine.Wrapper{Inner: program.Code[0]}, u, program, script}
+		program.Code[0] = &unwoven{machine.Wrapper{Inner: program.Code[0]}, u, program, purpose}
 	}
 }
 
@@ -102,12 +109,12 @@ type unwoven struct {
 	machine.Wrapper
 	unit    *unit
 	program *machine.Program
-	script  bool
+	purpose purpose
 }
 
 // Exec implements machine.Instruction.
 func (w *unwoven) Exec(vm *machine.VM) {
 	w.program.Code[0] = w.Inner
-	weave(w.unit, w.program, w.script)
+	weave(w.unit, w.program, w.purpose)
 	w.program.Code[0].Exec(vm)
 }

@@ -36,12 +36,15 @@ type tracer struct {
 	result tag
 	// thrown is the latest exception. Its value is nil if that has not been seen yet.
 	thrown operand
+	// yielded holds what generators have lately yielded, oldest first.
+	yielded [8]operand
 	// resumed is where the interpreter notes the async function that it is resuming.
 	resumed **machine.AsyncRunner
 
 	globalObject    *object
 	objectPrototype *goja.Object
 	lengthKey       graph.Key
+	sizeKey         graph.Key
 	valueKey        graph.Key
 }
 
@@ -50,7 +53,7 @@ func newTracer(h *Host, realm *js.Realm) *tracer {
 		graph: h.recorder.Graph, host: h, realm: realm, vm: machine.Of(realm.VM), resumed: machine.Resumed(realm.VM),
 		objects: map[*goja.Object]*object{}, symbols: map[*goja.Symbol]graph.Key{},
 	}
-	t.lengthKey, t.valueKey = t.graph.KeyOf("length"), t.graph.KeyOf("value")
+	t.lengthKey, t.sizeKey, t.valueKey = t.graph.KeyOf("length"), t.graph.KeyOf("size"), t.graph.KeyOf("value")
 	t.globalObject = t.shadow(realm.VM.GlobalObject())
 	t.objectPrototype = realm.VM.NewObject().Prototype()
 	t.learnBuiltins()

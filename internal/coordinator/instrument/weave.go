@@ -12,9 +12,9 @@ import (
 type weaver struct {
 	*unit
 	program *machine.Program
-	script  bool
-	code    []machine.Instruction
-	names   []string
+	purpose
+	code  []machine.Instruction
+	names []string
 	// meets holds each instruction's post-dominator. It is nil in the runtime's library.
 	meets []int
 	room  int
@@ -35,8 +35,8 @@ type weaver struct {
 	isAsync  bool
 }
 
-func weave(u *unit, program *machine.Program, script bool) {
-	w := &weaver{unit: u, program: program, script: script, code: slices.Clone(program.Code), room: len(program.Code) + 16}
+func weave(u *unit, program *machine.Program, purpose purpose) {
+	w := &weaver{unit: u, program: program, purpose: purpose, code: slices.Clone(program.Code), room: len(program.Code) + 16}
 	w.names = make([]string, len(w.code))
 	w.isAsync = true
 	for pc, instruction := range w.code {
@@ -52,7 +52,7 @@ func weave(u *unit, program *machine.Program, script bool) {
 		w.readMarks()
 		w.meets = meetingPoints(successors(w.code, w.names))
 	}
-	e := &entrance{tracer: u.tracer, room: w.room, script: script}
+	e := &entrance{tracer: u.tracer, room: w.room, script: w.script}
 	w.define(e)
 	w.wrapEach()
 	w.wrapLandings()
@@ -73,7 +73,7 @@ func (w *weaver) wrapEach() {
 		}
 		name, nested := machine.Describe(machine.Unwrap(w.code[w.pc]))
 		for _, inner := range nested {
-			w.weaveLater(inner, false)
+			w.weaveLater(inner, w.purposeOf(inner))
 		}
 		var made *machine.Program
 		if len(nested) > 0 && !strings.Contains(name, "Class") && !strings.Contains(name, "Static") {

@@ -48,7 +48,9 @@ func (v view) trigger(id graph.ID) (events []Event) {
 	const most = 200
 	for id = v.prompter(id); id != 0 && len(events) < most; id = v.prompter(id) {
 		step := v.StepOf(id)
-		events = append(events, Event{step.Name, DescribeEvent(step)})
+		if step.Kind != recording.HTTP {
+			events = append(events, Event{step.Name, DescribeEvent(step)})
+		}
 	}
 	slices.Reverse(events)
 	return events

@@ -25,7 +25,7 @@ const mostDecisions = 2
 
 // mainLine returns the line that ends at a node, latest first.
 func (s *slice) mainLine(id graph.ID) (line []hop) {
-	decisions, decides := 0, false
+	decisions, decides, lacked := 0, false, false
 	for id != 0 && id >= s.since {
 		line = append(line, hop{id: id, decides: decides})
 		node := s.At(id)
@@ -35,14 +35,14 @@ func (s *slice) mainLine(id graph.ID) (line []hop) {
 			}
 		}
 		next := s.likeliestInput(id)
-		lacked := len(line) > 1 && s.At(line[len(line)-2].id).Kind == graph.Absent
 		if decides = false; !s.dataOnly && decisions < mostDecisions && (!lacked || next == 0) {
 			if decider := s.decider(id, next); decider != 0 {
 				next, decides = decider, true
 				decisions++
 			}
 		}
-		id = next
+		// An object that lacks something is followed to where it was made.
+		id, lacked = next, !decides && (node.Kind == graph.Absent || lacked && s.copies(id))
 	}
 	return line
 }

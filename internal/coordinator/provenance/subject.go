@@ -204,9 +204,13 @@ func (t *Trace) evaluate(subject *Subject, hostName, expression string) (value g
 	}
 	tracer := t.recorder.Host(hostName)
 	subject.Moment = tracer.BeginQuestion(hostName)
-	return subject.take(realm, tracer, expression, func() (goja.Value, error) {
+	return subject.take(realm, tracer, expression, question(realm, script))
+}
+
+func question(realm *js.Realm, script string) func() (goja.Value, error) {
+	return func() (goja.Value, error) {
 		return realm.RunScript(js.Source{URL: questionFile, Name: questionFile, Text: script})
-	})
+	}
 }
 
 func (s *Subject) take(realm *js.Realm, tracer *instrument.Host, expression string, run func() (goja.Value, error)) (value goja.Value, err error) {
