@@ -39,7 +39,9 @@ func TestTest262(t *testing.T) {
 			} else {
 				t.Errorf("%s\n plain: %.400q\ntraced: %.400q", name, plain, traced)
 			}
-			ran++
+			if ran++; ran%1000 == 0 {
+				t.Log(ran, name)
+			}
 			return nil
 		})
 		if err != nil {

@@ -67,7 +67,10 @@ func (t *Tree) blankLiterals() {
 			}
 		case *ast.TemplateLiteral:
 			for _, element := range n.Elements {
-				t.fill(Offset(element.Idx), t.templateTextEnd(Offset(element.Idx)), '"')
+				// goja's place for it is one character late.
+				_, first := utf8.DecodeLastRuneInString(t.Text[:Offset(element.Idx)])
+				start := Offset(element.Idx) - first
+				t.fill(start, t.templateTextEnd(start), '"')
 			}
 		}
 		return true
