@@ -129,7 +129,9 @@ func (e *entrance) start(f, caller *frame, base int) *graph.Node {
 // fromGo starts a frame that no call instruction has entered directly.
 func (e *entrance) fromGo(f *frame, base int) {
 	vm := e.vm
-	e.host.active = e.tracer
+	if e.host.active = e.tracer; e.script {
+		e.global() // This ties a context to its sandbox before any code can name its global object.
+	}
 	caller := e.nearest(len(vm.CallStack)-1, nil)
 	values, tags := vm.Stack[base:vm.SP], e.tags[base:vm.SP]
 	clear(tags)

@@ -183,8 +183,20 @@ func (o *op) named(stash *machine.Stash, value goja.Value) tag {
 			return stashTag(stash, machine.Slot(entry))
 		}
 	}
-	id, _ := o.globalObject.own(o.key, value)
+	id, _ := o.global().own(o.key, value)
 	return id
+}
+
+// global returns the shadow of the running code's global object. That of a vm context is its sandbox's.
+func (t *tracer) global() *object {
+	context := js.ContextOf(t.vm)
+	if context == nil {
+		return t.globalObject
+	}
+	if context.Sandbox != nil && t.objects[context.Global] == nil {
+		t.objects[context.Global] = t.shadow(context.Sandbox)
+	}
+	return t.shadow(context.Global)
 }
 
 // initGlobal stands in for the declaration of a script's own let, const or class.
@@ -203,7 +215,7 @@ func (o *op) initGlobal(vm *machine.VM) {
 func (o *op) bindGlobal(vm *machine.VM) {
 	names := machine.Operand(o.Inner, "funcs")
 	for i := range names.Len() {
-		o.globalObject.put(o.namedKey(unistring.String(names.Index(i).String()).String()), o.at(names.Len()-1-i))
+		o.global().put(o.namedKey(unistring.String(names.Index(i).String()).String()), o.at(names.Len()-1-i))
 	}
 	o.attempt(vm, 0)
 }

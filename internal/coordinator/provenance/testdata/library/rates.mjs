@@ -1,0 +1,4 @@
+export let rate = 0;
+export function raise(by) {
+  rate += by;
+}
