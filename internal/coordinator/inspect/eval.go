@@ -54,13 +54,17 @@ func Eval(ctx context.Context, rec *recording.Recording, hostName, at, expressio
 		return nil, err
 	}
 	value := &Value{Divergences: run.Report.Divergences}
-	return value, value.take(realm, func() (goja.Value, error) {
+	err = value.take(realm, func() (goja.Value, error) {
 		result, err := realm.RunScript(js.Source{URL: "expression", Text: script})
 		if err == nil {
 			err = realm.RunMicrotasks()
 		}
 		return result, err
 	})
+	if err != nil {
+		return nil, Unreached(err, &run.Report)
+	}
+	return value, nil
 }
 
 func (v *Value) take(realm *js.Realm, evaluate func() (goja.Value, error)) error {

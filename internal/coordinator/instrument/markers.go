@@ -1,6 +1,8 @@
 package instrument
 
 import (
+	"reflect"
+
 	"github.com/dop251/goja/ast"
 	"github.com/dop251/goja/file"
 
@@ -15,18 +17,29 @@ import (
 // markerLength is the number of instructions in a marker.
 const markerLength = 3
 
+// firstMarker is the place of the first marker's name.
+const firstMarker = 1 << 30
+
 type marker struct {
-	tree *syntax.Tree
+	// written holds the spans of the statements that the user wrote. The engine has added others.
+	written map[writtenKey]syntax.Span
 	// starts holds each marked statement's offset.
 	starts []int
 }
 
+type writtenKey struct {
+	start file.Idx
+	kind  reflect.Type
+}
+
+func keyOfNode(node ast.Node) writtenKey { return writtenKey{node.Idx0(), reflect.TypeOf(node)} }
+
 // markStatements adds the markers to a tree, and returns the offsets that they stand for.
-func markStatements(tree *syntax.Tree) []int {
-	m := &marker{tree: tree}
-	// Nothing changes until all is measured: a marked tree has false positions.
+func markStatements(tree *ast.Program, written map[writtenKey]syntax.Span) []int {
+	m := &marker{written: written}
+	// Nothing changes until all is found: a marked tree has false positions.
 	var changes []func()
-	engine.Walk(tree.Program, func(node ast.Node) bool {
+	engine.Walk(tree, func(node ast.Node) bool {
 		changes = m.plan(changes, node)
 		return true
 	})
@@ -46,8 +59,8 @@ func (m *marker) plan(changes []func(), node ast.Node) []func() {
 	case *ast.CaseStatement:
 		return append(changes, m.list(&n.Consequent))
 	case *ast.ArrowFunctionLiteral:
-		if body, concise := n.Body.(*ast.ExpressionBody); concise {
-			span := m.tree.Outer(body.Expression)
+		body, concise := n.Body.(*ast.ExpressionBody)
+		if span, written := m.written[keyOfNode(n.Body)]; concise && written {
 			block := m.block(span, &ast.ReturnStatement{Return: file.Idx(span.Start + 1), Argument: body.Expression})
 			return append(changes, func() { n.Body = block })
 		}
@@ -67,8 +80,8 @@ func (m *marker) plan(changes []func(), node ast.Node) []func() {
 		bodies = append(bodies, &n.Body)
 	}
 	for _, body := range bodies {
-		if isMarkable(*body) {
-			block := m.block(m.tree.Extent(*body), *body)
+		if span, markable := m.spanOf(*body); markable {
+			block := m.block(span, *body)
 			changes = append(changes, func() { *body = block })
 		}
 	}
@@ -87,12 +100,28 @@ func isMarkable(statement ast.Statement) bool {
 	}
 }
 
+func (m *marker) spanOf(statement ast.Statement) (span syntax.Span, markable bool) {
+	if isMarkable(statement) {
+		span, markable = m.written[keyOfNode(statement)]
+	}
+	return span, markable
+}
+
+func isDirective(statement ast.Statement) bool {
+	expression, is := statement.(*ast.ExpressionStatement)
+	if is {
+		_, is = expression.Expression.(*ast.StringLiteral)
+	}
+	return is
+}
+
 func (m *marker) list(statements *[]ast.Statement) func() {
 	var marked []ast.Statement
-	directives := m.tree.Directives(*statements)
-	for i, statement := range *statements {
-		if i >= directives && isMarkable(statement) {
-			marked = append(marked, m.mark(m.tree.Start(statement)))
+	prologue := true
+	for _, statement := range *statements {
+		prologue = prologue && isDirective(statement)
+		if span, markable := m.spanOf(statement); markable && !prologue {
+			marked = append(marked, m.mark(span.Start))
 		}
 		marked = append(marked, statement)
 	}
@@ -107,7 +136,7 @@ func (m *marker) block(span syntax.Span, statement ast.Statement) *ast.BlockStat
 
 func (m *marker) mark(start int) ast.Statement {
 	at := file.Idx(start + 1)
-	name := &ast.Identifier{Name: "statement marker", Idx: file.Idx(len(m.tree.Text) + 2 + len(m.starts))}
+	name := &ast.Identifier{Name: "statement marker", Idx: file.Idx(firstMarker + 1 + len(m.starts))}
 	m.starts = append(m.starts, start)
 	return &ast.VariableStatement{Var: at, List: []*ast.Binding{{Target: &ast.ObjectPattern{LeftBrace: at, RightBrace: at}, Initializer: name}}}
 }

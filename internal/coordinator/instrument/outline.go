@@ -18,6 +18,9 @@ import (
 // has claimed; and likewise for tests, operators, literals and returns.
 type outline struct {
 	tree *syntax.Tree
+	// start is where the source begins in the text, and written holds its statements.
+	start   int
+	written map[writtenKey]syntax.Span
 	// regions are ordered by their start, outer before inner.
 	regions []region
 	open    int
@@ -57,8 +60,11 @@ type region struct {
 	parts []syntax.Span
 }
 
-func newOutline(tree *syntax.Tree) *outline {
-	o := &outline{tree: tree, open: -1, exact: map[int]region{}, fields: map[fieldsKey][]syntax.Span{}}
+func newOutline(tree *syntax.Tree, start int) *outline {
+	o := &outline{
+		tree: tree, start: start, open: -1,
+		written: map[writtenKey]syntax.Span{}, exact: map[int]region{}, fields: map[fieldsKey][]syntax.Span{},
+	}
 	o.visit(tree.Program)
 	return o
 }
@@ -68,13 +74,20 @@ func (o *outline) begin(role role, span syntax.Span, parts ...syntax.Span) {
 	o.open = len(o.regions) - 1
 }
 
+// beginWritten begins a statement, unless it is one that has been put around the source.
+func (o *outline) beginWritten(node ast.Node, span syntax.Span) {
+	if o.begin(roleStatement, span); span.Start >= o.start {
+		o.written[keyOfNode(node)] = span
+	}
+}
+
 func (o *outline) visit(node ast.Node) {
 	if node == nil {
 		return
 	}
 	outer := o.open
 	if statement, is := node.(ast.Statement); is && isCounted(statement) {
-		o.begin(roleStatement, o.tree.Extent(statement))
+		o.beginWritten(node, o.tree.Extent(statement))
 	}
 	o.beginStatement(node)
 	o.beginExpression(node)
@@ -107,7 +120,7 @@ func (o *outline) beginStatement(node ast.Node) {
 		o.begin(roleReturn, o.tree.Extent(n), o.tree.Extent(n))
 	case *ast.ExpressionBody:
 		span := o.tree.Outer(n.Expression)
-		o.begin(roleStatement, span)
+		o.beginWritten(n, span)
 		o.begin(roleReturn, span, span)
 	case *ast.SwitchStatement:
 		var cases []syntax.Span

@@ -16,20 +16,26 @@ import (
 func (w *weaver) readMarks() {
 	marks := w.program.SrcMap
 	w.offsets, w.markers = make([]int, len(w.code)), map[int]bool{}
-	isMarker := func(mark machine.SourceMark) bool { return mark.SrcPos > len(w.Text) }
+	isMarker := func(mark machine.SourceMark) bool { return mark.SrcPos >= firstMarker }
 	for i, mark := range marks {
-		offset, end := mark.SrcPos, len(w.code)
+		offset, end := min(mark.SrcPos, len(w.Text)), len(w.code)
 		if isMarker(mark) && mark.PC+markerLength <= end && w.names[mark.PC] == "loadDynamic" {
 			w.markers[mark.PC] = true
 		}
 		if isMarker(mark) {
-			offset = w.statements[mark.SrcPos-len(w.Text)-1]
+			offset = w.statements[mark.SrcPos-firstMarker]
 		}
 		if i+1 < len(marks) {
 			end = min(marks[i+1].PC, end)
 		}
 		for pc := mark.PC; pc < end; pc++ {
 			w.offsets[pc] = offset
+		}
+	}
+	// A frame that has come to a marker is at the statement after it.
+	for i := 1; i < len(marks); i++ {
+		if isMarker(marks[i-1]) && marks[i].PC == marks[i-1].PC+markerLength {
+			marks[i].PC = marks[i-1].PC
 		}
 	}
 	w.program.SrcMap = slices.DeleteFunc(marks, isMarker)

@@ -57,9 +57,13 @@ func (h *Host) Compiling(code js.Code, tree *ast.Program) func(*machine.Program)
 		return nil // This is the engine's own code, which stands for built-ins.
 	}
 	if u.source = h.sourceFor(u.tracer, code.Source); u.source != nil {
-		parsed := syntax.Of(tree, code.Text)
-		u.outline, u.source.Omissions = newOutline(parsed), omission.New(parsed, code.Origin)
-		u.statements = markStatements(parsed)
+		// The engine has changed its tree in places, so positions are taken from a fresh one.
+		parsed, err := syntax.Parse(code.Text)
+		if err != nil {
+			return nil
+		}
+		u.outline, u.source.Omissions = newOutline(parsed, -code.Origin(0)), omission.New(parsed, code.Origin)
+		u.statements = markStatements(tree, u.outline.written)
 	}
 	return func(program *machine.Program) { u.weaveLater(program, purpose{script: true}) }
 }

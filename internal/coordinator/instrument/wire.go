@@ -2,6 +2,7 @@ package instrument
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -35,6 +36,7 @@ type origin struct {
 type offer struct {
 	text string
 	tag  tag
+	step int
 }
 
 // A parcel is what one step has sent.
@@ -88,13 +90,14 @@ func (t *tracer) offerWithin(given operand, depth int) {
 }
 
 func (h *Host) offer(text string, id tag) {
-	if text == "" || len(h.offers) > 0 && h.offers[len(h.offers)-1] == (offer{text, id}) {
+	made := offer{text, id, h.recorder.step}
+	if text == "" || len(h.offers) > 0 && h.offers[len(h.offers)-1] == made {
 		return
 	}
 	if len(h.offers) == mostOffers && h.runsCode() {
 		h.offers = slices.Delete(h.offers, 0, mostOffers/2)
 	}
-	if h.offers = append(h.offers, offer{text, id}); len(text) >= distinctive {
+	if h.offers = append(h.offers, made); len(text) >= distinctive {
 		remember(h.recorder.wire.texts, text, h.origin(id))
 	}
 }
@@ -176,50 +179,74 @@ func (t *tracer) arrived(value goja.Value, decoded bool) tag {
 	return id
 }
 
-// sourceOf finds the string that a text was before it was sent.
+// sourceOf finds the string that a text was before it was sent. What this step was sent comes first.
 func (h *Host) sourceOf(text string, decoded bool) tag {
 	if text == "" {
 		return 0
 	}
-	w, inbox, long := &h.recorder.wire, h.inbox, len(text) >= distinctive
-	if !long {
-		inbox = inbox[len(inbox)-h.fresh:]
+	older, fresh := h.inbox[:len(h.inbox)-h.fresh], h.inbox[len(h.inbox)-h.fresh:]
+	if id := cmp.Or(equalIn(fresh, text), h.pieceIn(fresh, text)); id != 0 {
+		return id
 	}
-	for _, sent := range slices.Backward(inbox) {
+	if id := h.partsIn(fresh, text, distinctive); id != 0 {
+		return id
+	}
+	if len(text) >= distinctive {
+		if id := cmp.Or(equalIn(older, text), h.pieceIn(older, text)); id != 0 {
+			return id
+		}
+	}
+	for _, o := range slices.Backward(h.recorder.wire.texts[text]) {
+		if h.follows(o) && (decoded || o.host != h.index) {
+			return o.tag
+		}
+	}
+	if !decoded {
+		return 0
+	}
+	for _, o := range slices.Backward(h.offers) {
+		if o.text == text && o.step == h.recorder.step {
+			return o.tag
+		}
+	}
+	return h.partsIn(fresh, text, 1)
+}
+
+// equalIn finds a sent string that is the text. Equal strings in one message are taken in turn.
+func equalIn(parcels []*parcel, text string) tag {
+	for _, sent := range slices.Backward(parcels) {
 		if at := slices.IndexFunc(sent.offers, func(o offer) bool { return o.text == text }); at >= 0 {
-			// Equal strings in one message are taken in turn.
 			found := sent.offers[at]
 			sent.offers = append(slices.Delete(sent.offers, at, at+1), found)
 			return found.tag
 		}
 	}
-	for _, sent := range slices.Backward(inbox) {
+	return 0
+}
+
+// pieceIn finds a sent string that holds the text, or better, the piece of it that was the text.
+func (h *Host) pieceIn(parcels []*parcel, text string) tag {
+	for _, sent := range slices.Backward(parcels) {
 		for _, o := range sent.offers {
-			if strings.Contains(o.text, text) {
-				if piece := w.pieces.find(h.recorder.Graph, o.tag, text); piece != 0 {
-					return piece
-				} else if long || !h.runsCode() {
-					return o.tag
-				}
+			if len(o.text) == len(text) || !strings.Contains(o.text, text) {
+				continue
+			}
+			if piece := h.recorder.wire.pieces.find(h.recorder.Graph, o.tag, text); piece != 0 {
+				return piece
+			}
+			if len(text) >= distinctive || !h.runsCode() {
+				return o.tag
 			}
 		}
 	}
-	for _, o := range slices.Backward(w.texts[text]) {
-		if h.follows(o) && (decoded || o.host != h.index) {
-			return o.tag
-		}
-	}
-	if at := slices.IndexFunc(h.offers, func(o offer) bool { return o.text == text }); decoded && at >= 0 {
-		return h.offers[at].tag
-	}
-	return h.partsOf(text, inbox)
+	return 0
 }
 
-// partsOf stands for the sent strings that a text holds, as when frames have been joined.
-func (h *Host) partsOf(text string, inbox []*parcel) (parts tag) {
-	for _, sent := range inbox[len(inbox)-min(h.fresh, len(inbox)):] {
+// partsIn stands for the sent strings, of at least a length, that a text holds among its framing.
+func (h *Host) partsIn(parcels []*parcel, text string, least int) (parts tag) {
+	for _, sent := range parcels {
 		for _, o := range sent.offers {
-			if len(o.text) >= distinctive && strings.Contains(text, o.text) {
+			if len(o.text) >= least && strings.Contains(text, o.text) {
 				parts = h.recorder.Graph.Merge(parts, o.tag)
 			}
 		}

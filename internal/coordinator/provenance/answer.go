@@ -163,7 +163,7 @@ func (v view) keyText(key graph.Key) string {
 
 func (v view) cellName(node *graph.Node) string {
 	holder, field := v.Objects[node.Owner].Thing.Describe(true), v.KeyName(node.Key)
-	return strings.TrimSpace(holder + " " + strings.TrimPrefix(field, ":"))
+	return strings.TrimSpace(strings.TrimSuffix(holder, " #text") + " " + strings.TrimPrefix(field, ":"))
 }
 
 // brief puts source text on one short line.

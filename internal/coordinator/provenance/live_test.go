@@ -65,7 +65,7 @@ func expect(t testing.TB, answer *provenance.Answer, err error, wants ...string)
 		if has == absent {
 			var list strings.Builder
 			provenance.Printer{Out: &list}.List(answer)
-			t.Errorf("want %s in:\n%.6000s", want, list.String())
+			t.Errorf("want %s in:\n%.3000s", want, list.String())
 		}
 	}
 }

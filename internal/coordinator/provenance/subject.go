@@ -174,8 +174,10 @@ func (s *Session) findAfter(ctx context.Context, subject *Subject) error {
 	if q.Selector != "" {
 		return findElement(subject, trace.Run.Host(hostName), trace.recorder.Host(hostName))
 	}
-	_, err = trace.evaluate(subject, hostName, q.Expression)
-	return err
+	if _, err = trace.evaluate(subject, hostName, q.Expression); err != nil {
+		return inspect.Unreached(err, &trace.Run.Report)
+	}
+	return nil
 }
 
 func (s *Session) runUntil(ctx context.Context, event string) (*Trace, error) {

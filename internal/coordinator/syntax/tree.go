@@ -39,15 +39,10 @@ func Parse(text string) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Of(program, text), nil
-}
-
-// Of makes the Tree of a script that has been parsed.
-func Of(program *ast.Program, text string) *Tree {
 	t := &Tree{Program: program, Text: text, bare: []byte(text), spans: map[ast.Node]Span{}}
 	t.blankLiterals()
 	t.blankTrivia()
-	return t
+	return t, nil
 }
 
 func (t *Tree) fill(start, end int, filler byte) {
