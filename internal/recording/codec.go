@@ -42,7 +42,7 @@ func appendEvent(to []byte, event *Event) []byte {
 	}
 	to = binary.AppendUvarint(to, uint64(len(event.Outputs)))
 	for _, output := range event.Outputs {
-		to = binary.AppendUvarint(appendText(appendText(to, output.Type), output.Channel), uint64(output.Size))
+		to = binary.AppendUvarint(appendText(appendText(to, output.Type), output.Channel), uint64(max(0, output.Size)))
 		to = appendText(binary.LittleEndian.AppendUint32(to, output.Sum), output.Head)
 	}
 	return to
