@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/retake-debugger/retake/internal/coordinator/assertion"
+	"github.com/retake-debugger/retake/internal/coordinator/jobs"
 	"github.com/retake-debugger/retake/internal/coordinator/shrink"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -23,6 +25,7 @@ type shrinkFlags struct {
 	output, host, expression, playwright string
 	options                              shrink.Options
 	asJSON                               bool
+	nats                                 natsFlag
 }
 
 func shrinkCommand() *cobra.Command {
@@ -44,6 +47,7 @@ the steps that bring it about. Ctrl-C ends the search and keeps the best so far.
 	flags.StringVar(&f.playwright, "playwright", "", "write the steps to this `file` as a Playwright test")
 	flags.DurationVar(&f.options.Budget, "budget", 10*time.Minute, "end the search after this time, with the best so far; 0 sets no limit")
 	flags.IntVarP(&f.options.Parallel, "jobs", "j", 0, "replay this `number` of candidates at once (default one for each core)")
+	f.nats.add(cmd, "have workers replay the candidates, through")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
 	return cmd
 }
@@ -63,6 +67,17 @@ func (f *shrinkFlags) shrink(cmd *cobra.Command, path string) error {
 	}
 	if f.options.Assertion, err = assertion.New(rec, f.host, f.expression); err != nil {
 		return err
+	}
+	if f.nats != "" {
+		queue, err := f.nats.queue(cmd)
+		if err != nil {
+			return err
+		}
+		defer queue.Close()
+		f.options.Parallel = cmp.Or(f.options.Parallel, jobs.InFlight)
+		if f.options.Try, err = jobs.Shrinker(cmd.Context(), queue, rec); err != nil {
+			return err
+		}
 	}
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()

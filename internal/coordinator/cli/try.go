@@ -8,6 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/retake-debugger/retake/internal/coordinator/assertion"
+	"github.com/retake-debugger/retake/internal/coordinator/cluster"
+	"github.com/retake-debugger/retake/internal/coordinator/jobs"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
 	"github.com/retake-debugger/retake/internal/coordinator/suite"
 	"github.com/retake-debugger/retake/internal/coordinator/trial"
@@ -20,6 +22,8 @@ type tryFlags struct {
 	only                            []string
 	options                         replay.Options
 	asJSON, allChanges              bool
+	nats                            natsFlag
+	queue                           *cluster.Queue
 }
 
 func tryCommand() *cobra.Command {
@@ -41,6 +45,12 @@ Exits 0 for the verdicts fixed and no-failure, and 1 for still-failing, new-fail
 			if err := f.edits.prepare(cmd); err != nil {
 				return err
 			}
+			if err := f.findWorkers(cmd); err != nil {
+				return err
+			}
+			if f.queue != nil {
+				defer f.queue.Close()
+			}
 			if incidents := suite.Find(args[0]); len(incidents) > 0 {
 				return f.tryAll(cmd, incidents)
 			}
@@ -48,6 +58,7 @@ Exits 0 for the verdicts fixed and no-failure, and 1 for still-failing, new-fail
 		},
 	}
 	f.edits.add(cmd)
+	f.nats.add(cmd, "have workers replay, through")
 	flags := cmd.Flags()
 	flags.StringVar(&f.host, "host", "", "the `host` that --assert and --at are about")
 	flags.StringVar(&f.expression, "assert", "", "count it a failure if this `expression` is false on --host at the end")
@@ -60,6 +71,17 @@ Exits 0 for the verdicts fixed and no-failure, and 1 for still-failing, new-fail
 	flags.BoolVar(&f.allChanges, "changes", false, "list every skipped, added and changed event, and every made-up value")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
 	return cmd
+}
+
+func (f *tryFlags) findWorkers(cmd *cobra.Command) (err error) {
+	switch {
+	case f.nats == "":
+	case f.output != "" || len(f.options.Live) > 0:
+		err = errors.New("a worker neither saves a run nor sends requests; use -o and --live without --nats")
+	default:
+		f.queue, err = f.nats.queue(cmd)
+	}
+	return err
 }
 
 func (f *tryFlags) tryOne(cmd *cobra.Command, path string) error {
@@ -103,6 +125,9 @@ func (f *tryFlags) try(cmd *cobra.Command, incident suite.Incident, options repl
 	}
 	if err != nil {
 		return nil, err
+	}
+	if f.queue != nil {
+		return jobs.Try(cmd.Context(), f.queue, rec, f.only, check, plan, options)
 	}
 	baseline, err := trial.NewBaseline(cmd.Context(), rec, f.only, check)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/retake-debugger/retake/internal/coordinator/jobs"
 	"github.com/retake-debugger/retake/internal/coordinator/suite"
 	"github.com/retake-debugger/retake/internal/coordinator/trial"
 )
@@ -20,10 +21,9 @@ func (f *tryFlags) tryAll(cmd *cobra.Command, paths []string) error {
 	out := cmd.ErrOrStderr()
 	var outcomes []suite.Outcome
 	good, broken := 0, 0
-	for _, path := range paths {
-		outcome := suite.Run(path, func(incident suite.Incident) (*trial.Result, error) {
-			return f.try(cmd, incident, f.options, io.Discard)
-		})
+	results := f.startAll(cmd, paths)
+	for i, path := range paths {
+		outcome := <-results[i]
 		if err := cmd.Context().Err(); err != nil {
 			return err
 		}
@@ -53,6 +53,28 @@ func (f *tryFlags) tryAll(cmd *cobra.Command, paths []string) error {
 		return errNo
 	}
 	return nil
+}
+
+// startAll tries one recording at a time here, or many at once on workers.
+func (f *tryFlags) startAll(cmd *cobra.Command, paths []string) []chan suite.Outcome {
+	results, next, atOnce := make([]chan suite.Outcome, len(paths)), make(chan int, len(paths)), 1
+	for i := range paths {
+		results[i] = make(chan suite.Outcome, 1)
+		next <- i
+	}
+	if close(next); f.queue != nil {
+		atOnce = jobs.InFlight
+	}
+	for range atOnce {
+		go func() {
+			for i := range next {
+				results[i] <- suite.Run(paths[i], func(incident suite.Incident) (*trial.Result, error) {
+					return f.try(cmd, incident, f.options, io.Discard)
+				})
+			}
+		}()
+	}
+	return results
 }
 
 func (f *tryFlags) writeJUnit(outcomes ...suite.Outcome) error {

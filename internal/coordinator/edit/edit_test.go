@@ -18,7 +18,7 @@ const (
 )
 
 // recorded has a server that has served public/page.js to a tab.
-func recorded(t *testing.T, script string) *recording.Recording {
+func recorded(t testing.TB, script string) *recording.Recording {
 	dir := filepath.Join(t.TempDir(), "rec")
 	w, err := recording.Create(dir, nil)
 	if err != nil {

@@ -13,6 +13,8 @@ type Channel struct {
 	Receives         []*Entry
 	// Ambiguous says that two hosts used the name at the same end, so that nothing is linked.
 	Ambiguous bool
+	// SentAs and HeardAs are its two names, if something between the hosts changed their addresses.
+	SentAs, HeardAs string
 }
 
 // A Send is one output of one event.
@@ -48,14 +50,15 @@ func link(hosts [][]*Entry) map[string]*Channel {
 			}
 		}
 	}
+	translate(channels)
 	for name, channel := range channels {
 		// An end that never used this direction is known from the other one.
 		if reverse := channels[recording.ReverseChannel(name)]; reverse != nil && !reverse.Ambiguous && channel.Sender == Nobody {
 			channel.Sender = reverse.Receiver
 		}
 	}
-	for _, channel := range channels {
-		if !channel.Ambiguous && channel.Sender != Nobody {
+	for name, channel := range channels {
+		if !channel.Ambiguous && channel.Sender != Nobody && name != channel.HeardAs {
 			channel.pair(hosts[channel.Sender])
 		}
 	}

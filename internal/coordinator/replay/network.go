@@ -105,6 +105,9 @@ func (n *network) pipeFrom(sender *world, name string) *pipe {
 	}
 	p := &pipe{name: name, logged: n.run.Order.Channels[name], sender: sender}
 	n.pipes[name], n.all = p, append(n.all, p)
+	if p.logged != nil && p.logged.HeardAs != "" {
+		n.pipes[p.logged.SentAs], n.pipes[p.logged.HeardAs] = p, p
+	}
 	reverse := recording.ReverseChannel(name)
 	loggedReverse := n.run.Order.Channels[reverse]
 	switch {
@@ -191,6 +194,9 @@ func (n *network) send(p *pipe, message recording.Message, booked *order.Entry) 
 	due := n.run.now + max(leastLatency, n.latency[[2]int{p.sender.index, p.receiver.index}])
 	if booked != nil && booked.Event.Seq <= p.receiver.position {
 		booked = nil // Only logs that contradict each other have a receiver before its sender.
+	}
+	if p.logged != nil && p.logged.HeardAs != "" {
+		message.Channel = p.logged.HeardAs
 	}
 	p.queue = append(p.queue, &parcel{message: message, sender: p.sender.step, booked: booked, due: due})
 }

@@ -43,7 +43,7 @@ func Execute(ctx context.Context, rec *recording.Recording, options Options) (*R
 		r.Close()
 		return nil, err
 	}
-	r.watchdog = watch(ctx, cmp.Or(options.EventLimit, DefaultEventLimit), cmp.Or(options.MemoryLimit, DefaultMemoryLimit))
+	r.watchdog = watch(ctx, cmp.Or(options.EventLimit, DefaultEventLimit), cmp.Or(options.MemoryLimit, memoryLimit(ctx)))
 	defer r.watchdog.stop()
 	if options.Edited {
 		r.runEdited(ctx)
@@ -117,6 +117,9 @@ func (r *Run) runExact(ctx context.Context) {
 
 func (r *Run) finishReport() {
 	report := &r.Report
+	for _, name := range r.recording.Missing {
+		report.Notes = append(report.Notes, fmt.Sprintf("the log of %s is missing, so its messages come from the other hosts' logs", name))
+	}
 	for _, entry := range r.Order.Forced {
 		report.Notes = append(report.Notes, fmt.Sprintf("the logs disagree on what came before %s, so it was placed by its time", entry.Ref()))
 	}
