@@ -2,6 +2,7 @@ package test
 
 import (
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -129,4 +130,29 @@ func TestAClusterGivesTheSameAnswerWhenANodeACoordinatorAndAWorkerAreKilled(t *t
 	start(t, dir, "retake", "fetch", "--nats", c.url, "night").exits(0)
 	start(t, dir, "retake", "verify", "night").exits(0)
 	replaysItsStart(t, filepath.Join(dir, "night"), app.stdout(), strings.Count(app.stdout(), "\n"))
+}
+
+func TestWorkersShrinkAsOneProcessDoes(t *testing.T) {
+	t.Parallel()
+	dir, address := livetest.Dir(t, map[string]string{"main.js": `
+		let armed = false;
+		require('http').createServer((request, response) => {
+			if (request.url === '/fire' && armed) throw new Error('bang');
+			armed ||= request.url === '/arm';
+			response.end();
+		}).listen(process.env.PORT, '127.0.0.1', () => console.log('listening'));`}), livetest.FreeAddress(t)
+	app := start(t, dir, "PORT="+port(address), "retake", "record", "-o", "rec", "--", "node", "main.js").says("listening")
+	for _, path := range []string{"/a", "/arm", "/b", "/fire"} {
+		if response, err := http.Post("http://"+address+path, "text/plain", nil); err == nil {
+			check(t, response.Body.Close())
+		}
+	}
+	app.exits(1)
+	url := startNATS(t)
+	worker := start(t, dir, "retake", "worker", "--nats", url, "--log-level", "info")
+	alone := start(t, dir, "retake", "shrink", "rec", "-o", "alone", "--strategy", "ddmin").exits(0).says("/arm").stdout()
+	if shared := start(t, dir, "retake", "shrink", "rec", "-o", "shared", "--strategy", "ddmin", "--nats", url, "-j", "2").exits(0).stdout(); shared != alone || strings.Contains(shared, "/b") {
+		t.Errorf("one process gives:\n%s\nand a worker:\n%s", alone, shared)
+	}
+	worker.says("finished a job").signal(syscall.SIGTERM).exits(0)
 }

@@ -83,7 +83,7 @@ func TestAnIncidentOnFourMachinesWithSkewedClocksAPartitionAndALoadBalancer(t *t
 	dir := shopDir(t)
 	ip := machines(t, "hub", "balancer", "shop", "buyer")
 	on := func(machine string, words ...string) *process {
-		return start(t, dir, slices.Concat([]string{"HOST=10.77.0.3", "PORT=3000", "SHOP=http://10.77.0.3:3000", systemProgram("ip"), "netns", "exec", machine}, words)...)
+		return start(t, dir, slices.Concat([]string{"HOST=10.77.0.3", "PORT=3000", "SHOP=http://10.77.0.2:80", systemProgram("ip"), "netns", "exec", machine}, words)...)
 	}
 	record := func(machine, skew string, script ...string) *process {
 		return on(machine, append([]string{
@@ -95,6 +95,9 @@ func TestAnIncidentOnFourMachinesWithSkewedClocksAPartitionAndALoadBalancer(t *t
 	on("hub", binary(t), "serve", "--listen", "10.77.0.1:7391", "--collect", "sessions").says("Collecting")
 	balancing := string(must(os.ReadFile(filepath.Join(livetest.Root(), "configs", "cluster", "nginx.conf"))))
 	on("balancer", nginx(t, dir, strings.NewReplacer("127.0.0.1:7390", "10.77.0.2:7390", "127.0.0.1", "10.77.0.1").Replace(balancing))...)
+	// The shop is behind the balancer too, so its two ends see different addresses.
+	on("balancer", "node", "-e", `const net = require('net');
+		net.createServer((client) => client.pipe(net.connect(3000, '10.77.0.3')).pipe(client)).listen(80, '10.77.0.2', () => console.log('balancing'))`).says("balancing")
 	shop := record("shop", "-3h", "pricer.js").says("listening")
 	buyer := record("buyer", "+5h", "buyer.js", "on")
 	session := filepath.Join(dir, "sessions", "sale")

@@ -183,3 +183,5 @@ func certify(t testing.TB, dir, ip string) {
 	start(t, dir, "openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-days", "2",
 		"-subj", "/CN=retake", "-addext", "subjectAltName=IP:"+ip, "-keyout", "key.pem", "-out", "cert.pem").exits(0)
 }
+
+func port(address string) string { return address[strings.LastIndex(address, ":")+1:] }

@@ -118,8 +118,7 @@ func editFlows(t *testing.T, dir, rec, buyerName string) {
 func TestRecordingsMadeApartMergeIntoOneRun(t *testing.T) {
 	t.Parallel()
 	dir, address := shopDir(t), livetest.FreeAddress(t)
-	_, port, _ := strings.Cut(address, ":")
-	shop := start(t, dir, "PORT="+port, "retake", "record", "-o", "shop", "--", "node", "pricer.js").says("listening")
+	shop := start(t, dir, "PORT="+port(address), "retake", "record", "-o", "shop", "--", "node", "pricer.js").says("listening")
 	live := start(t, dir, "SHOP=http://"+address, "retake", "record", "-o", "buyer", "--", "node", "buyer.js").exits(0).stdout()
 	shop.exits(0)
 	start(t, dir, "retake", "pack", "buyer", "-o", "buyer.retake").exits(0)
