@@ -15,6 +15,9 @@ import (
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
+// Even a test that panics or times out leaves nothing running.
+func init() { ownGroup.Pdeathsig = syscall.SIGTERM }
+
 // isolated reports whether the test has a network and mounts of its own. If not, it runs the test
 // again with them. What it then sets up reaches nothing outside, and goes when it ends.
 func isolated(t *testing.T) bool {

@@ -28,6 +28,8 @@ type process struct {
 	ended chan struct{}
 }
 
+var ownGroup = syscall.SysProcAttr{Setpgid: true}
+
 // start runs a program, which may be "retake", after any NAME=VALUE words. It is killed with the test.
 func start(t testing.TB, dir string, words ...string) *process {
 	t.Helper()
@@ -40,7 +42,7 @@ func start(t testing.TB, dir string, words ...string) *process {
 		words = append([]string{binary(t)}, words[1:]...)
 	}
 	p.cmd = exec.Command(words[0], words[1:]...)
-	p.cmd.Dir, p.cmd.Env, p.cmd.SysProcAttr = dir, env, &syscall.SysProcAttr{Setpgid: true}
+	p.cmd.Dir, p.cmd.Env, p.cmd.SysProcAttr = dir, env, new(ownGroup)
 	stdout, stderr := must(os.Create(filepath.Join(p.files, "out"))), must(os.Create(filepath.Join(p.files, "err")))
 	defer stdout.Close()
 	defer stderr.Close()

@@ -29,7 +29,7 @@ func forged(t *testing.T, honest *recording.Recording, code string) string {
 
 func TestAStrangersRecordingReachesNothingAndIsLimited(t *testing.T) {
 	t.Parallel()
-	dir := livetest.Dir(t, map[string]string{"main.js": "for (const name of ['fs', 'net', 'child_process']) require(name);", "private.txt": "the owner's words"})
+	dir := livetest.Dir(t, map[string]string{"main.js": "for (const name of ['fs', 'net', 'child_process']) require(name); console.log(0);", "private.txt": "the owner's words"})
 	start(t, dir, "retake", "record", "-o", "honest", "--", "node", "main.js").exits(0)
 	honest := must(recording.Read(filepath.Join(dir, "honest")))
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))

@@ -67,6 +67,10 @@ func Launch(ctx context.Context, extra ...chromedp.ExecAllocatorOption) (*Browse
 
 // Close ends the browser and removes its profile.
 func (b *Browser) Close() {
+	if b.ctx.Err() != nil {
+		b.stop() // It has been closed, and chromedp cannot do that twice.
+		return
+	}
 	ctx, cancel := context.WithTimeout(b.ctx, Patience)
 	defer cancel()
 	_ = chromedp.Cancel(ctx) // stop kills a browser that will not close

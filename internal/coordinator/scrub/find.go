@@ -61,7 +61,7 @@ const (
 
 var (
 	rawHeader     = regexp.MustCompile(`(?i)\n` + headerNames + `: *([^\r\n]+)\r`)
-	jsonHeader    = regexp.MustCompile(`(?i)"` + headerNames + `"[:,]` + jsonString)
+	jsonHeader    = regexp.MustCompile(`(?i)"` + headerNames + `":` + jsonString)
 	request       = regexp.MustCompile(`^((GET|POST|PUT|PATCH|DELETE) /|\{"method":)`)
 	formPassword  = regexp.MustCompile(`(?i)[?&\n]` + passwordNames + `=([^&\s"]+?)(?:[&\s"]|$|(?:GET|POST) /)`)
 	jsonPassword  = regexp.MustCompile(`(?i)"` + passwordNames + `": ?` + jsonString)

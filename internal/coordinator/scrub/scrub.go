@@ -112,6 +112,7 @@ func (s *scrubber) replace(rec *recording.Recording, f *finder) (*recording.Reco
 	if err != nil {
 		return nil, err
 	}
+	forgetComputed(rec, replaced)
 	return replaced, s.redigest(rec, replaced)
 }
 
@@ -163,6 +164,9 @@ func (s *scrubber) save(replaced *recording.Recording, original *outcome, dir st
 	}
 	if direct.Faithful || !original.Faithful {
 		return 0, store(replaced, dir)
+	}
+	if err := s.forgetStale(replaced, original); err != nil {
+		return 0, err
 	}
 	// A run that is saved from a view would keep the files that the view replaces.
 	scratch, err := os.MkdirTemp("", "retake-scrub-")
