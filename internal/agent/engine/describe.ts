@@ -20,6 +20,12 @@ function zoneNames(): string[] {
   return [Date.UTC(2024, 0, 15), Date.UTC(2024, 6, 15)].map((time) => /\((.*)\)/.exec(new Date(time).toString())?.[1] ?? '');
 }
 
+/** Each of these is off by one bit in the library that V8 had at first, and stands for its family. */
+function correctlyRounded(): string[] {
+  const probes = { pow: (10) ** Number('-17') === 1e-17, sin: Math.sin(18) === -0.750987246771676, exp: Math.exp(19) === 178482300.96318725 };
+  return Object.entries(probes).flatMap(([name, correct]) => (correct ? [name] : []));
+}
+
 /** V8's version where the runtime tells it. Chromium's own is ten times V8's. */
 function version(): string[] {
   const { process, navigator } = globalThis as { process?: { versions?: { v8?: string } }; navigator?: { userAgent?: string } };
@@ -38,6 +44,7 @@ export function describeEngine(): Record<string, string[]> {
     '(version)': version(),
     '(zone)': zoneNames(),
     '(locale)': typeof Intl === 'object' ? [new Intl.Collator().resolvedOptions().locale] : [],
+    '(rounding)': correctlyRounded(),
     '(json)': [messageOf(() => JSON.parse('{'))],
   };
   for (const [path, owner] of findOwners()) {

@@ -49,8 +49,11 @@ func (r *Realm) keepStandard() {
 	}
 }
 
-// RunIn runs the script in a context and returns its completion value.
+// RunIn is Run in a context, or in the realm's own scope if that is nil.
 func (s *Script) RunIn(context *Context) (goja.Value, error) {
+	if context == nil {
+		return s.Run()
+	}
 	u := s.unit.fresh()
 	u.inContext = true
 	u, err := s.realm.load(u)

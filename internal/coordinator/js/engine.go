@@ -9,6 +9,7 @@ import (
 
 	"github.com/dop251/goja"
 
+	"github.com/retake-debugger/retake/internal/coordinator/js/ieee"
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 )
 
@@ -16,13 +17,13 @@ import (
 // Node 20's with every built-in that the realm has.
 type engine struct {
 	// version is 113 for V8 11.3.
-	version  int
-	chromium bool
-	locale   string
+	version int
+	locale  string
 	// zoneNames holds the time zone's names in January and in July.
 	zoneNames []string
 	// jsonLines says that JSON's errors give a line and a column.
 	jsonLines bool
+	rounding  ieee.Rounding
 }
 
 func engineOf(description map[string][]string) engine {
@@ -33,9 +34,11 @@ func engineOf(description map[string][]string) engine {
 		return ""
 	}
 	e := engine{
-		version: 113, chromium: fact("version", 0) == "chromium", locale: cmp.Or(fact("locale", 0), "en-US"),
+		version: 113, locale: cmp.Or(fact("locale", 0), "en-US"),
 		zoneNames: description["(zone)"], jsonLines: strings.Contains(fact("json", 0), "(line "),
 	}
+	correct := func(name string) bool { return slices.Contains(description["(rounding)"], name) }
+	e.rounding = ieee.Rounding{Pow: correct("pow"), Trigonometry: correct("sin"), Rest: correct("exp")}
 	if parts := strings.Split(fact("version", 1), "."); len(parts) > 1 {
 		if version, err := strconv.Atoi(parts[0] + parts[1]); err == nil {
 			e.version = version

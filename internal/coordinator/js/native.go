@@ -14,7 +14,7 @@ var pristinePaths = strings.Fields(`
 	Error EvalError RangeError ReferenceError SyntaxError TypeError URIError AggregateError
 	Function Function.prototype Function.prototype.call Function.prototype.apply eval
 	Promise Promise.resolve Promise.prototype.then Reflect.apply Reflect.construct
-	Error.prototype.toString Object.prototype.toString
+	Error.prototype.toString Array.isArray BigInt.asUintN Object.prototype.toString Object.prototype.isPrototypeOf
 	WeakMap WeakMap.prototype.get WeakMap.prototype.set`)
 
 func (r *Realm) keepPristine() {

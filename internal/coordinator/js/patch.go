@@ -8,6 +8,7 @@ import (
 
 	"github.com/dop251/goja"
 	"github.com/dop251/goja/ast"
+	"github.com/dop251/goja/token"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 	"github.com/retake-debugger/retake/internal/coordinator/js/regex"
@@ -57,6 +58,11 @@ func (p *patcher) prepare(node ast.Node) bool {
 		p.restoreText(&n.Source, n)
 	case *ast.ClassLiteral:
 		p.restoreText(&n.Source, n)
+	case *ast.BinaryExpression:
+		// goja would fold constants with its own pow. It does not fold a sequence.
+		if n.Operator == token.EXPONENT {
+			n.Left = &ast.SequenceExpression{Sequence: []ast.Expression{n.Left}}
+		}
 	case *ast.RegExpLiteral:
 		p.takePattern(n)
 	}
@@ -132,6 +138,8 @@ func (p *patcher) instruction(instruction machine.Instruction, name string) mach
 	switch name {
 	case "call":
 		return &keepReceiver{wrapper, machine.Count(instruction)}
+	case "exp":
+		return &exponentiate{wrapper}
 	case "newRegexp":
 		index, _ := strconv.Atoi(machine.RegExpLiteral(instruction))
 		return &loadRegExp{wrapper, p.patterns[index]}

@@ -31,6 +31,7 @@ func (r *Realm) installPrelude() {
 	natives := r.VM.NewObject()
 	must(natives.Set("unsupported", func(what string) { panic(r.unsupported(what)) }))
 	must(natives.Set("atHome", r.atHome))
+	must(natives.Set("wasm", r.newAssembly()))
 	r.intlNatives(natives)
 	r.Invoke(r.prelude.Get("install"), nil, natives)
 	r.pristine["isShared"] = r.prelude.Get("isShared").(*goja.Object)

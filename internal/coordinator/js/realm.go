@@ -63,6 +63,7 @@ type Realm struct {
 	generator asyncGenerators
 
 	regExps       regExps
+	pow           func(x, y float64) float64
 	continuations continuations
 	// home is the realm's global object, in whose place a Context puts its own for a moment.
 	home            *goja.Object
@@ -112,6 +113,11 @@ func (r *Realm) install() {
 	r.installErrors()
 	r.installAsyncGenerators()
 	r.installRegExps()
+	r.installRepairs()
+	r.installMath()
+	r.installSort()
+	r.installJSON()
+	r.installDates()
 	r.installEval()
 	r.installPrelude()
 	r.matchEngine()

@@ -93,6 +93,23 @@ func (r *Realm) userFrameIn(stack []goja.StackFrame) (Frame, bool) {
 	return Frame{}, false
 }
 
+// ErrorPlace returns where a syntax error lies, or else the innermost frame of a stack that has not been read.
+func (r *Realm) ErrorPlace(thrown goja.Value) (Frame, bool) {
+	object, ok := thrown.(*goja.Object)
+	if frame, placed := r.SyntaxErrorPlace(thrown); placed || !ok {
+		return frame, placed
+	}
+	if property, _ := machine.Own(object, "stack"); property.GetterFunc != nil && r.stacks.traces.get(property.GetterFunc) != nil {
+		for _, f := range r.stacks.traces.get(property.GetterFunc).frames {
+			if f.program != nil {
+				u := r.units[f.program.Src]
+				return r.frameAt(u, r.placeOf(u, f.site), f.program.FuncName.String()), true
+			}
+		}
+	}
+	return Frame{}, false
+}
+
 // Failure describes a thrown value, placed where the error was made, or else where it was thrown.
 // exception may be nil, as for a rejection. It runs none of the app's code.
 func (r *Realm) Failure(thrown goja.Value, exception *goja.Exception) host.Failure {

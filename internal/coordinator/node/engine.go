@@ -11,22 +11,20 @@ import (
 // engineNatives stand for the parts of V8's API that compile code and run jobs.
 func (h *Host) engineNatives() natives {
 	return natives{
-		"compileBuiltin":  h.compileBuiltin,
-		"builtinSource":   func(c call) any { source, _ := h.builtinSource(c.text(0)); return source },
-		"compileFunction": h.compileFunction,
-		"compileScript":   h.compileScript,
-		"attempt":         h.attempt,
-		"runMicrotasks":   func(call) any { must(h.realm.RunMicrotasks()); return nil },
+		"compileBuiltin": h.compileBuiltin,
+		"builtinSource":  func(c call) any { source, _ := h.builtinSource(c.text(0)); return source },
+		"attempt":        h.attempt,
+		"runMicrotasks":  func(call) any { must(h.realm.RunMicrotasks()); return nil },
 		"enqueueMicrotask": func(c call) any {
 			job := c.Argument(0)
 			h.realm.EnqueueMicrotask(func() { h.realm.Invoke(job, nil) })
 			return nil
 		},
-		"getFrame": func(call) any { return nil },
-		"setFrame": func(call) any { return nil },
-		"setPromiseHooks": func(call) any {
-			h.world.Unsupported("promise hooks", h.realm.UserPlace())
-			return h.halt("promise hooks")
+		"getFrame": func(call) any { return h.realm.ContinuationData() },
+		"setFrame": func(c call) any { h.realm.SetContinuationData(c.Argument(0)); return nil },
+		"setPromiseHooks": func(c call) any {
+			h.realm.SetPromiseHooks(js.PromiseHooks{Init: c.Argument(0), Before: c.Argument(1), After: c.Argument(2), Settled: c.Argument(3)})
+			return nil
 		},
 		"trackRejections": func(c call) any {
 			track := c.Argument(0)
@@ -64,31 +62,6 @@ func (h *Host) compileBuiltin(c call) any {
 	function, err := h.realm.CompileFunction(js.Source{URL: "node:" + id, Text: text}, h.strings(c.Argument(1)))
 	must(err)
 	return function
-}
-
-// sourceOf reads a Source of bindings/native.ts.
-func sourceOf(fields *goja.Object) js.Source {
-	return js.Source{
-		URL: fields.Get("url").String(), Name: fields.Get("name").String(), Text: fields.Get("text").String(),
-		LineOffset: int(fields.Get("line").ToInteger()), ColumnOffset: int(fields.Get("column").ToInteger()),
-	}
-}
-
-func (h *Host) compileFunction(c call) any {
-	function, err := h.realm.CompileFunction(sourceOf(c.object(0)), h.strings(c.Argument(1)))
-	must(err)
-	return function
-}
-
-// compileScript returns the function that runs the script.
-func (h *Host) compileScript(c call) any {
-	script, err := h.realm.CompileScript(sourceOf(c.object(0)))
-	must(err)
-	return func(goja.FunctionCall) goja.Value {
-		result, err := script.Run()
-		must(err)
-		return result
-	}
 }
 
 // attempt is a try and catch that remembers where the throw came from, which a thrown string cannot say.

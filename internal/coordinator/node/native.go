@@ -27,6 +27,7 @@ func (h *Host) natives() *goja.Object {
 		"world": h.worldNatives(), "engine": h.engineNatives(), "types": h.typeNatives(),
 		"bytes": h.byteNatives(), "urls": h.urlNatives(), "http": h.httpNatives(),
 		"zlib": h.zlibNatives(), "crypto": h.cryptoNatives(),
+		"scripts": h.scriptNatives(), "modules": h.moduleNatives(),
 	} {
 		groups[name] = func(call) any { return h.expose(group) }
 	}

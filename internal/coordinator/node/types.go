@@ -41,6 +41,10 @@ func (h *Host) typeNatives() natives {
 			}
 			return h.vm.NewArray(proxy.Target(), proxy.Handler())
 		},
+		"previewEntries": func(c call) any {
+			entries, pairs := h.realm.PreviewEntries(c.Argument(0))
+			return h.vm.NewArray(h.vm.NewArray(entries...), pairs)
+		},
 		"detach":     func(c call) any { return c.object(0).Export().(goja.ArrayBuffer).Detach() },
 		"isDetached": func(c call) any { return c.object(0).Export().(goja.ArrayBuffer).Detached() },
 	}
@@ -63,6 +67,8 @@ func (h *Host) kindOf(object *goja.Object) string {
 		return "SharedArrayBuffer"
 	case kind == "GeneratorFunction" && h.realm.IsAsyncGeneratorFunction(object):
 		return "AsyncGeneratorFunction"
+	case kind == "Proxy" && h.realm.IsModuleNamespace(object):
+		return "ModuleNamespaceObject"
 	case kind != "":
 		return kind
 	case inside == "primitiveValueObject":

@@ -17,6 +17,11 @@ func implementationOf(o *goja.Object) *implementation { return (*implementation)
 
 var plainTable, arrayTable, regExpTable, dateTable = tableOf("({})"), tableOf("[]"), tableOf("/./"), tableOf("new Date(0)")
 
+var proxyTable = tableOf("new Proxy({}, {})")
+
+// IsProxy reports whether a value is one.
+func IsProxy(value goja.Value) bool { return inside[Base](value, proxyTable) != nil }
+
 func tableOf(script string) unsafe.Pointer {
 	value, err := goja.New().RunString(script)
 	if err != nil {
@@ -154,4 +159,23 @@ func Interrupted(runtime *goja.Runtime) func() bool {
 // RegExpLiteral returns the pattern of an instruction that makes a regular expression.
 func RegExpLiteral(instruction Instruction) string {
 	return (*(*goja.String)(reflect.ValueOf(instruction).Elem().FieldByName("src").Addr().UnsafePointer())).String()
+}
+
+// A cursor is the place of an iterator in a Map or a Set.
+type cursor [2]unsafe.Pointer
+
+//go:linkname advance github.com/dop251/goja.(*orderedMapIter).next
+func advance(at *cursor) *[2]goja.Value
+
+// Remaining returns the keys and values that a Map's or a Set's iterator has not yet come to.
+func Remaining(iterator *goja.Object) (entries [][2]goja.Value) {
+	at := *Field[*cursor](iterator, "iter")
+	if at == nil {
+		return nil
+	}
+	copied := new(*at)
+	for entry := advance(copied); entry != nil; entry = advance(copied) {
+		entries = append(entries, *entry)
+	}
+	return entries
 }

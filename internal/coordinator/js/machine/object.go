@@ -103,7 +103,7 @@ func Expand(value goja.Value) (Property, bool) {
 
 // Parent returns an object's prototype without running any code. A proxy has none.
 func Parent(o *goja.Object) *goja.Object {
-	if Kind(o) == "proxyObject" {
+	if IsProxy(o) {
 		return nil
 	}
 	return o.Prototype()

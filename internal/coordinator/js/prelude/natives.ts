@@ -1,7 +1,10 @@
+import type { Assembly } from './wasm.ts';
+
 /** What the realm gives the prelude from Go. */
 export interface Natives {
   /** The recorded engine's default locale. */
   locale: string;
+  wasm: Assembly;
   timeZone(): string;
   /** The JSON of a logged call's Answer. `estimate` gives one that was never logged. */
   answer(name: string, estimate: () => string): string;

@@ -12,6 +12,7 @@ import './crypto.ts';
 import './dns.ts';
 import './folders.ts';
 import './http.ts';
+import './modulewrap.ts';
 import './random.ts';
 import './text.ts';
 import './tls.ts';

@@ -32,19 +32,9 @@ interface World {
   unsupported(what: string): never;
 }
 
-export interface Source {
-  url: string;
-  name: string;
-  text: string;
-  line: number;
-  column: number;
-}
-
 interface Engine {
   compileBuiltin(id: string, parameters: string[]): Fn;
   builtinSource(id: string): string;
-  compileFunction(source: Source, parameters: string[]): Fn;
-  compileScript(source: Source): () => unknown;
   attempt(action: () => void, caught: (thrown: unknown) => void): boolean;
   runMicrotasks(): void;
   enqueueMicrotask(job: () => void): void;

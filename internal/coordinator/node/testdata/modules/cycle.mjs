@@ -1,0 +1,3 @@
+import { hoisted } from './main.mjs';
+
+export const early = hoisted();
