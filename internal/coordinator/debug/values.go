@@ -14,8 +14,8 @@ import (
 
 const (
 	// lookBack is how many steps back, of each kind, find their variables kept.
-	lookBack = 100
-	mostKept = 5000
+	lookBack = 1000
+	mostKept = 6000
 )
 
 // A Scope is the variables of one function, or of the scripts' top level.
