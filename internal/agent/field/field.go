@@ -1,0 +1,21 @@
+// Package field holds the agents of field mode, which report crashes and record nothing.
+package field
+
+import (
+	"embed"
+
+	"github.com/retake-debugger/retake/internal/bundle"
+)
+
+//go:embed node/*.ts page/*.ts shared/*.ts
+var files embed.FS
+
+func build(entry string) (string, error) {
+	return bundle.Build(bundle.Options{Entry: "agent/field/" + entry, Sources: []bundle.Sources{{Dir: "agent/field", Files: files}}, Export: "agent", Minify: true})
+}
+
+// Node returns the preload for Node. It expects plan.json and the folder inbox beside it.
+func Node() (string, error) { return build("node/main.ts") }
+
+// Page returns a script that declares agent, whose start takes a plan and the path to report to.
+func Page() (string, error) { return build("page/main.ts") }

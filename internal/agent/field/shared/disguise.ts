@@ -1,0 +1,81 @@
+// Makes woven code look as it was written, in stack traces and to Function.prototype.toString.
+
+import type { WovenFile } from './plan.ts';
+
+type Formatter = (error: Error, sites: Site[]) => unknown;
+
+interface Site {
+  getFileName(): string | undefined;
+  getLineNumber(): number;
+  getColumnNumber(): number;
+}
+
+const INSERTION = /\/\*<rk\*\/.*?\/\*rk>\*\//g;
+
+export const unweave = (text: string): string => text.replace(INSERTION, '');
+
+function columnAsWritten(file: WovenFile, line: number, column: number): number {
+  const shifts = file.shifts[line] ?? [];
+  let written = column;
+  for (let i = 0; i < shifts.length; i += 2) {
+    written -= Math.min(Math.max(column - (shifts[i] as number), 0), shifts[i + 1] as number);
+  }
+  return written;
+}
+
+const corrected = new WeakSet<Site>();
+
+function correct(site: Site, file: WovenFile | undefined): Site {
+  if (!file) return site;
+  const column = columnAsWritten(file, site.getLineNumber(), site.getColumnNumber());
+  const methods = site as unknown as Record<string, () => unknown>;
+  const delegate: Record<string, () => unknown> = {};
+  for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) delegate[name] = () => methods[name]?.();
+  delegate.getColumnNumber = () => column;
+  // Libraries copy a call site by the methods of its prototype.
+  const copy: Site = Object.create({ ...delegate, toString: () => `${site}`.replace(/\d+(?=\)?$)/, `${column}`) });
+  corrected.add(copy);
+  return copy;
+}
+
+function header(error: Error): string {
+  const byNode = Object.getOwnPropertySymbols(Object.getPrototypeOf(error) ?? {}).concat(Object.getOwnPropertySymbols(error));
+  if (byNode.some((key) => key.description === 'kIsNodeError')) return `${error.name} [${(error as { code?: string }).code}]: ${error.message}`;
+  try {
+    return Error.prototype.toString.call(error);
+  } catch {
+    return '<error>';
+  }
+}
+
+const plainFormat: Formatter = (error, sites) => [header(error), ...sites].join('\n    at ');
+
+/** fileAt returns the woven file that was loaded from a path or URL, if one was. */
+export function disguise(fileAt: (location: string) => WovenFile | undefined): void {
+  const original = (Error as { prepareStackTrace?: Formatter }).prepareStackTrace;
+  const chosen = new WeakSet<Formatter>();
+  const correcting = (format: Formatter | undefined): Formatter => {
+    const formatter = typeof format === 'function' ? format : (original ?? plainFormat);
+    // One formatter may call the one that it replaced, with sites that are already right.
+    const fix = (site: Site) => (corrected.has(site) ? site : correct(site, fileAt(site.getFileName() ?? '')));
+    const wrapper: Formatter = (error, sites) => formatter(error, sites.map(fix));
+    chosen.add(wrapper);
+    return wrapper;
+  };
+  let current = correcting(original);
+  Object.defineProperty(Error, 'prepareStackTrace', {
+    configurable: true,
+    get: () => current,
+    set(format: Formatter) {
+      current = chosen.has(format) ? format : correcting(format);
+    },
+  });
+
+  const { toString: sourceOf } = Function.prototype;
+  const disguised: { toString(this: unknown): string } = {
+    toString() {
+      return unweave(sourceOf.call(this === disguised.toString ? sourceOf : this));
+    },
+  };
+  Object.defineProperty(Function.prototype, 'toString', { value: disguised.toString });
+}

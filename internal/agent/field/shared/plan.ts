@@ -1,0 +1,43 @@
+// The twin of field.Plan.
+
+export interface WovenFile {
+  name: string;
+  hash: string;
+  text?: string;
+  /** By line, the column and length of each insertion. */
+  shifts: Record<number, number[]>;
+}
+
+export interface Plan {
+  /** Empty when nothing is traced. */
+  policy: string;
+  handle: string;
+  /** One more than the highest node number. */
+  size: number;
+  files: WovenFile[];
+}
+
+/** Where and when an object was made: the node, the place within it, and the count of labels then. */
+export type Mark = [node: number, within: number, time: number];
+
+/** Describes a thrown value without letting it throw again. */
+export function describeThrown(thrown: unknown): { message: string; stack: string } {
+  try {
+    const { name, message, stack } = Object(thrown) as Partial<Error>;
+    return { message: typeof message === 'string' ? `${name}: ${message}` : `Uncaught ${String(thrown)}`, stack: typeof stack === 'string' ? stack : '' };
+  } catch {
+    return { message: 'Uncaught object', stack: '' };
+  }
+}
+
+/** Returns a test that passes the first few different crashes, so that one in a loop costs little. */
+export function firstFew(): (stack: string) => boolean {
+  const most = 10;
+  const seen = new Set<string>();
+  return (stack) => {
+    const key = /\n\s+at .*/s.exec(stack)?.[0] ?? stack;
+    if (seen.has(key) || seen.size >= most) return false;
+    seen.add(key);
+    return true;
+  };
+}

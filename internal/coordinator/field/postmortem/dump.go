@@ -1,0 +1,111 @@
+// Package postmortem reads what field mode's agent kept until a crash. It works out the crash path,
+// and what may have run and may have mattered. A dump comes from a stranger's browser as easily as
+// from one's own server, so no number in it is trusted.
+package postmortem
+
+import (
+	"sort"
+
+	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
+	"github.com/retake-debugger/retake/internal/coordinator/field/weave"
+)
+
+// A Dump is the twin of what agent/field/shared/tracer.ts gives. Its numbers are nodes', each plus its file's base.
+type Dump struct {
+	// Time counts all the labels that were ever logged, and Ring holds the latest.
+	Time    int   `json:"time"`
+	Ring    []int `json:"ring"`
+	Covered []int `json:"covered"`
+	// Frames holds the calls that exceptions have passed through, oldest first.
+	Frames []Unwound `json:"frames"`
+	// Probes holds, by "NODE INDEX", each value along a probe's path.
+	Probes map[string][]Seen `json:"probes"`
+	// Holders holds the object from which a node last read what it passes on.
+	Holders  map[int]Seen `json:"holders"`
+	Writes   []Write      `json:"writes"`
+	ThrownAt int          `json:"thrownAt"`
+}
+
+// Unwound is what a call had kept when an exception left it.
+type Unwound struct {
+	At int `json:"at"`
+	// Paths starts with the unfinished one, and goes back in time.
+	Paths []int64 `json:"paths"`
+	Seen  []int   `json:"seen"`
+}
+
+// Seen is a value. A Mark holds the node that made it, the place within that, and the Time then.
+type Seen struct {
+	Object bool    `json:"object"`
+	Text   string  `json:"text"`
+	Mark   *[3]int `json:"mark"`
+}
+
+// A Write is a change to a property that the policy names.
+type Write struct {
+	Node int    `json:"node"`
+	Time int    `json:"time"`
+	To   [3]int `json:"to"`
+}
+
+// A Frame is an entry of the error's stack. Node is nil if its file could not be modelled.
+type Frame struct {
+	Function string `json:"function"`
+	File     string `json:"file"`
+	Line     int    `json:"line"`
+	Column   int    `json:"column"`
+
+	Node *flow.Node `json:"-"`
+}
+
+func (f Frame) offset() int { return f.Node.Function.File.Offset(f.Line, f.Column) }
+
+// A Case is one crash of a process that ran under a policy.
+type Case struct {
+	Message string
+	// Stack holds the app's frames, innermost first.
+	Stack []Frame
+	Dump  *Dump
+	// Files holds the files that ran woven, in the order of their bases.
+	Files []Woven
+	// Everything says that the policy traced every function that it could.
+	Everything bool
+}
+
+// Woven is a file and what was traced in it.
+type Woven struct {
+	*flow.File
+	Policy *weave.FilePolicy
+}
+
+func (c *Case) node(number int) *flow.Node {
+	at := sort.Search(len(c.Files), func(i int) bool { return c.Files[i].Policy.Base > number }) - 1
+	if at < 0 || number-c.Files[at].Policy.Base >= len(c.Files[at].Nodes) {
+		return nil
+	}
+	return c.Files[at].Nodes[number-c.Files[at].Policy.Base]
+}
+
+func (c *Case) policyOf(file *flow.File) *weave.FilePolicy {
+	for _, each := range c.Files {
+		if each.File == file {
+			return each.Policy
+		}
+	}
+	return nil
+}
+
+// number is the reverse of node, and is -1 in a file that was not woven.
+func (c *Case) number(node *flow.Node) int {
+	if policy := c.policyOf(node.Function.File); policy != nil {
+		return policy.Base + node.ID
+	}
+	return -1
+}
+
+func (c *Case) mode(function *flow.Function) weave.Mode {
+	if policy := c.policyOf(function.File); policy != nil {
+		return policy.Mode(function)
+	}
+	return 0
+}

@@ -1,0 +1,296 @@
+package weave
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dop251/goja/ast"
+
+	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
+	engine "github.com/retake-debugger/retake/internal/coordinator/js/syntax"
+	"github.com/retake-debugger/retake/internal/coordinator/syntax"
+)
+
+// BitsPerWord keeps a frame's coverage in small integers.
+const BitsPerWord = 30
+
+// The variables in which a call keeps its own trace. They cost next to nothing once compiled, and
+// are handed to the agent only when an exception passes through.
+const (
+	// atLocal is the node that is running, or 0 once the call has returned.
+	atLocal = "$retakeAt"
+	// pathLocal is the number of the path so far, and pastLocal N that of the Nth before it: -1
+	// if there was none, and -2 if an exception cut it short.
+	pathLocal, pastLocal = "$retakePath", "$retakePast"
+	seenLocal            = "$retakeSeen"
+	resultLocal          = "$retakeResult"
+)
+
+// A frame weaves one function.
+type frame struct {
+	*weaver
+	function  *flow.Function
+	mode      Mode
+	numbering *flow.Numbering
+	// anchors gives, for a statement, the one before which its code goes: itself or its label.
+	anchors map[ast.Node]ast.Statement
+	// listed holds the statements that stand in a list, and so need no braces.
+	listed map[ast.Node]bool
+}
+
+func newFrame(w *weaver, function *flow.Function, mode Mode) *frame {
+	f := &frame{weaver: w, function: function, mode: mode, anchors: map[ast.Node]ast.Statement{}, listed: map[ast.Node]bool{}}
+	if mode&Paths != 0 {
+		f.numbering = function.Number()
+	}
+	list := func(statements []ast.Statement) {
+		for _, statement := range statements {
+			f.listed[statement] = true
+		}
+	}
+	engine.Walk(function.Syntax, func(node ast.Node) bool {
+		switch n := node.(type) {
+		case *ast.Program:
+			list(n.Body)
+		case *ast.BlockStatement:
+			list(n.List)
+		case *ast.CaseStatement:
+			list(n.Consequent)
+		case *ast.LabelledStatement:
+			f.anchors[n.Statement] = f.anchor(n)
+		}
+		return node == function.Syntax || !engine.IsFunction(node)
+	})
+	return f
+}
+
+func (f *frame) anchor(statement ast.Statement) ast.Statement {
+	if label := f.anchors[statement]; label != nil {
+		return label
+	}
+	return statement
+}
+
+func (f *frame) keepsFrame() bool { return f.mode&(Frames|Paths) != 0 }
+
+func (f *frame) weave() {
+	if f.function.Holder == nil {
+		f.encloseTopLevel()
+	} else {
+		f.enclose()
+	}
+	// Arms first, since their code goes before that of their first statements.
+	for _, node := range f.function.Nodes {
+		if node.Kind == flow.Arm && f.numbering != nil {
+			f.countPath(node)
+		}
+	}
+	for _, node := range f.function.Nodes {
+		if Hooked(node) && f.mode != 0 {
+			f.hook(node)
+		}
+	}
+	for _, node := range f.function.Nodes {
+		if f.keepsFrame() && node.Returned() != nil {
+			f.around(node.Returned(), " "+resultLocal+"=(0,", "),"+atLocal+"=0,"+resultLocal)
+		}
+		if f.mode&Trace != 0 {
+			f.traceValues(node)
+		}
+	}
+}
+
+// starting returns the expressions to evaluate before a node.
+func (f *frame) starting(node *flow.Node) string {
+	var code []string
+	id := f.policy.Base + node.ID
+	if f.mode.Covers(node) {
+		if code = append(code, fmt.Sprintf("%s.c[%d]=1", f.handle, id)); f.mode&Frames != 0 && node.Kind != flow.Entry {
+			code = append(code, fmt.Sprintf("%s%d|=%d", seenLocal, node.Local/BitsPerWord, 1<<(node.Local%BitsPerWord)))
+		}
+	}
+	if bare, returns := node.Statement.(*ast.ReturnStatement); f.keepsFrame() && returns && bare.Argument == nil {
+		code = append(code, atLocal+"=0")
+	} else if f.keepsFrame() && node.Kind != flow.Entry {
+		code = append(code, fmt.Sprintf("%s=%d", atLocal, id))
+	}
+	if f.mode&Trace != 0 {
+		code = append(code, f.call("s", node)+")")
+	}
+	for n, path := range f.policy.Probes[node.ID] {
+		if path == nil {
+			continue
+		}
+		keys, _ := json.Marshal(path[1:]) // They are strings.
+		code = append(code, fmt.Sprintf("%s,%d,()=>%s,%s)", f.call("k", node), n, path[0], keys))
+	}
+	return strings.Join(code, ",")
+}
+
+func (f *frame) hook(node *flow.Node) {
+	code := f.starting(node)
+	if code == "" {
+		return
+	}
+	statement, isStatement := node.Statement.(ast.Statement)
+	repeats := false
+	switch s := statement.(type) {
+	case *ast.WhileStatement, *ast.DoWhileStatement:
+		repeats = true
+	case *ast.ForStatement:
+		repeats = node.Parts[0] != ast.Node(s.Initializer)
+	}
+	if _, concise := f.function.Body(); repeats || concise != nil || !isStatement {
+		f.around(node.Parts[0], "("+code+",", ")")
+	} else {
+		f.precede(f.anchor(statement), code)
+	}
+}
+
+// precede puts code before a statement.
+func (f *frame) precede(statement ast.Statement, code string) {
+	span := f.file.Extent(statement)
+	if !f.listed[statement] {
+		f.wrap(statement, span, "{"+code+";", "}")
+		return
+	}
+	if f.function.Holder == nil {
+		span.Start = f.beforeExport(statement, span.Start)
+	}
+	f.wrap(statement, span, ";"+code+";", "")
+}
+
+// beforeExport moves a top-level statement's start back over `export`, which the tree does not have.
+func (f *frame) beforeExport(statement ast.Statement, start int) int {
+	statements, _ := f.function.Body()
+	at := slices.Index(statements, statement)
+	if at < 0 {
+		return start
+	}
+	from := f.top()
+	if at > 0 {
+		from = max(from, f.file.Extent(statements[at-1]).End)
+	}
+	if f.file.Text[from:start] != f.file.Source[from-f.file.Start:start-f.file.Start] {
+		return from
+	}
+	return start
+}
+
+// top returns the first offset at which a file can take code: after any #! line and directives.
+func (f *frame) top() int {
+	at := f.file.Start
+	if source := f.file.Source; strings.HasPrefix(source, "#!") {
+		at += strings.IndexByte(source+"\n", '\n') + 1
+	} else if strings.HasPrefix(source, "\uFEFF") {
+		at += len("\uFEFF")
+	}
+	statements, _ := f.function.Body()
+	if count := f.file.Directives(statements); count > 0 {
+		at = max(at, f.file.Extent(statements[count-1]).End)
+	}
+	return min(at, f.file.Start+len(f.file.Source))
+}
+
+// absent stands in for the agent, as in a worker that loads a page's script.
+const absent = `{c:[],s(){},k(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v}`
+
+func (f *frame) encloseTopLevel() {
+	span := syntax.Span{Start: f.top(), End: f.top()}
+	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry)), ""
+	if statements, _ := f.function.Body(); f.mode&Trace != 0 && len(statements) > 0 {
+		span.End, after = max(span.End, f.file.Extent(statements[len(statements)-1]).End), ";"+f.call("s", f.function.Exit)+");"
+	}
+	f.wrap(f.function.Syntax, span, before, after)
+}
+
+func (f *frame) enclose() {
+	before, last, finally := f.starting(f.function.Entry)+";", "", ""
+	if f.keepsFrame() {
+		locals, past, seen := fmt.Sprintf("let %s=0,%s,%s=0", atLocal, resultLocal, pathLocal), []string{}, []string{}
+		for n := 1; n <= PathsKept && f.numbering != nil; n++ {
+			past = append(past, fmt.Sprint(pastLocal, n))
+			locals += "," + past[n-1] + "=-1"
+		}
+		for word := 0; word*BitsPerWord < len(f.function.Nodes) && f.mode&Frames != 0; word++ {
+			seen = append(seen, fmt.Sprint(seenLocal, word))
+			locals += "," + seen[word] + "=0"
+		}
+		before, last = before+locals+";", ";"+atLocal+"=0"
+		finally = fmt.Sprintf("if(%s)%s.u(%[1]s,[%[3]s],[%s]);", atLocal, f.handle, strings.Join(append([]string{pathLocal}, past...), ","), strings.Join(seen, ","))
+	}
+	if f.mode&Trace != 0 {
+		finally += f.call("s", f.function.Exit) + ")"
+	}
+	after := ""
+	if finally != "" {
+		before, after = before+"try{", last+"}finally{"+finally+"}"
+	}
+	statements, concise := f.function.Body()
+	if concise != nil {
+		f.wrap(concise, f.file.Outer(concise), "{"+before+"return ", after+"}")
+		return
+	}
+	var block ast.Node
+	if literal, is := f.function.Syntax.(*ast.FunctionLiteral); is {
+		block = literal.Body
+	} else {
+		block = f.function.Syntax.(*ast.ArrowFunctionLiteral).Body
+	}
+	inside := f.file.Span(block)
+	inside.Start, inside.End = inside.Start+1, inside.End-1
+	if count := f.file.Directives(statements); count > 0 {
+		inside.Start = f.file.Extent(statements[count-1]).End
+	}
+	f.wrap(block, inside, ";"+before, after)
+}
+
+// countPath adds an arm's share to the path's number, and at a loop's body or a catch starts a new path.
+func (f *frame) countPath(arm *flow.Node) {
+	step := f.numbering.Step[arm]
+	code := fmt.Sprintf("%s+=%d", pathLocal, step)
+	if arm.From != nil {
+		if loop, testsLast := arm.From.Statement.(*ast.DoWhileStatement); testsLast {
+			f.around(loop.Test, "((", ")&&("+code+",true))")
+			code = "0"
+		}
+	}
+	if arm.Restarts {
+		for n := PathsKept; n > 1; n-- {
+			code += fmt.Sprintf(",%s%d=%[1]s%[3]d", pastLocal, n, n-1)
+		}
+		finished := pathLocal
+		if arm.From == nil {
+			finished = "-2"
+		}
+		code += fmt.Sprintf(",%s1=%s,%s=%d", pastLocal, finished, pathLocal, f.numbering.Start[arm])
+		// Binding a loop's variable can throw, and the path must then not seem to have gone further.
+		code += fmt.Sprintf(",%s=%d", atLocal, f.policy.Base+arm.ID)
+	} else if step == 0 {
+		return
+	}
+	switch body := arm.Statement.(type) {
+	case *ast.CaseStatement:
+		f.countCase(body, body == arm.From.Statement.(*ast.SwitchStatement).Body[0], code, step)
+	case *ast.BlockStatement:
+		inside := f.file.Span(body).Start + 1
+		f.wrap(body, syntax.Span{Start: inside, End: inside}, code+";", "")
+	case ast.Statement:
+		f.wrap(body, f.file.Extent(body), "{"+code+";", "}")
+	}
+}
+
+// countCase takes the step back beforehand, for control that falls through from the case above.
+func (f *frame) countCase(each *ast.CaseStatement, first bool, code string, step int64) {
+	start := syntax.Offset(each.Case)
+	colon := f.file.Next(start + len("default"))
+	if each.Test != nil {
+		colon = f.file.Next(f.file.Outer(each.Test).End)
+	}
+	if !first {
+		f.wrap(each, syntax.Span{Start: start, End: start}, fmt.Sprintf(";%s-=%d;", pathLocal, step), "")
+	}
+	f.wrap(each, syntax.Span{Start: colon + 1, End: colon + 1}, code+";", "")
+}

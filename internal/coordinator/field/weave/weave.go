@@ -1,0 +1,117 @@
+package weave
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf16"
+
+	"github.com/dop251/goja/ast"
+
+	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
+	engine "github.com/retake-debugger/retake/internal/coordinator/js/syntax"
+	"github.com/retake-debugger/retake/internal/coordinator/syntax"
+)
+
+// agent/field/disguise.ts knows these too.
+const openMark, closeMark = "/*<rk*/", "/*rk>*/"
+
+// Woven is a source with its tracing.
+type Woven struct {
+	Name string `json:"name"`
+	// Hash is that of the text as it was.
+	Hash string `json:"hash"`
+	Text string `json:"text,omitempty"`
+	// Shifts holds, by line, the column and length of each insertion, in UTF-16 units.
+	Shifts map[int][]int `json:"shifts"`
+}
+
+// A wrap is text to go around a piece of syntax.
+type wrap struct {
+	span          syntax.Span
+	before, after string
+}
+
+// A weaver works on one file. Wraps are collected by node, outermost first, and one walk of the
+// tree then orders those that meet at an offset.
+type weaver struct {
+	file   *flow.File
+	policy *FilePolicy
+	handle string
+	keys   []string
+	wraps  map[ast.Node][]wrap
+}
+
+type insertion struct {
+	at   int
+	text string
+}
+
+// Weave applies one of a policy's file policies. The result is also safe to run with no agent.
+func Weave(file *flow.File, policy *Policy, own *FilePolicy, handle string) (*Woven, error) {
+	w := &weaver{file: file, policy: own, handle: handle, keys: policy.Keys, wraps: map[ast.Node][]wrap{}}
+	for _, function := range file.Functions {
+		if mode := own.Mode(function); mode != 0 || function.Holder == nil {
+			newFrame(w, function, mode).weave()
+		}
+	}
+	var insertions []insertion
+	var visit func(ast.Node)
+	visit = func(node ast.Node) {
+		for _, each := range w.wraps[node] {
+			insertions = append(insertions, insertion{each.span.Start, each.before})
+		}
+		engine.Children(node, visit)
+		for _, each := range slices.Backward(w.wraps[node]) {
+			insertions = append(insertions, insertion{each.span.End, each.after})
+		}
+	}
+	visit(file.Program)
+	slices.SortStableFunc(insertions, func(a, b insertion) int { return cmp.Compare(a.at, b.at) })
+	woven := w.apply(insertions)
+	if _, err := flow.Check(woven.Text); err != nil {
+		return nil, fmt.Errorf("it would not parse with tracing added (%w)", err)
+	}
+	return woven, nil
+}
+
+func (w *weaver) apply(insertions []insertion) *Woven {
+	woven := &Woven{Name: w.policy.Name, Hash: w.policy.Hash, Shifts: map[int][]int{}}
+	var text strings.Builder
+	copied, line, column := 0, 1, 1
+	write := func(piece string) {
+		text.WriteString(piece)
+		for _, char := range piece {
+			if column += max(utf16.RuneLen(char), 1); char == '\n' {
+				line, column = line+1, 1
+			}
+		}
+	}
+	for _, each := range insertions {
+		if each.text == "" {
+			continue
+		}
+		at := each.at - w.file.Start
+		write(w.file.Source[copied:at])
+		from := column
+		write(openMark + each.text + closeMark)
+		copied, woven.Shifts[line] = at, append(woven.Shifts[line], from, column-from)
+	}
+	woven.Text = text.String() + w.file.Source[copied:]
+	return woven
+}
+
+func (w *weaver) wrap(node ast.Node, span syntax.Span, before, after string) {
+	w.wraps[node] = append(w.wraps[node], wrap{span, before, after})
+}
+
+// around wraps an expression.
+func (w *weaver) around(expression ast.Node, before, after string) {
+	w.wrap(expression, w.file.Span(expression), before, after)
+}
+
+// call returns the start of a call to the agent, up to its first argument: a node's number.
+func (w *weaver) call(method string, node *flow.Node) string {
+	return fmt.Sprintf("%s.%s(%d", w.handle, method, w.policy.Base+node.ID)
+}
