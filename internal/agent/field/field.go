@@ -10,8 +10,11 @@ import (
 //go:embed node/*.ts page/*.ts shared/*.ts
 var files embed.FS
 
+// Sources is the agents' TypeScript.
+var Sources = bundle.Sources{Dir: "agent/field", Files: files}
+
 func build(entry string) (string, error) {
-	return bundle.Build(bundle.Options{Entry: "agent/field/" + entry, Sources: []bundle.Sources{{Dir: "agent/field", Files: files}}, Export: "agent", Minify: true})
+	return bundle.Build(bundle.Options{Entry: "agent/field/" + entry, Sources: []bundle.Sources{Sources}, Export: "agent", Minify: true})
 }
 
 // Node returns the preload for Node. It expects plan.json and the folder inbox beside it.

@@ -3,6 +3,8 @@ package record
 import (
 	"os"
 	"os/signal"
+
+	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // Supervise runs commands as Run does, and records nothing. env gives each its environment.
@@ -23,5 +25,7 @@ func Supervise(options Options, env func(base []string) []string) (Result, error
 
 type environment func(base []string) []string
 
-func (e environment) Env(base []string) []string { return e(base) }
-func (environment) Flush()                       {}
+func (e environment) Env(base []string) []string   { return e(base) }
+func (environment) Flush()                         {}
+func (environment) Close() error                   { return nil }
+func (environment) Record(*recording.Writer) error { return nil }
