@@ -50,3 +50,23 @@ func Record(t testing.TB, dir string, command ...string) (string, Result) {
 	rec := filepath.Join(Dir(t, nil), "recording")
 	return rec, Run(t, dir, append([]string{"record", "-o", rec, "--"}, command...)...)
 }
+
+// Packages returns the folder of the npm packages in testdata/package.json.
+func Packages(t testing.TB) string {
+	t.Helper()
+	dir := filepath.Join(Root(), "internal", "livetest", "testdata", "node_modules")
+	if _, err := os.Stat(dir); err != nil {
+		t.Fatalf("%v; `make test-parts` installs it", err)
+	}
+	return dir
+}
+
+// App is Dir with Packages to require.
+func App(t testing.TB, files map[string]string) string {
+	t.Helper()
+	dir := Dir(t, files)
+	if err := os.Symlink(Packages(t), filepath.Join(dir, "node_modules")); err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
