@@ -54,7 +54,7 @@ function valuesOn(line: string): Child {
   if (!known || known.at.at !== pause.get()?.at || line.length > 300) return undefined;
   const variables = known.scopes.flatMap((scope) => scope.variables);
   const mentioned = [...new Set(line.match(/(?<![\w$.'"])[\w$]+/g))].flatMap((word) => variables.find(({ name }) => name === word) ?? []);
-  const shown = mentioned.filter(({ value }) => value.type !== 'function' && value.type !== 'thrown').slice(0, 3);
+  const shown = mentioned.filter(({ value }) => value.type !== 'function' && value.type !== 'uninitialised').slice(0, 3);
   return shown.map(({ name, value }) => h('span.inline', {}, `${name} = ${value.preview}`));
 }
 
