@@ -15,12 +15,15 @@ import (
 	"github.com/retake-debugger/retake/internal/livetest"
 )
 
-const fixedToken = "RETAKE_PANEL_TOKEN=the-token-of-the-tests"
+const (
+	fixedToken   = "RETAKE_PANEL_TOKEN=the-token-of-the-tests"
+	reportsToken = "RETAKE_TOKEN=the-token-of-the-watchers"
+)
 
 // serve runs `retake serve`, and returns the URL that it prints.
 func serve(t testing.TB, args ...string) (*livetest.Process, string) {
 	t.Helper()
-	server := livetest.Start(t, "", []string{fixedToken}, append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...)
+	server := livetest.Start(t, "", []string{fixedToken, reportsToken}, append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...)
 	server.Until("it printed its URL", func() bool { return strings.Contains(server.Stdout(), "\n") })
 	url, _, _ := strings.Cut(server.Stdout(), "\n")
 	return server, url

@@ -105,11 +105,23 @@ func (s *Server) path(ctx context.Context, params protocol.PathParams) (protocol
 	if err != nil {
 		return protocol.Path{}, err
 	}
+	return describePath(found), nil
+}
+
+func describePath(found *crashpath.Path) protocol.Path {
+	stepAt := func(node provenance.Node, label, text string) protocol.PathStep {
+		return protocol.PathStep{Label: label, Event: node.Event, File: node.File, Line: node.Line, Hit: node.Hit, Text: text}
+	}
 	path := protocol.Path{Complete: found.Complete, Object: found.Object}
 	for _, step := range found.Steps {
-		path.Steps = append(path.Steps, protocol.PathStep{
-			Label: string(step.Label), Event: step.Event, File: step.File, Line: step.Line, Hit: step.Hit, Text: step.Text(),
-		})
+		path.Steps = append(path.Steps, stepAt(step.Node, string(step.Label), step.Text()))
 	}
-	return path, nil
+	for _, listener := range found.Listeners {
+		label := "idle"
+		if listener.Runs > 0 {
+			label = "ran"
+		}
+		path.Listeners = append(path.Listeners, stepAt(listener.Node, label, listener.For))
+	}
+	return path
 }

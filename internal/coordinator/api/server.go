@@ -20,6 +20,8 @@ import (
 type Options struct {
 	// Paths are recordings, and folders of recordings.
 	Paths []string
+	// Crashes is a state folder of field mode, if there is one to show.
+	Crashes string
 	// Token is the secret that a client must show.
 	Token string
 	// Names are host names by which the server may be reached, besides localhost and its addresses.
@@ -53,6 +55,10 @@ func New(options Options) (*Server, error) {
 	s.route()
 	s.ctx, s.stop = context.WithCancel(hclog.WithContext(context.Background(), options.Logger))
 	s.work.Go(func() { s.library.Follow(s.ctx, s.announce) })
+	if options.Crashes != "" {
+		seen := lastChange(options.Crashes)
+		s.work.Go(func() { s.followCrashes(seen) })
+	}
 	return s, nil
 }
 
@@ -85,6 +91,8 @@ func (s *Server) route() {
 
 	rpc.Handle(s.router, protocol.Why, s.why)
 	rpc.Handle(s.router, protocol.GetPath, s.path)
+	rpc.Handle(s.router, protocol.Crashes, s.crashes)
+	rpc.Handle(s.router, protocol.CrashSource, s.crashSource)
 
 	rpc.Handle(s.router, protocol.Try, s.try)
 	rpc.Handle(s.router, protocol.Shrink, s.shrink)
@@ -130,7 +138,7 @@ func (s *Server) Close() error {
 }
 
 func (s *Server) hello(context.Context, protocol.Nothing) (protocol.Greeting, error) {
-	return protocol.Greeting{Protocol: protocol.Version}, nil
+	return protocol.Greeting{Protocol: protocol.Version, Crashes: s.options.Crashes != ""}, nil
 }
 
 func (s *Server) runs(context.Context, protocol.Nothing) (list protocol.RunList, _ error) {

@@ -32,6 +32,7 @@ type serveFlags struct {
 	listen  string
 	options api.Options
 	collect collectFlags
+	crashes crashFlags
 }
 
 func serveCommand() *cobra.Command {
@@ -57,6 +58,7 @@ that is the current folder. The URL holds a new token each time, unless ` + toke
 	flags.StringVar(&f.listen, "listen", "", "listen on this `HOST:PORT` (default "+defaultServeAddress+", or a free port if that is taken)")
 	flags.StringSliceVar(&f.options.Names, "allow-host", nil, "also answer to this host `name`, besides localhost and IP addresses")
 	f.collect.add(cmd)
+	f.crashes.add(cmd)
 	return cmd
 }
 
@@ -67,7 +69,7 @@ func (f *serveFlags) serve(ctx context.Context, cmd *cobra.Command, paths []stri
 	}
 	defer collector.Close()
 	options := f.options
-	options.Paths, options.Logger = append(paths, collector.Folders()...), logger(cmd)
+	options.Paths, options.Crashes, options.Logger = append(paths, collector.Folders()...), f.crashes.dir, logger(cmd)
 	if len(options.Paths) == 0 {
 		options.Paths = []string{"."}
 	}
@@ -79,6 +81,10 @@ func (f *serveFlags) serve(ctx context.Context, cmd *cobra.Command, paths []stri
 		return err
 	}
 	defer panel.Close()
+	handler, err := f.crashes.before(collector.options.Token, collector.Before(panel))
+	if err != nil {
+		return err
+	}
 	listener, err := listenForPanel(f.listen)
 	if err != nil {
 		return err
@@ -95,8 +101,9 @@ func (f *serveFlags) serve(ctx context.Context, cmd *cobra.Command, paths []stri
 	fmt.Fprintf(cmd.OutOrStdout(), "%s/?token=%s\n", base, url.QueryEscape(options.Token))
 	fmt.Fprintln(cmd.ErrOrStderr(), "Open that URL in a browser. Ctrl-C stops the server.")
 	collector.Announce(cmd.ErrOrStderr(), base)
+	f.crashes.announce(cmd.ErrOrStderr(), collector.options.Token, base)
 
-	server := &http.Server{Handler: collector.Before(panel), ReadHeaderTimeout: 10 * time.Second}
+	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 		return err

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"errors"
+	"fmt"
+	"io"
 	"net/http"
 
 	"github.com/spf13/cobra"
@@ -29,6 +31,9 @@ func (f *crashFlags) before(token string, next http.Handler) (http.Handler, erro
 	case f.dir == "":
 		return next, nil
 	}
+	if token == "" && len(f.rules) > 0 {
+		return nil, fmt.Errorf("--trace is for the watchers that report here, and none can; set %s, or give --trace to `retake watch`", collect.TokenVariable)
+	}
 	rules, err := parseRules(f.rules)
 	if err != nil {
 		return nil, err
@@ -38,4 +43,15 @@ func (f *crashFlags) before(token string, next http.Handler) (http.Handler, erro
 		return next, err
 	}
 	return store.Before(token, next), collect.CheckToken(token)
+}
+
+// announce says how watchers reach the server at base, which is SCHEME://HOST:PORT.
+func (f *crashFlags) announce(out io.Writer, token, base string) {
+	switch {
+	case f.dir == "":
+	case token == "":
+		fmt.Fprintf(out, "Showing the crashes in %s. To take reports from other machines too, set %s.\n", f.dir, collect.TokenVariable)
+	default:
+		fmt.Fprintf(out, "Taking crash reports. With this machine's public name in the URL, watch with:\n  retake watch --state DIR --coordinator %s -- COMMAND\n", base)
+	}
 }

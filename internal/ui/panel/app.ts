@@ -123,7 +123,7 @@ export function start(surroundings: Surroundings): void {
       live(h('div.obstacle'), () => obstacle(surroundings)),
     ),
     onlyIf(() => !blocked.get() && !crashes.get(), workbench()),
-    onlyIf(() => crashes.get(), crashesPage(crashes)),
+    onlyIf(() => crashes.get(), crashesPage()),
   );
   document.body.append(toolbar(), main, toasts());
   listenForShortcuts();

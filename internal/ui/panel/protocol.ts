@@ -72,13 +72,26 @@ export interface Comparison {
   steps: string[];
   notes: string[];
 }
+export interface Coverage {
+  frame: number;
+  excluded: number[];
+  slice: number[];
+}
 export interface Crash {
   id: string;
   message: string;
+  state: string;
+  count: number;
+  last: number;
+  traced: number;
+  stack: CrashFrame[];
+  path: Path;
+  notes: string[];
+}
+export interface CrashFrame {
+  function: string;
   file: string;
   line: number;
-  count: number;
-  path: Path;
 }
 export interface CrashList {
   crashes: Crash[];
@@ -89,7 +102,8 @@ export interface CrashSourceParams {
 }
 export interface CrashedSource {
   text: string;
-  excluded: number[];
+  process?: Coverage;
+  calls: Coverage[];
 }
 export interface Difference {
   before?: StoryStep;
@@ -333,6 +347,7 @@ export interface Path {
   complete: boolean;
   object: string;
   steps: PathStep[];
+  listeners: PathStep[];
 }
 export interface PathParams {
   run: string;

@@ -2,10 +2,8 @@ package protocol
 
 // The methods that explain.
 var (
-	Why         = define[WhyParams, Graph]("why")
-	GetPath     = define[PathParams, Path]("path")
-	Crashes     = define[Nothing, CrashList]("crashes")
-	CrashSource = define[CrashSourceParams, CrashedSource]("crashSource")
+	Why     = define[WhyParams, Graph]("why")
+	GetPath = define[PathParams, Path]("path")
 )
 
 // A Question is about an expression at a position, or else about an element of a tab as it was
@@ -94,6 +92,9 @@ type Path struct {
 	// Object says which object it is about.
 	Object string     `json:"object"`
 	Steps  []PathStep `json:"steps"`
+	// Listeners are the callbacks that were waiting between the start and the crash, where each was set.
+	// Their label is ran or idle.
+	Listeners []PathStep `json:"listeners"`
 }
 
 // A PathStep is one step of a Path. In field mode it has no event.
@@ -105,32 +106,4 @@ type PathStep struct {
 	Line  int    `json:"line"`
 	Hit   int    `json:"hit,omitzero"`
 	Text  string `json:"text"`
-}
-
-// CrashList holds what field mode has learnt.
-type CrashList struct {
-	Crashes []Crash `json:"crashes"`
-}
-
-// A Crash is one fault, however many processes and users met it.
-type Crash struct {
-	ID      string `json:"id"`
-	Message string `json:"message"`
-	File    string `json:"file"`
-	Line    int    `json:"line"`
-	Count   int    `json:"count"`
-	Path    Path   `json:"path"`
-}
-
-// CrashSourceParams name a file of a crash.
-type CrashSourceParams struct {
-	Crash string `json:"crash"`
-	File  string `json:"file"`
-}
-
-// CrashedSource is a file as it was when the crash came.
-type CrashedSource struct {
-	Text string `json:"text"`
-	// Excluded lists the lines that cannot have run.
-	Excluded []int `json:"excluded"`
 }

@@ -1,4 +1,4 @@
-import { type Child, clickable, empty, h, live } from '../lib/dom.ts';
+import { type Child, clickable, empty, h, live, section } from '../lib/dom.ts';
 import { type Readable, Signal } from '../lib/signal.ts';
 import type { Path, PathStep } from '../protocol.ts';
 import { call } from '../state/client.ts';
@@ -9,23 +9,28 @@ import { visit } from '../state/why.ts';
 import { chosenFailure } from '../views/banner.ts';
 import { badge, eventChip, note, placeText, walkable } from '../views/parts.ts';
 
-/** The steps of a crash path, indented by the depth of calls. */
-export function pathSteps({ steps }: Path, current: PathStep | undefined, choose: (step: PathStep) => void): Child {
+/** The steps of a crash path, indented by the depth of calls, and then its listeners. */
+export function pathSteps({ object, steps, listeners }: Path, current: PathStep | undefined, choose: (step: PathStep) => void): Child {
   let depth = 0;
-  return steps.map((step, at) => {
+  const row = (step: PathStep, at: number, all: PathStep[]) => {
     const { label, event, file, line, text } = step;
     if (label === 'exit') depth = Math.max(0, depth - 1);
-    const row = h(
+    const element = h(
       'div.row.path-step',
       { 'aria-current': step === current, title: text },
       badge(label),
-      h('span.words.mono', { style: `padding-left:${Math.min(depth, 8)}ch` }, text),
-      event && event !== steps[at - 1]?.event && eventChip(event),
+      h('span.words.mono', { style: `padding-left:${all === steps ? Math.min(depth, 8) : 0}ch` }, text),
+      event && event !== all[at - 1]?.event && eventChip(event),
       placeText(file, line),
     );
     if (label === 'enter') depth++;
-    return clickable(row, () => choose(step));
-  });
+    return clickable(element, () => choose(step));
+  };
+  return [
+    object && h('div.row.still.heading', {}, h('span.dim', {}, 'About'), h('span.words.mono', { title: object }, object)),
+    steps.map(row),
+    listeners.length > 0 && section('Listeners, from the start to the crash', listeners.map(row)),
+  ];
 }
 
 export function pathView(visible: Readable<boolean>): HTMLElement {
@@ -39,7 +44,6 @@ export function pathView(visible: Readable<boolean>): HTMLElement {
     place.view.set('source');
   };
   const render = (found: Path) => [
-    found.object && h('div.row.still.heading', {}, h('span.dim', {}, 'About'), h('span.words.mono', { title: found.object }, found.object)),
     pathSteps(found, current.get(), choose),
     note(!found.complete && 'The path does not reach back to where the object was made. ', 'The up and down arrows walk it.'),
   ];

@@ -35,7 +35,7 @@ const tones: Record<string, string> = {
   fixed: 'good',
   'no-failure': 'good',
   added: 'good',
-  complete: 'good',
+  explained: 'good',
   'still-failing': 'bad',
   'new-failure': 'bad',
   skipped: 'bad',
@@ -44,8 +44,10 @@ const tones: Record<string, string> = {
   changed: 'warn',
   'made-up': 'warn',
   write: 'warn',
+  unexplained: 'warn',
   shrunk: 'accent',
   start: 'accent',
+  tracing: 'accent',
 };
 
 export function toneOf(word: string): string {
