@@ -55,6 +55,14 @@ type Gateway interface {
 	Live(name string) bool
 }
 
+// A Dialer is a host that can take a connection to the real server (rule 13).
+type Dialer interface {
+	Host
+	// GoLive is called after a step has sent on a channel what no log answers. It reports whether
+	// the user allows the address, and it has really been sent. The answers then come from Due.
+	GoLive(channel string) (bool, error)
+}
+
 // A Placed error knows the user's FILE:LINE at which it came.
 type Placed interface {
 	error

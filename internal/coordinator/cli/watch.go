@@ -47,7 +47,7 @@ It passes on COMMAND's standard streams and exit status. See what it has learnt 
 	flags.StringVar(&f.target.URL, "coordinator", "", "report to the \"retake serve --crashes\" at `URL`, with the token in "+collect.TokenVariable)
 	flags.StringVar(&f.target.CA, "ca", "", "trust the coordinator's certificate if it is in, or signed by one in, this PEM `file`")
 	flags.BoolVar(&f.target.AllowHTTP, "allow-http", false, "allow a coordinator on another machine without TLS")
-	flags.BoolVarP(&f.quiet, "quiet", "q", false, "say nothing when a crash is seen")
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "say nothing when a crash is seen; warnings are still printed")
 	return cmd
 }
 

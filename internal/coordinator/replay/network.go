@@ -29,6 +29,8 @@ type pipe struct {
 	receiver *world // nil if it is outside the run
 	queue    []*parcel
 	ended    bool
+	// live says that the sender talks to the real server, and has no more use for the log.
+	live bool
 	// unanswered holds the logged requests to a server outside the run that this run has not made.
 	unanswered []order.Send
 }

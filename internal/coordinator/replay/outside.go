@@ -18,7 +18,7 @@ func isClient(channel *order.Channel) bool {
 }
 
 func (n *network) sendOutside(p *pipe, output recording.Output) {
-	if !isClient(p.logged) {
+	if p.live || !isClient(p.logged) {
 		return
 	}
 	at := slices.IndexFunc(p.unanswered, func(send order.Send) bool { return send.Digest().Matches(output) })
@@ -34,12 +34,26 @@ func (n *network) sendOutside(p *pipe, output recording.Output) {
 
 func (n *network) refuse(p *pipe, what string) {
 	_, _, to := recording.SplitChannel(p.name)
-	p.sender.diverge(Divergence{Message: fmt.Sprintf("%s goes to %s, which is outside the run, so its answer is unknown (rule 13)", what, to)})
+	message := fmt.Sprintf("%s goes to %s, which is outside the run, so its answer is unknown (rule 13)", what, to)
+	if dialer, dials := p.sender.host.(host.Dialer); dials {
+		var err error
+		if p.live, err = dialer.GoLive(p.name); p.live {
+			return
+		} else if err != nil {
+			message = err.Error()
+		} else {
+			message += "; to really send it, pass --live " + to
+		}
+	}
+	p.sender.diverge(Divergence{Message: message})
 }
 
 // checkAsked returns a Skip if the event's input answers a request that this run has not made.
 func (n *network) checkAsked(entry *order.Entry) error {
 	reverse := recording.ReverseChannel(entry.Event.Input.Channel)
+	if p := n.pipes[reverse]; p != nil && p.live {
+		return host.Skipf(ruleOutside, "the real server answers in its place")
+	}
 	requests := n.run.Order.Channels[reverse]
 	if !isClient(requests) {
 		return nil

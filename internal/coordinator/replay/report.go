@@ -74,5 +74,6 @@ const (
 	ruleChangedInput = 10
 	ruleNotSent      = 11
 	ruleNewRequest   = 12
+	ruleOutside      = 13
 	ruleEdit         = 16
 )

@@ -13,6 +13,9 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/provenance"
 )
 
+// unkept stands for a value, of which the ring holds none.
+const unkept = "…"
+
 // StackPath is the path of a crash of which only the stack is known.
 func StackPath(message string, stack []Frame) *crashpath.Path {
 	path := &crashpath.Path{Failure: message, Stack: []crashpath.Step{}, Listeners: []crashpath.Listener{}}
@@ -114,7 +117,7 @@ func (w *teller) tell(from, to int, last crashpath.Step) {
 	}
 	for i := from + 1; i < to; i++ {
 		if at := w.labels[i]; written[i] != nil {
-			w.add(crashpath.Write, at, "."+w.origin.key, "…")
+			w.add(crashpath.Write, at, "."+w.origin.key, unkept)
 		} else if at.call != nil {
 			w.step(i)
 		}
@@ -137,9 +140,9 @@ func (w *teller) step(place int) {
 		}
 		w.add(crashpath.Enter, at, name, "")
 	case at.node.Kind == flow.Exit && len(at.call.labels) > 1:
-		w.add(crashpath.Exit, w.labels[at.call.labels[len(at.call.labels)-2]], name, "")
+		w.add(crashpath.Exit, w.labels[at.call.labels[len(at.call.labels)-2]], name, unkept)
 		if at.call.from >= 0 {
-			w.add(crashpath.Return, w.labels[at.call.from], name, "")
+			w.add(crashpath.Return, w.labels[at.call.from], name, unkept)
 		}
 	case at.node.Kind == flow.Branch && at.call.after(place) >= 0:
 		w.add(crashpath.Branch, at, at.node.Function.File.TextOf(at.node.Parts[0]), outcome(at.node, w.labels[at.call.after(place)].node))

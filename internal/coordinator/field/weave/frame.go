@@ -96,6 +96,10 @@ func (f *frame) weave() {
 		if f.keepsFrame() && node.Returned() != nil {
 			f.around(node.Returned(), " "+resultLocal+"=(0,", "),"+atLocal+"=0,"+resultLocal)
 		}
+		// In every function, since Node quotes the line of the last throw, and must quote it as written.
+		if throw, is := node.Statement.(*ast.ThrowStatement); is && !f.function.Dynamic {
+			f.around(throw.Argument, " "+f.call("t", node)+",(", "))")
+		}
 		if f.mode&Trace != 0 {
 			f.traceValues(node)
 		}

@@ -38,8 +38,6 @@ func (f *frame) traceValues(node *flow.Node) {
 			f.allFlow(node, n.ArgumentList)
 		case *ast.NewExpression:
 			f.allFlow(node, n.ArgumentList)
-		case *ast.ThrowStatement:
-			f.around(n.Argument, " "+f.call("t", node)+",(", "))")
 		case *ast.AwaitExpression:
 			f.suspends(n.Argument)
 		case *ast.YieldExpression:
