@@ -10,20 +10,17 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/retake-debugger/retake/internal/agent/wire"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // An agent sends a line that describes its process, a line with Node's library, and then
-// wire records, among which are the two control lines below. link.ts is the other end.
+// the records of records.go. link.ts is the other end.
 //
 // An agent has no timer of its own, which the app could notice. It says when it has begun to hold
 // records, and is woken to send them.
 const (
-	lineHolding = "h\n"
-	lineFlushed = "f\n"
-	byteWake    = "w"
-	byteFlush   = "f"
+	byteWake  = "w"
+	byteFlush = "f"
 
 	wakeEvery = 20 * time.Millisecond
 )
@@ -53,29 +50,24 @@ func (a *agent) receive(writer *recording.Writer, name string) {
 		a.logger.Warn("a Node process is not recorded", "error", err)
 		return
 	}
-	sink := &wire.Sink{Log: log, OnNotice: func(notice recording.Notice) {
+	defer log.Close()
+	records := decoder{from: lines, log: log, onSignal: a.answer, onNotice: func(notice recording.Notice) {
 		a.logger.Warn(notice.Message, "host", log.Name(), "at", notice.Place)
 	}}
-	defer sink.Close()
-	for {
-		line, err := lines.ReadBytes('\n')
-		switch {
-		case err != nil:
-			return
-		case string(line) == lineHolding:
-			a.wakeSoon()
-		case string(line) == lineFlushed:
-			select {
-			case a.flushed <- struct{}{}:
-			default:
-			}
-		default:
-			if err := sink.AddLine(line); err != nil {
-				log.Notice("the recording is incomplete: "+err.Error(), "")
-				a.logger.Warn("the recording is incomplete", "error", err)
-				return
-			}
-		}
+	if err := records.run(); err != nil {
+		log.Notice("the recording is incomplete: "+err.Error(), "")
+		a.logger.Warn("the recording is incomplete", "error", err)
+	}
+}
+
+func (a *agent) answer(tag byte) {
+	if tag == tagHolding {
+		a.wakeSoon()
+		return
+	}
+	select {
+	case a.flushed <- struct{}{}:
+	default:
 	}
 }
 

@@ -10,12 +10,12 @@ const { base64Slice, utf8Slice } = Buffer.prototype as unknown as { base64Slice:
 const { write } = Buffer.prototype as Buffer;
 const { byteLength, allocUnsafeSlow, isBuffer } = Buffer;
 const { getPrototypeOf } = Object;
-const { min } = Math;
-const scratch = allocUnsafeSlow(1 << 16);
+const scratch = allocUnsafeSlow(1 << 20);
 
 export const crc32 = (optionalBinding('zlib')?.crc32 ?? slowCrc32) as (data: Uint8Array, sum: number) => number;
+export const hasFastCrc32 = crc32 !== slowCrc32;
 export const toBase64 = (bytes: Uint8Array) => base64Slice.call(bytes, 0, bytes.length);
-export const toText = (bytes: Uint8Array, size = bytes.length) => utf8Slice.call(bytes, 0, min(size, bytes.length));
+export const toText = (bytes: Uint8Array) => utf8Slice.call(bytes, 0, bytes.length);
 
 /** Encodes a string outside Node's pool of buffers, which the app can see. */
 export function toBytes(text: string, encoding: string): Uint8Array {

@@ -16,7 +16,7 @@ export function recordDate(global: { Date: DateConstructor }): DateConstructor {
       construct(NativeDate, args.length > 0 ? args : [now()], newTarget === LoggedDate ? NativeDate : newTarget),
   });
   defineProperty(NativeDate.prototype, 'constructor', { value: LoggedDate });
-  defineProperty(global, 'Date', { value: LoggedDate });
+  defineProperty(global, 'Date', { value: LoggedDate, writable: true, configurable: true });
   return LoggedDate;
 }
 

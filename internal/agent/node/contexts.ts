@@ -17,6 +17,6 @@ export function recordContexts(): void {
     if ('Date' in sandbox) return;
     recordDate(global);
     // What is defined on the context's global object is copied here too.
-    delete sandbox.Date;
+    Reflect.deleteProperty(sandbox, 'Date');
   });
 }

@@ -58,7 +58,7 @@ function absolute(path: unknown): string {
 /** Stores content, and returns its number among the log's files, of which the library is the first. */
 export function store(path: string, content: Uint8Array | string): number {
   const name = path.startsWith('/') ? relativeName(startFolder, path) : '';
-  return 1 + log.file(typeof content === 'string' ? { path, name, text: content } : { path, name, bytes: toBase64(content) });
+  return 1 + log.file(path, name, content);
 }
 
 /** Stores the map that the app's own compiled script names, and the sources that the map does not hold. */

@@ -1,5 +1,4 @@
 // The ways in which a process ends. Its status is an effect, so a replay must end as it did.
-import { toBytes } from './bytes.ts';
 import { after, before, binding } from './internals.ts';
 import { begin, log, sendAll } from './link.ts';
 import type { Members } from './shared/types.ts';
@@ -10,7 +9,7 @@ interface AsyncWrap {
 }
 
 const ended = (how: string) => {
-  log.output('exit', 'effect', toBytes(how, 'utf8'));
+  log.output('exit', 'effect', how);
   sendAll();
 };
 

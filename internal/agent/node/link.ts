@@ -1,7 +1,7 @@
 // The connection to the collector, and the process's log. agent.go is the other end.
-import { EventLog, type Input } from '../wire/log.ts';
-import { crc32, toBytes, toText } from './bytes.ts';
+import { toBytes } from './bytes.ts';
 import { binding } from './internals.ts';
+import { FLUSHED, HOLDING, type Input, Log } from './log.ts';
 import { settings } from './settings.ts';
 import type { ProcessInfo } from './shared/types.ts';
 
@@ -23,27 +23,20 @@ interface PipeBinding {
 
 type WriteBuffer = (fd: number, data: Uint8Array, at: number, size: number, position: null, request: undefined, failure: object) => number;
 
-const HOLDING = 'h\n';
-const FLUSHED = 'f\n';
 const FLUSH_REQUEST = 0x66;
-const MOST_HELD = 1 << 16;
 
 const { Pipe, PipeConnectWrap, constants } = binding<PipeBinding>('pipe_wrap');
 const { writeBuffer } = binding<{ writeBuffer: WriteBuffer }>('fs');
-const { now } = Date;
 const pipe = new Pipe(constants.SOCKET);
 const { close } = pipe;
 let connected = false;
-let held = '';
 let awaitsWake = false;
 
 /** Writes block, so that an app that outruns the collector is slowed and nothing is lost. */
-function send(text: string): void {
-  if (!connected) return;
-  const bytes = toBytes(text, 'utf8');
-  for (let at = 0; connected && at < bytes.length; ) {
+function send(bytes: Uint8Array, size: number): void {
+  for (let at = 0; connected && at < size; ) {
     const failure: { errno?: number; code?: string } = {};
-    const written = writeBuffer(pipe.fd, bytes, at, bytes.length - at, null, undefined, failure);
+    const written = writeBuffer(pipe.fd, bytes, at, size - at, null, undefined, failure);
     if (failure.errno === undefined) at += written;
     else if (failure.code !== 'EINTR') disconnect();
   }
@@ -54,27 +47,13 @@ function disconnect(): void {
   connected = false;
 }
 
-function flush(): void {
-  const text = held;
-  held = '';
-  if (text !== '') send(text);
-}
-
-export const log = new EventLog({
-  now,
-  crc32,
-  head: toText,
-  write(line) {
-    held += `${line}\n`;
-    if (held.length > MOST_HELD) flush();
-  },
-});
+export const log = new Log(send);
 
 /** What to do just before an event is finished. */
 export const atEventEnd: (() => void)[] = [];
 
 function finish(): void {
-  if (log.current) for (const action of atEventEnd) action();
+  if (log.isInEvent) for (const action of atEventEnd) action();
   log.finish();
 }
 
@@ -84,14 +63,14 @@ export function begin(kind: string, cause?: string, data?: unknown, input?: Inpu
   log.begin(kind, cause, data, input);
   if (awaitsWake) return;
   awaitsWake = true;
-  held += HOLDING;
-  flush();
+  log.tag(HOLDING);
+  log.flush();
 }
 
 /** Sends everything, with the event in progress as it stands: the process may be about to end. */
 export function sendAll(): void {
-  log.sendUnfinished();
-  flush();
+  log.keep();
+  log.flush();
 }
 
 /** Runs the agent's own bookkeeping, whose faults must not reach the app. */
@@ -99,11 +78,14 @@ export function contained<T>(action: () => T): T | undefined {
   try {
     return action();
   } catch (error) {
-    if (connected) log.notice(`the recording stops here, because of a fault in the agent: ${error}`);
-    flush();
-    disconnect();
-    return undefined;
+    return giveUp(error);
   }
+}
+
+export function giveUp(error: unknown): undefined {
+  log.notice(`the recording stops here, because of a fault in the agent: ${error}`);
+  log.flush();
+  disconnect();
 }
 
 function onWake(data: ArrayBuffer | undefined): void {
@@ -114,8 +96,8 @@ function onWake(data: ArrayBuffer | undefined): void {
   // No other callback is running, so the event is over.
   finish();
   awaitsWake = false;
-  if (new Uint8Array(data).includes(FLUSH_REQUEST)) held += FLUSHED;
-  flush();
+  if (new Uint8Array(data).includes(FLUSH_REQUEST)) log.tag(FLUSHED);
+  log.flush();
 }
 
 export function connect(describe: (descriptor: number) => ProcessInfo, library: Record<string, string>): void {
@@ -126,7 +108,7 @@ export function connect(describe: (descriptor: number) => ProcessInfo, library: 
   pipe.onread = onWake;
   pipe.readStart();
   pipe.unref();
-  send(`${JSON.stringify(describe(pipe.fd))}\n`);
-  send(`${JSON.stringify(library)}\n`);
+  const lines = toBytes(`${JSON.stringify(describe(pipe.fd))}\n${JSON.stringify(library)}\n`, 'utf8');
+  send(lines, lines.length);
   if (!connected) throw new Error('the recorder has ended');
 }

@@ -25,7 +25,7 @@ const { apply, getPrototypeOf } = Reflect;
 const messaging = binding('messaging');
 const types = binding<Record<string, (value: unknown) => boolean>>('types');
 const { handle_onclose: ON_CLOSE } = binding<{ handle_onclose: symbol }>('symbols');
-const { transfer_mode_private_symbol: TRANSFER_MODE } = binding<{ privateSymbols: Record<string, symbol> }>('util').privateSymbols;
+const { transfer_mode_private_symbol: TRANSFER_MODE, untransferable_object_private_symbol: POOL } = binding<{ privateSymbols: Record<string, symbol> }>('util').privateSymbols;
 const { threadId } = binding<{ threadId: number }>('worker');
 const portPrototype = (messaging.MessagePort as Fn).prototype as Members;
 const runTicks = (process as unknown as { _tickCallback(): void })._tickCallback;
@@ -55,6 +55,7 @@ function pack(message: unknown, carried: unknown[], receiver?: Port): Packet {
   const writer = new Writer({
     kindOf,
     isQuiet: true,
+    isPool: (buffer) => Boolean((buffer as Members)[POOL as symbol]),
     encode: toBytes,
     refuse: () => undefined as never, // Node throws when it is given the message.
     isHost: (value) => isPort(value) || types.isSharedArrayBuffer?.(value) || isOpaque(value),
@@ -91,9 +92,9 @@ export function adopt(object: Members, port: Port): Port {
 export const portOf = (object: Members) => ports.get(object) ?? adopt(object, newPort(portChannel(freshId('port'))));
 
 /** Names the ports that have come in a packet, and returns it as the log holds it. */
-export function received(port: Port, packet: Packet): string {
+export function received(port: Port, packet: Packet): Uint8Array {
   noteReceived(port, packet.ports.length).forEach((arrived, index) => void adopt(packet.ports[index] as Members, arrived));
-  return toBase64(packet.data);
+  return packet.data;
 }
 
 function postMessage(original: Fn): Fn {
@@ -140,7 +141,7 @@ function recordLibrary(io: Members): void {
     const owner = given as Members;
     const candidates = [owner, ...Reflect.ownKeys(owner).map((key) => owner[key])];
     const port = portOf(candidates.find(isPort) as Members);
-    log.value('receive', result ? received(port, pack((result as Members).message, [], port)) : null);
+    log.value('receive', result ? toBase64(received(port, pack((result as Members).message, [], port))) : null);
   });
   whenLoaded('worker_threads', (threads) => Object.assign(threads, { receiveMessageOnPort: io.receiveMessageOnPort }));
 }

@@ -1,7 +1,10 @@
-// Keeps the agent's frames out of the app's stack traces.
+// Keeps the agent's frames out of the app's stack traces, and logs the rest.
+import { codec } from './bytes.ts';
 import { startFolder } from './describe.ts';
 import { binding, requireBuiltin } from './internals.ts';
+import { log } from './link.ts';
 import { relativeName } from './shared/files.ts';
+import { framesName, splitStack } from './shared/stacks.ts';
 
 type Prepare = (global: unknown, error: object, frames: NodeJS.CallSite[]) => unknown;
 
@@ -12,7 +15,11 @@ export function hideFromStacks(): void {
   const prepare = requireBuiltin<{ prepareStackTraceCallback: Prepare }>('internal/errors').prepareStackTraceCallback;
   binding<{ setPrepareStackTraceCallback(callback: Prepare): void }>('errors').setPrepareStackTraceCallback((global, error, frames) => {
     const shown = frames.filter((frame) => frame.getFileName() !== __filename);
-    return probes.has(error) ? shown : prepare(global, error, shown);
+    if (probes.has(error)) return shown;
+    const stack = prepare(global, error, shown);
+    const parts = log.isInEvent ? splitStack(stack) : undefined;
+    if (parts) log.value(framesName(codec.sum(parts[0])), parts[1]);
+    return stack;
   });
 }
 

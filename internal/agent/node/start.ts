@@ -1,4 +1,6 @@
 import { recordIntl } from '../engine/intl.ts';
+import { compileAtOnce } from '../engine/wasm.ts';
+import { recordAddons } from './addons.ts';
 import { recordAtomics } from './atomics.ts';
 import { recordCalls } from './calls.ts';
 import { recordChildren, recordParent } from './children.ts';
@@ -39,6 +41,7 @@ const parts = [
   recordHttp,
   recordTls,
   recordZlib,
+  recordAddons,
   recordAtomics,
   recordPerformance,
   recordContexts,
@@ -54,6 +57,7 @@ exposeHistograms();
 connect((descriptor) => describeProcess(descriptor, greeting?.argumentCount), library());
 for (const install of parts) install();
 recordIntl((name, value) => log.value(name, value));
+compileAtOnce();
 forgetPreload();
 noticeUnsupported();
 if (greeting) beginWorker(greeting);

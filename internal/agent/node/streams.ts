@@ -1,8 +1,7 @@
 // Sockets, pipes and terminals. What they carry is messages on channels.
-import { toBase64, toBorrowedBytes } from './bytes.ts';
 import { reverseChannel } from './channels.ts';
-import { after, before, binding, prototypeOf } from './internals.ts';
-import { begin, contained, log } from './link.ts';
+import { after, before, binding, prototypeOf, wrap } from './internals.ts';
+import { begin, giveUp, log } from './link.ts';
 import { bytesOf } from './shared/codec.ts';
 import { descriptorChannel } from './shared/files.ts';
 import { eachChunk, STRING_WRITES, writeName } from './shared/streams.ts';
@@ -21,7 +20,8 @@ export interface Stream {
   mapped: boolean;
   /** Called before each read begins its event. It returns the event's data. */
   beforeRead?: () => unknown;
-  onread?: unknown;
+  /** Is offered each read first. It returns true if it has logged it, as part of the running event. */
+  claimRead?: (data: unknown) => boolean;
 }
 
 interface StreamBinding {
@@ -44,6 +44,7 @@ const tcp = prototypeOf('tcp_wrap', 'TCP');
 const pipe = prototypeOf('pipe_wrap', 'Pipe');
 const streams = new WeakMap<object, Stream>();
 const userBuffers = new WeakMap<object, Uint8Array>();
+const readCallbacks = new WeakMap<object, Fn>();
 let lastHandle = 0;
 
 export const streamOf = (handle: unknown) => streams.get(handle as object);
@@ -76,29 +77,37 @@ function end(stream: Stream): void {
 }
 
 export function send(stream: Stream, chunk: Uint8Array | string, encoding: string): void {
-  const bytes = typeof chunk === 'string' ? toBorrowedBytes(chunk, encoding) : chunk;
-  stream.written += bytes.length;
-  log.output(stream.sends, stream.isEffect ? 'effect' : 'bytes', bytes);
+  stream.written += log.output(stream.sends, stream.isEffect ? 'effect' : 'bytes', chunk, encoding);
+}
+
+function noteWrite(stream: Stream, given: unknown, result: unknown): void {
+  // Later versions give no request, and get one back in place of the status if the write must wait.
+  const request = typeof result === 'object' ? result : given;
+  const status = typeof result === 'object' ? state[kLastWriteErr] : result;
+  if (status === 0 && (!request || state[kLastWriteWasAsync] === 0)) return;
+  const name = writeName(stream.sends, stream.written);
+  log.value(name, status);
+  if (status === 0) awaitRequest(request, 'written', name);
 }
 
 function recordWrite(prototype: Members, member: string): void {
   const encoding = STRING_WRITES[member] ?? 'buffer';
-  after(prototype, member, (handle, [given, data, third], result) => {
-    const stream = streams.get(handle);
-    if (!stream) return;
-    contained(() => {
-      if (member === 'writev') eachChunk(data as unknown[], third, (chunk, chunkEncoding) => send(stream, chunk, chunkEncoding));
-      else send(stream, data as Uint8Array | string, encoding);
-      // A socket that is sent to another process goes on there.
-      const passed = streams.get(third as object);
-      if (passed) passed.ended = true;
-      // Later versions give no request, and get one back in place of the status if the write must wait.
-      const [request, status] = typeof result === 'object' ? [result, state[kLastWriteErr]] : [given, result];
-      if (status === 0 && (!request || state[kLastWriteWasAsync] === 0)) return;
-      const name = writeName(stream.sends, stream.written);
-      log.value(name, status);
-      if (status === 0) awaitRequest(request, 'written', name);
-    });
+  wrap(prototype, member, (original) => {
+    return function (request, data, third) {
+      const result = original.call(this, request, data, third);
+      const stream = streams.get(this as object);
+      if (!stream) return result;
+      try {
+        if (member === 'writev') eachChunk(data as unknown[], third, (chunk, chunkEncoding) => send(stream, chunk, chunkEncoding));
+        else send(stream, data as Uint8Array | string, encoding);
+        // A socket that is sent to another process goes on there.
+        if (typeof third === 'object') Object.assign(streamOf(third) ?? {}, { ended: true });
+        noteWrite(stream, request, result);
+      } catch (error) {
+        giveUp(error);
+      }
+      return result;
+    };
   });
 }
 
@@ -107,7 +116,7 @@ function beginRead(handle: object, stream: Stream, data: ArrayBuffer | undefined
   const count = state[kReadBytesOrError] as number;
   if (count > 0) {
     const bytes = data ? new Uint8Array(data, state[kArrayBufferOffset], count) : userBuffers.get(handle)?.subarray(0, count);
-    begin('read', undefined, stream.beforeRead?.(), { channel, type: 'bytes', data: toBase64(bytes as Uint8Array) });
+    begin('read', undefined, stream.beforeRead?.(), { channel, type: 'bytes', data: bytes as Uint8Array });
   } else if (count < 0) {
     begin('read', undefined, count === UV_EOF ? undefined : count, { channel, type: 'end' });
   } else {
@@ -115,18 +124,34 @@ function beginRead(handle: object, stream: Stream, data: ArrayBuffer | undefined
   }
 }
 
+function onRead(this: object, data: ArrayBuffer | undefined): unknown {
+  try {
+    const stream = streams.get(this) as Stream;
+    if (!stream.claimRead?.(data)) beginRead(this, stream, data);
+  } catch (error) {
+    giveUp(error);
+  }
+  const next = readCallbacks.get(this)?.call(this, data);
+  if (next instanceof Uint8Array) userBuffers.set(this, next);
+  return next;
+}
+
+/** The library may change a handle's callback at any time, as it does for an idle keep-alive socket. */
+const readCallback: PropertyDescriptor = {
+  get() {
+    return readCallbacks.get(this);
+  },
+  set(callback) {
+    readCallbacks.set(this, callback);
+  },
+};
+
 /** Makes what a handle reads into events. It does nothing if that is so already. */
 export function recordReads(handle: Members): void {
-  const stream = streams.get(handle);
-  if (!stream || handle.onread === stream.onread) return;
-  const original = handle.onread as Fn;
-  stream.onread = function (this: object, data: ArrayBuffer | undefined) {
-    contained(() => beginRead(this, stream, data));
-    const next = original.call(this, data);
-    if (next instanceof Uint8Array) userBuffers.set(this, next);
-    return next;
-  };
-  handle.onread = stream.onread;
+  if (!streams.has(handle) || readCallbacks.has(handle)) return;
+  readCallbacks.set(handle, handle.onread as Fn);
+  handle.onread = onRead;
+  Object.defineProperty(handle, 'onread', readCallback);
 }
 
 /** Records the reads, writes and end of a kind of handle, for those that have been given channels. */

@@ -1,5 +1,5 @@
 // TLS, above the cipher. shared/tls.ts says how it is logged.
-import { codec, toBorrowedBytes } from './bytes.ts';
+import { codec } from './bytes.ts';
 import { recordCertificates } from './crypto.ts';
 import { after, before, binding, optionalBinding, wrap } from './internals.ts';
 import { begin, contained, log } from './link.ts';
@@ -26,7 +26,6 @@ interface Connection extends Side {
   parent: Members;
   /** The names of its calls that are running, innermost last. */
   running: string[];
-  hearsReads?: boolean;
 }
 
 const { apply, getPrototypeOf } = Reflect;
@@ -57,28 +56,19 @@ function calledBack(handle: Members, kind: string, callback: string, args: unkno
   else begin(kind, streamOf(handle)?.sends, step);
 }
 
-function hearReads(handle: Members, connection: Connection): void {
-  const direct = handle.onread as Fn;
-  recordReads(handle);
-  const asEvent = handle.onread as Fn;
-  connection.hearsReads = true;
-  handle.onread = function (this: unknown, data: unknown) {
-    const name = connection.running.at(-1);
-    if (name)
-      log.value<Step>(name, {
-        callback: 'onread',
-        args: [codec.encode(data)],
-        state: [state('ReadBytesOrError'), state('ArrayBufferOffset')],
-      });
-    return (name ? direct : asEvent).call(this, data);
-  };
+/** A read that comes within a call is one of its steps. */
+function claimRead({ running }: Connection, data: unknown): boolean {
+  const name = running.at(-1);
+  const step = () => ({ callback: 'onread', args: [codec.encode(data)], state: [state('ReadBytesOrError'), state('ArrayBufferOffset')] });
+  if (name) log.value<Step>(name, step());
+  return name !== undefined;
 }
 
 /** The socket beneath gets its channels when it connects. */
 function catchUp(handle: Members, connection: Connection): void {
   const beneath = streamOf(connection.parent);
-  if (beneath && !streamOf(handle)) attach(handle, beneath.sends);
-  if (beneath && !connection.hearsReads && typeof handle.onread === 'function') hearReads(handle, connection);
+  if (beneath && !streamOf(handle)) attach(handle, beneath.sends).claimRead = (data) => claimRead(connection, data);
+  if (typeof handle.onread === 'function') recordReads(handle);
 }
 
 function recordCallback(prototype: Members, key: string | symbol): void {
@@ -94,8 +84,7 @@ function recordCallback(prototype: Members, key: string | symbol): void {
 function putOut(handle: Members, member: string, [, data, allBuffers]: unknown[]): void {
   const stream = streamOf(handle);
   if (!stream) return;
-  const send = (chunk: Uint8Array | string, encoding: string) =>
-    log.output(stream.sends, 'bytes', typeof chunk === 'string' ? toBorrowedBytes(chunk, encoding) : chunk);
+  const send = (chunk: Uint8Array | string, encoding: string) => log.output(stream.sends, 'bytes', chunk, encoding);
   if (member === 'writev') eachChunk(data as unknown[], allBuffers, send);
   else if (member !== 'shutdown') send(data as Uint8Array | string, STRING_WRITES[member] ?? 'buffer');
   else if (!stream.ended) log.output(stream.sends, 'end');
@@ -113,13 +102,13 @@ function resultOf(member: string, name: string, result: unknown): Step {
 
 function awaitRequest(handle: Members, request: Members, kind: string): void {
   const wrapCallback = () => before(request, 'oncomplete', (_, args) => contained(() => calledBack(handle, kind, kind, args)));
-  if (request.oncomplete) return wrapCallback();
   // A request that the write has made gets its callback afterwards.
   const set = (value: unknown) => {
     Object.defineProperty(request, 'oncomplete', { value, writable: true });
     wrapCallback();
   };
-  Object.defineProperty(request, 'oncomplete', { set, configurable: true });
+  if (request.oncomplete) wrapCallback();
+  else Object.defineProperty(request, 'oncomplete', { set, configurable: true });
 }
 
 /** Node 24 gives a write no request, and gets one back if there is more to tell than a status. */

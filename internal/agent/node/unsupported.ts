@@ -9,8 +9,6 @@ const UNSUPPORTED: Record<string, string> = {
   'http2.Http2Session.consume': 'HTTP/2',
   'inspector.Connection.dispatch': 'an inspector session',
   'wasi.WASI._setMemory': 'WASI',
-  'sqlite.DatabaseSync.prepare': 'node:sqlite',
-  'sqlite.DatabaseSync.exec': 'node:sqlite',
   'heap_utils.createHeapSnapshotStream': 'a heap snapshot',
   'fs.FileHandle.readStart': 'a file handle read as a web stream',
 };
@@ -29,5 +27,4 @@ export function noticeUnsupported(): void {
     const owner = method ? (members?.[first] as Fn | undefined)?.prototype : members;
     if (owner) before(owner, method ?? first, () => notice(what));
   }
-  before(process, 'dlopen', (_, [, path]) => notice(`the native add-on ${path}`));
 }

@@ -9,6 +9,7 @@ export const cryptoCalls: Record<string, Call | null> = {
   oneShotDigest: null,
   timingSafeEqual: null,
   secureBuffer: null,
+  startLoadingCertificatesOffThread: { guess: undefined },
   getCachedAliases: null,
   getCachedMacAliases: null,
   getFipsCryptoGeneration: null,

@@ -12,6 +12,8 @@ export interface WriterHooks {
   refuse(value: unknown): never;
   /** No getter is run: what it would give is undefined. */
   isQuiet?: boolean;
+  /** Whether a buffer is Node's pool, in which anything may lie around a view. Only the view's own bytes are then written. */
+  isPool?(buffer: object): boolean;
 }
 
 export const VERSION = 15;
@@ -135,14 +137,16 @@ export class Writer {
       return;
     }
     const isHost = this.hooks.isHost(object);
-    if (!isHost && ArrayBuffer.isView(object)) this.reference(object.buffer);
+    const isView = !isHost && ArrayBuffer.isView(object);
+    const own = isView && this.hooks.isPool?.(object.buffer) ? new Uint8Array(bytesOf(object)) : undefined;
+    if (isView) this.reference((own ?? object).buffer);
     this.ids.set(object, this.ids.size);
     if (isHost) {
       this.tag('\\');
       this.hooks.writeHost(object, this);
     } else if (ArrayBuffer.isView(object)) {
       this.tag('V');
-      this.tag(VIEW_TAGS[(object as Uint8Array)[Symbol.toStringTag]] as string, object.byteOffset, object.byteLength, 0);
+      this.tag(VIEW_TAGS[(object as Uint8Array)[Symbol.toStringTag]] as string, (own ?? object).byteOffset, object.byteLength, 0);
     } else {
       this.object(object as never, this.hooks.kindOf(object));
     }

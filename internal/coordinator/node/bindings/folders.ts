@@ -18,7 +18,7 @@ function change(
   simulate(member, (args, known, _, isTimely) => {
     const paths = args.slice(0, pathCount).map(absolute);
     let outcome: Outcome | undefined;
-    if (!known || !isTimely || paths.some(hasDeparted)) {
+    if (!known || paths.some(hasDeparted) || (!isTimely && paths.some(seenAt))) {
       outcome = fromEntry(paths[0] as string, (entry) => {
         const code = refusal(entry, args);
         return code ? failure(code, member.toLowerCase(), args[0]) : {};

@@ -38,7 +38,8 @@ export const RULE_NOT_SENT = 11;
 export const handlers: Record<string, (event: LoopEvent) => Skip | undefined> = Object.create(null);
 /** Each gives the earliest event of its own that the log will not bring. */
 export const dueSources: (() => Due | undefined)[] = [];
-export const timers = { areReferenced: () => false };
+/** Each names what it has that keeps the process running, if it has any. */
+export const keepers: (() => string | false)[] = [];
 
 export interface Wait {
   kind: string;
@@ -102,7 +103,7 @@ export function dispatch(event: LoopEvent): Skip | undefined {
 export function keptAliveBy(): string | undefined {
   for (const [key, list] of waits) if (!list[0]?.handle) return key;
   for (const handle of active) if (isReferenced(handle)) return `a ${handle.constructor.name} handle`;
-  return timers.areReferenced() ? 'a timer' : undefined;
+  return keepers.map((keeper) => keeper()).find(Boolean) || undefined;
 }
 
 export function earliestDue(): Due | undefined {

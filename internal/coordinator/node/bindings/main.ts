@@ -2,6 +2,7 @@
 import './callbacks.ts';
 import './calls.ts';
 import './handles.ts';
+import './addons.ts';
 import './boot.ts';
 import './blob.ts';
 import './buffer.ts';

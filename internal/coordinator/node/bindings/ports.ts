@@ -18,7 +18,7 @@ import { Reader } from './deserialize.ts';
 import { edited, keep, logged, runtime, start, toBytes } from './log.ts';
 import { handlers, type Input, isReferenced, RULE_CLOSED, type Skip, setActive, setReferenced, wait } from './loop.ts';
 import { world } from './native.ts';
-import { codedError, define, library, nothing, symbol } from './registry.ts';
+import { codedError, define, library, nothing, privateSymbol, symbol } from './registry.ts';
 import { makeWriter } from './serdes.ts';
 
 type Opened = [message: unknown, ports: Members[]];
@@ -88,6 +88,7 @@ function pack(message: unknown, carried: unknown[]): [Uint8Array, Members[]] {
   const found: Members[] = [];
   const writer = makeWriter({
     isQuiet: true,
+    isPool: (buffer) => Boolean((buffer as Members)[privateSymbol('untransferable_object_private_symbol')]),
     isHost: (value) => ends.has(value) || isShared(value) || isOpaque(value),
     writeHost(value) {
       writer.varint(ends.has(value) ? HOST_PORT : isShared(value) ? HOST_SHARED : HOST_OTHER);

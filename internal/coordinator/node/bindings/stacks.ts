@@ -1,5 +1,7 @@
+import { framesName, splitStack } from '../../../agent/node/shared/stacks.ts';
 import type { Fn } from '../../../agent/node/shared/types.ts';
-import { engine, types } from './native.ts';
+import { edited, keep, logged } from './log.ts';
+import { engine, types, world } from './native.ts';
 import { ignore, provide } from './registry.ts';
 
 export interface CallSite {
@@ -24,10 +26,28 @@ export function callSites(): CallSite[] {
   return Array.isArray(probe.stack) ? probe.stack : [];
 }
 
+/** The file and line of each of the app's own frames. */
+const placesOf = (frames: string) => frames.match(/(?<=^ {4}at (?!async )(?:.*\()?)(?:file:|\/).*:\d+(?=:\d+\)?$)/gm) ?? [];
+
+/** An edit may have moved the lines. The two engines may cut a stack off at different depths. */
+function isSameStack(ours: string, theirs: string): boolean {
+  const places = placesOf(theirs);
+  return placesOf(ours).every((place, i) => i >= places.length || place === places[i]);
+}
+
+function withLoggedFrames(stack: unknown): unknown {
+  const [message, ours] = splitStack(stack) ?? [stack, ''];
+  if (typeof message !== 'string') return stack;
+  const name = framesName(world.sum(message));
+  const theirs = logged<string>(name);
+  if (theirs === undefined) return stack;
+  return message + (!edited || isSameStack(ours, theirs) ? theirs : keep(name, ours));
+}
+
 ignore('errors', 'setGetSourceMapErrorSource', 'setSourceMapsEnabled');
 provide('errors', {
   setPrepareStackTraceCallback(prepare: Fn) {
-    engine.prepareStacks((error, sites) => (probes.has(error) ? sites : prepare(globalThis, error, sites)));
+    engine.prepareStacks((error, sites) => (probes.has(error) ? sites : withLoggedFrames(prepare(globalThis, error, sites))));
   },
   noSideEffectsToString: (value: unknown) => (types.kindOf(value) === '' ? String(value) : `#<${types.constructorName(value as object)}>`),
 });

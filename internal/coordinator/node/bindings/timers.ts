@@ -1,7 +1,7 @@
 // The one libuv timer under Node's timer lists, and immediates.
 import { fromLoop } from './callbacks.ts';
 import { edited, keep, logged, parse, runtime, start } from './log.ts';
-import { dueSources, handlers, type LoopEvent, RULE_TIMERS, timers } from './loop.ts';
+import { dueSources, handlers, keepers, type LoopEvent, RULE_TIMERS } from './loop.ts';
 import { world } from './native.ts';
 import { library, provide } from './registry.ts';
 
@@ -110,4 +110,4 @@ handlers.immediate = () => {
 dueSources.push(() =>
   immediateInfo[REFERENCED_IMMEDIATES] && immediateSeq <= world.position() ? { kind: 'immediate', time: runtime.time } : undefined,
 );
-timers.areReferenced = () => (timeoutInfo[0] as number) > 0 || (immediateInfo[REFERENCED_IMMEDIATES] as number) > 0;
+keepers.push(() => ((timeoutInfo[0] as number) > 0 || (immediateInfo[REFERENCED_IMMEDIATES] as number) > 0) && 'a timer');
