@@ -1,0 +1,18 @@
+// The servers that BenchmarkRecording loads: node server.js KIND PORT [REDIS]
+const [kind, port, redis] = process.argv.slice(2);
+
+function application() {
+  const app = require('express')();
+  const large = 'Lorem ipsum '.repeat(8500);
+  const client = redis && new (require('ioredis'))(`redis://${redis}`);
+  const answers = {
+    express: (req, res) => res.json({ id: req.params.id, name: 'Ada', tags: ['a', 'b'], at: Date.now() }),
+    'express-100KB': (req, res) => res.send(req.params.id + large),
+    'express-redis': async (req, res) => res.json({ visits: await client.incr(req.params.id) }),
+  };
+  return app.get('/users/:id', answers[kind]);
+}
+
+require('node:http')
+  .createServer(kind === 'http' ? (_req, res) => res.end('Hello, world') : application())
+  .listen(port, '127.0.0.1');
