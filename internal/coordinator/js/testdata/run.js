@@ -3,4 +3,4 @@ const { readFileSync, writeSync } = require('node:fs');
 const { runInThisContext } = require('node:vm');
 
 globalThis.print = (line) => void writeSync(1, `${line}\n`);
-runInThisContext(readFileSync(process.argv[2], 'utf8'), 'test.js');
+runInThisContext(readFileSync(0, 'utf8'), 'test.js');
