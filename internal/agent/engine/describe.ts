@@ -26,6 +26,13 @@ function correctlyRounded(): string[] {
   return Object.entries(probes).flatMap(([name, correct]) => (correct ? [name] : []));
 }
 
+/** Timsort needs one look at each neighbour to see that a short list is in order. */
+function sortMethod(): string {
+  let looks = 0;
+  [1, 2, 3, 4].sort(() => ++looks);
+  return looks === 3 ? 'tim' : 'power';
+}
+
 /** V8's version where the runtime tells it. Chromium's own is ten times V8's. */
 function version(): string[] {
   const { process, navigator } = globalThis as { process?: { versions?: { v8?: string } }; navigator?: { userAgent?: string } };
@@ -45,6 +52,7 @@ export function describeEngine(): Record<string, string[]> {
     '(zone)': zoneNames(),
     '(locale)': typeof Intl === 'object' ? [new Intl.Collator().resolvedOptions().locale] : [],
     '(rounding)': correctlyRounded(),
+    '(sort)': [sortMethod()],
     '(json)': [messageOf(() => JSON.parse('{'))],
   };
   for (const [path, owner] of findOwners()) {

@@ -85,7 +85,13 @@ func (r *Realm) installDates() {
 		r.dateSetter("setUTC"+name, field, new(time.UTC))
 	}
 	r.dateGetter("getDay", goja.NaN(), func(ms float64) any { return int(calendar.In(ms, r.zone).Weekday()) })
-	r.dateGetter("getTimezoneOffset", goja.NaN(), func(ms float64) any { return int(-calendar.Offset(ms, r.zone) / 60000) })
+	r.dateGetter("getTimezoneOffset", goja.NaN(), func(ms float64) any {
+		minutes := 0 - calendar.Offset(ms, r.zone)/60000
+		if r.engine.version < 140 {
+			return int(minutes)
+		}
+		return minutes
+	})
 	r.method(r.lookup("Date.prototype"), "getYear", 0, nil)
 	r.dateGetter("getYear", goja.NaN(), func(ms float64) any { return calendar.In(ms, r.zone).Year() - 1900 })
 	setFullYear := r.lookup("Date.prototype.setFullYear")

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/dop251/goja"
+	"github.com/dop251/goja/unistring"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/ieee"
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
@@ -23,6 +24,8 @@ type engine struct {
 	zoneNames []string
 	// jsonLines says that JSON's errors give a line and a column.
 	jsonLines bool
+	// powerSort says that sort is no longer Timsort.
+	powerSort bool
 	rounding  ieee.Rounding
 }
 
@@ -37,6 +40,7 @@ func engineOf(description map[string][]string) engine {
 		version: 113, locale: cmp.Or(fact("locale", 0), "en-US"),
 		zoneNames: description["(zone)"], jsonLines: strings.Contains(fact("json", 0), "(line "),
 	}
+	e.powerSort = fact("sort", 0) == "power"
 	correct := func(name string) bool { return slices.Contains(description["(rounding)"], name) }
 	e.rounding = ieee.Rounding{Pow: correct("pow"), Trigonometry: correct("sin"), Rest: correct("exp")}
 	if parts := strings.Split(fact("version", 1), "."); len(parts) > 1 {
@@ -100,6 +104,11 @@ func (r *Realm) matchMembers(path string, owner *goja.Object, members []string) 
 			hide(standIn, "prototype", r.VM.NewObject())
 			hide(owner, name, standIn)
 		}
+	}
+	if base := machine.BaseOf(owner); base != nil && path != "globalThis" {
+		slices.SortStableFunc(base.PropNames, func(a, b unistring.String) int {
+			return slices.Index(members, string(a)) - slices.Index(members, string(b))
+		})
 	}
 }
 

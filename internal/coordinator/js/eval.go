@@ -31,6 +31,9 @@ func (r *Realm) installEval() {
 
 	around(r.lookup("Function.prototype.toString"), func(call goja.FunctionCall, original machine.Function) goja.Value {
 		text := original(call)
+		if function := call.This.(*goja.Object); machine.Kind(function) == "boundFuncObject" {
+			return r.VM.ToValue("function () { " + nativeSource + " }")
+		}
 		if text.(goja.String).Length() != len(nativeSource) || text.String() != nativeSource {
 			return text
 		}

@@ -14,7 +14,7 @@ func ImportedVariable(vm *machine.VM, instruction machine.Instruction) (scope *m
 		return nil, 0
 	}
 	imported := moduleOf(vm).imports[load.index]
-	if imported == nil || imported.cell == nil {
+	if imported == nil || imported.cell == nil || imported.closure == nil {
 		return nil, 0
 	}
 	for scope = *machine.Field[*machine.Stash](imported.closure.(*goja.Object), "stash"); scope != nil; scope = scope.Outer {

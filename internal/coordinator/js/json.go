@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/dop251/goja"
+	"github.com/dop251/goja/unistring"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 )
@@ -15,21 +16,33 @@ func (r *Realm) installJSON() {
 	r.replace("JSON.parse", func(call goja.FunctionCall) goja.Value {
 		p := &jsonParser{realm: r, text: r.toString(call.Argument(0))}
 		p.ascii, p.wide = machine.Units(p.text)
-		value := p.value(0)
+		if r.engine.version >= 114 && isCallable(call.Argument(1)) {
+			p.sources = map[jsonPlace]jsonSource{}
+		}
+		holder := machine.PlainOf(r.VM.NewObject())
+		value := p.member(holder.Val, "", 0)
 		if p.skipSpace() >= 0 {
 			p.fail("Unexpected non-whitespace character after JSON")
 		}
 		if !isCallable(call.Argument(1)) {
 			return value
 		}
-		holder := machine.PlainOf(r.VM.NewObject())
 		machine.Put(holder, "", value)
-		return r.revive(holder.Val, "", call.Argument(1))
+		return p.revive(holder.Val, "", call.Argument(1))
 	})
 }
 
-func (r *Realm) revive(holder *goja.Object, key string, reviver goja.Value) goja.Value {
-	value := orUndefined(holder.Get(key))
+// A jsonPlace is a member of an object or an array, and a jsonSource the primitive there as it was written.
+type (
+	jsonPlace struct {
+		holder *goja.Object
+		key    string
+	}
+	jsonSource struct{ value, text goja.Value }
+)
+
+func (p *jsonParser) revive(holder *goja.Object, key string, reviver goja.Value) goja.Value {
+	r, value := p.realm, orUndefined(holder.Get(key))
 	if object, ok := value.(*goja.Object); ok {
 		var keys []string
 		if r.Invoke(r.pristine["Array.isArray"], nil, object).ToBoolean() {
@@ -41,14 +54,21 @@ func (r *Realm) revive(holder *goja.Object, key string, reviver goja.Value) goja
 		}
 		// The reviver may have frozen the object, which is no error.
 		for _, key := range keys {
-			if revived := r.revive(object, key, reviver); goja.IsUndefined(revived) {
+			if revived := p.revive(object, key, reviver); goja.IsUndefined(revived) {
 				_ = object.Delete(key)
 			} else {
 				_ = object.DefineDataProperty(key, revived, goja.FLAG_TRUE, goja.FLAG_TRUE, goja.FLAG_TRUE)
 			}
 		}
 	}
-	return r.Invoke(reviver, holder, r.VM.ToValue(key), value)
+	if p.sources == nil {
+		return r.Invoke(reviver, holder, r.VM.ToValue(key), value)
+	}
+	context := r.VM.NewObject()
+	if source, ok := p.sources[jsonPlace{holder, key}]; ok && source.value.SameAs(value) {
+		machine.Put(machine.PlainOf(context), "source", source.text)
+	}
+	return r.Invoke(reviver, holder, r.VM.ToValue(key), value, context)
 }
 
 type jsonParser struct {
@@ -57,6 +77,19 @@ type jsonParser struct {
 	ascii string
 	wide  []uint16
 	at    int
+	// sources is nil unless a reviver is to be shown them.
+	sources map[jsonPlace]jsonSource
+}
+
+// member parses the value at a place.
+func (p *jsonParser) member(holder *goja.Object, key unistring.String, depth int) goja.Value {
+	next := p.skipSpace()
+	start := p.at
+	value := p.value(depth)
+	if p.sources != nil && next != '{' && next != '[' {
+		p.sources[jsonPlace{holder, key.String()}] = jsonSource{value, p.text.Substring(start, p.at)}
+	}
+	return value
 }
 
 // peek returns -1 at the end.
@@ -129,7 +162,7 @@ const maxJSONDepth = 1_000_000
 func (p *jsonParser) value(depth int) goja.Value {
 	switch next := p.skipSpace(); {
 	case depth > maxJSONDepth:
-		panic(p.realm.NewError("RangeError", "Maximum call stack size exceeded"))
+		panic(p.realm.overflow())
 	case p.take('"'):
 		return p.string()
 	case p.take('{'):
@@ -171,7 +204,7 @@ func (p *jsonParser) object(depth int) goja.Value {
 			}
 			p.fail("Expected ':' after property name in JSON")
 		}
-		machine.Put(object, key, p.value(depth))
+		machine.Put(object, key, p.member(object.Val, key, depth))
 		if p.skipSpace(); p.take('}') {
 			return object.Val
 		} else if !p.take(',') {
@@ -182,14 +215,20 @@ func (p *jsonParser) object(depth int) goja.Value {
 
 func (p *jsonParser) array(depth int) goja.Value {
 	var values []goja.Value
+	var key unistring.String
+	array := machine.ArrayOf(machine.NewArray(p.realm.VM, nil))
 	for more := p.skipSpace() != ']'; more; more = p.take(',') {
-		values = append(values, p.value(depth))
+		if p.sources != nil {
+			key = unistring.String(strconv.Itoa(len(values)))
+		}
+		values = append(values, p.member(array.Val, key, depth))
 		p.skipSpace()
 	}
 	if !p.take(']') {
 		p.fail("Expected ',' or ']' after array element in JSON")
 	}
-	return machine.NewArray(p.realm.VM, values)
+	array.Values, array.Length, array.ObjCount = values, uint32(len(values)), len(values)
+	return array.Val
 }
 
 func (p *jsonParser) digits(otherwise string) {

@@ -2,6 +2,8 @@ package js
 
 import (
 	"errors"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -26,6 +28,9 @@ type patcher struct {
 	// disposed holds the `using` declarations that have been seen to. It is nil if there are none at all.
 	disposed map[ast.Node]bool
 	patterns []*pattern
+	// blockFunctions says that a block which is not a function's body declares a function.
+	blockFunctions bool
+	body           ast.Node // of the latest function
 	// fault is the first syntax error that prepare found.
 	fault error
 }
@@ -49,12 +54,20 @@ func (p *patcher) prepare(node ast.Node) bool {
 	}
 	switch n := node.(type) {
 	case *ast.FunctionLiteral:
+		p.body = n.Body
 		p.restoreText(&n.Source, n)
 		if n.Async && n.Generator {
 			p.asyncGenerators[syntax.Offset(n.Idx0())] = true
 			prepareAsyncGenerator(n)
 		}
+	case *ast.BlockStatement:
+		p.blockFunctions = p.blockFunctions || node != p.body && slices.ContainsFunc(n.List, declaresFunction)
+	case *ast.CaseStatement:
+		p.blockFunctions = p.blockFunctions || slices.ContainsFunc(n.Consequent, declaresFunction)
+	case *ast.FieldDefinition:
+		prepareField(n)
 	case *ast.ArrowFunctionLiteral:
+		p.body = n.Body
 		p.restoreText(&n.Source, n)
 	case *ast.ClassLiteral:
 		p.restoreText(&n.Source, n)
@@ -67,6 +80,26 @@ func (p *patcher) prepare(node ast.Node) bool {
 		p.takePattern(n)
 	}
 	return true
+}
+
+func declaresFunction(statement ast.Statement) bool {
+	_, is := statement.(*ast.FunctionDeclaration)
+	return is
+}
+
+// prepareField moves a field's use of `super` into an arrow function, the only place where goja allows it.
+func prepareField(field *ast.FieldDefinition) {
+	usesSuper := false
+	syntax.Walk(field.Initializer, func(node ast.Node) bool {
+		_, is := node.(*ast.SuperExpression)
+		usesSuper = usesSuper || is
+		return !syntax.IsFunction(node)
+	})
+	if usesSuper {
+		start, end := field.Initializer.Idx0(), field.Initializer.Idx1()-1
+		arrow := &ast.ArrowFunctionLiteral{Start: start, ParameterList: &ast.ParameterList{}, Body: &ast.ExpressionBody{Expression: field.Initializer}}
+		field.Initializer = &ast.CallExpression{Callee: arrow, LeftParenthesis: end, RightParenthesis: end}
+	}
 }
 
 // takePattern parses a literal, and leaves its number in its place, which goja is quick to compile.
@@ -138,6 +171,13 @@ func (p *patcher) instruction(instruction machine.Instruction, name string) mach
 	switch name {
 	case "call":
 		return &keepReceiver{wrapper, machine.Count(instruction)}
+	case "enterBlock":
+		if size := machine.Operand(instruction, "stackSize"); size.Uint() == math.MaxUint32 {
+			*(*uint32)(size.Addr().UnsafePointer()) = 0
+			return &enterSwitch{wrapper}
+		}
+	case "callVariadic", "newVariadic":
+		return &spreadCall{wrapper}
 	case "exp":
 		return &exponentiate{wrapper}
 	case "newRegexp":
@@ -162,12 +202,7 @@ func (p *patcher) instruction(instruction machine.Instruction, name string) mach
 	return instruction
 }
 
-// maxDepth bounds goja's call stack. V8 holds some 12,000 small frames, and goja needs up to three
-// entries for one.
-const maxDepth = 40000
-
-// enter starts a function. goja's own stack limit cannot be caught, and its calls leave the
-// caller's new.target in place.
+// enter starts a function. goja's calls leave the caller's new.target in place.
 type enter struct {
 	machine.Wrapper
 	arrow, constructs bool
@@ -178,10 +213,7 @@ func (e *enter) Exec(vm *machine.VM) {
 		vm.NewTarget = nil
 	}
 	e.Inner.Exec(vm)
-	if len(vm.CallStack) > maxDepth {
-		r := machine.Owner[Realm](vm)
-		panic(r.NewError("RangeError", "Maximum call stack size exceeded"))
-	}
+	checkStack(vm, 0)
 }
 
 // keepReceiver is a call that leaves the receiver in an arrow function's frame. The function never
@@ -198,6 +230,16 @@ func (k *keepReceiver) Exec(vm *machine.VM) {
 	if vm.PC == 0 && at < len(vm.Stack) && vm.Stack[at] == nil {
 		vm.Stack[at] = receiver
 	}
+}
+
+// enterSwitch starts a switch whose declarations a direct eval can see. goja then keeps the
+// discriminant's variable in the scope, but never moves it there, and asks for -1 places on the stack.
+type enterSwitch struct{ machine.Wrapper }
+
+func (e *enterSwitch) Exec(vm *machine.VM) {
+	e.Inner.Exec(vm)
+	vm.SP--
+	vm.Stash.Values[0] = vm.Stack[vm.SP]
 }
 
 // nextAsync and closeAsync are the steps of `for await`. goja's own write past the end of the stack

@@ -16,4 +16,27 @@ func (r *Realm) installRepairs() {
 		}
 		return r.Invoke(r.pristine["Object.prototype.isPrototypeOf"], call.This.(*goja.Object).Get("prototype"), call.Argument(0))
 	})
+	r.installCaller()
+}
+
+// installCaller has a sloppy function tell which one called it.
+func (r *Realm) installCaller() {
+	prototype := r.pristine["Function.prototype"]
+	r.VM.Try(func() { prototype.Get("caller") }) // goja makes the property on first use.
+	thrower, _ := machine.Own(prototype, "caller")
+	getter := r.NewFunction("", 0, func(call goja.FunctionCall) goja.Value {
+		r.Invoke(thrower.GetterFunc, call.This)
+		found := false
+		for f := range r.frames {
+			if !found || f.program == nil {
+				found = found || f.function == call.This
+			} else if f.function != nil && r.isShown(f) && !*machine.Field[bool](f.function, "strict") {
+				return f.function
+			} else {
+				break
+			}
+		}
+		return goja.Null()
+	})
+	must(prototype.DefineAccessorProperty("caller", getter, thrower.SetterFunc, goja.FLAG_TRUE, goja.FLAG_FALSE))
 }

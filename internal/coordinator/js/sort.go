@@ -11,6 +11,20 @@ import (
 
 func (r *Realm) installSort() {
 	r.replace("Array.prototype.sort", r.sort)
+	typed := r.lookup("Uint8Array.prototype").Prototype()
+	values := *machine.CallOf(typed.Get("values").(*goja.Object))
+	around(typed.Get("sort").(*goja.Object), func(call goja.FunctionCall, original machine.Function) goja.Value {
+		if !isCallable(call.Argument(0)) {
+			return original(call)
+		}
+		values(call) // It checks the receiver.
+		items := r.listOf(call.This)
+		r.mergeSort(slices.Clone(items), items, call.Argument(0))
+		for i, item := range items {
+			must(call.This.(*goja.Object).Set(strconv.Itoa(i), item))
+		}
+		return call.This
+	})
 	around(r.lookup("Array.prototype.toSorted"), func(call goja.FunctionCall, original machine.Function) goja.Value {
 		if !isCallable(call.Argument(0)) {
 			return original(call)
@@ -70,6 +84,28 @@ func (r *Realm) sorted(items []goja.Value, compare goja.Value) []goja.Value {
 			return number(call(goja.FunctionCall{This: goja.Undefined(), Arguments: []goja.Value{a, b}})) < 0
 		}
 	}
-	timSort(defined, less)
+	if sorter := newSorter(defined, less); r.engine.powerSort {
+		sorter.powerSort()
+	} else {
+		sorter.timSort()
+	}
 	return items
+}
+
+// mergeSort is how V8 sorts a typed array. It fills target, which starts as a copy of source.
+func (r *Realm) mergeSort(source, target []goja.Value, compare goja.Value) {
+	if len(source) < 2 {
+		return
+	}
+	middle := len(source) / 2
+	left, right := source[:middle], source[middle:]
+	r.mergeSort(target[:middle], left, compare)
+	r.mergeSort(target[middle:], right, compare)
+	for i := range target {
+		if len(right) == 0 || len(left) > 0 && !(number(r.Invoke(compare, nil, left[0], right[0])) > 0) {
+			target[i], left = left[0], left[1:]
+		} else {
+			target[i], right = right[0], right[1:]
+		}
+	}
 }

@@ -27,6 +27,8 @@ type stacks struct {
 type trace struct {
 	frames []frame
 	value  goja.Value
+	// message is the one that an error was made with, or nil.
+	message goja.Value
 }
 
 var errorTypes = []string{"Error", "EvalError", "RangeError", "ReferenceError", "SyntaxError", "TypeError", "URIError", "AggregateError"}
@@ -151,6 +153,9 @@ func (r *Realm) attachStack(object *goja.Object, skip int) {
 	if count := int(min(limit.ToInteger(), maxDepth)); count > 0 && skip < math.MaxInt32 {
 		captured.frames = r.capture(skip, count)
 	}
+	if message, _ := machine.Own(object, "message"); r.engine.version >= 130 && machine.ErrorOf(object) != nil {
+		captured.message = message.Value
+	}
 	var getter *goja.Object
 	settle := func(owner *goja.Object, value goja.Value) {
 		// A frozen error keeps its getter.
@@ -158,7 +163,7 @@ func (r *Realm) attachStack(object *goja.Object, skip int) {
 	}
 	getter = r.VM.ToValue(func(goja.FunctionCall) goja.Value {
 		if captured.value == nil {
-			value := r.prepareStack(object, captured.frames)
+			value := r.prepareStack(object, captured)
 			captured.value, captured.frames = value, nil
 			if property, _ := machine.Own(object, "stack"); property.GetterFunc == getter {
 				settle(object, value)
@@ -176,7 +181,8 @@ func (r *Realm) attachStack(object *goja.Object, skip int) {
 	must(object.DefineAccessorProperty("stack", getter, setter, goja.FLAG_TRUE, goja.FLAG_FALSE))
 }
 
-func (r *Realm) prepareStack(object *goja.Object, frames []frame) goja.Value {
+func (r *Realm) prepareStack(object *goja.Object, captured *trace) goja.Value {
+	frames := captured.frames
 	if !r.stacks.preparing {
 		r.stacks.preparing = true
 		defer func() { r.stacks.preparing = false }()
@@ -186,6 +192,12 @@ func (r *Realm) prepareStack(object *goja.Object, frames []frame) goja.Value {
 		if prepare := r.pristine["Error"].Get("prepareStackTrace"); isCallable(prepare) {
 			return r.Invoke(prepare, r.pristine["Error"], object, r.stacks.callSites(frames))
 		}
+	}
+	if captured.message != nil {
+		named := r.VM.NewObject()
+		hide(named, "name", orUndefined(object.Get("name")))
+		hide(named, "message", captured.message)
+		object = named
 	}
 	return r.VM.ToValue(r.formatStack(r.Invoke(r.pristine["Error.prototype.toString"], object).String(), frames))
 }

@@ -1,6 +1,7 @@
 package js
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/dop251/goja"
@@ -18,18 +19,69 @@ type sorter struct {
 
 const gallopWins = 7
 
-func timSort(items []goja.Value, less func(a, b goja.Value) bool) {
-	s := &sorter{items: items, less: less, minGallop: gallopWins}
+func newSorter(items []goja.Value, less func(a, b goja.Value) bool) *sorter {
+	return &sorter{items: items, less: less, minGallop: gallopWins}
+}
+
+// nextRun finds the run that rest starts with, and lengthens it to least.
+func (s *sorter) nextRun(rest []goja.Value, least int) []goja.Value {
+	size := s.countRun(rest)
+	for ; size < min(least, len(rest)); size++ {
+		s.insert(rest[:size+1])
+	}
+	return rest[:size]
+}
+
+// powerSort is what newer engines do. It spreads the runs evenly, and merges them by the depth of
+// their boundaries in a perfect binary tree.
+func (s *sorter) powerSort() {
+	const shortest = 8
+	total := len(s.items)
+	if total < shortest {
+		for size := 2; size <= total; size++ {
+			s.insert(s.items[:size])
+		}
+		return
+	}
+	shift := max(bits.Len(uint(total))-6, 0)
+	var depths []int
+	for start, spare := 0, 0; start < total; spare &= 1<<shift - 1 {
+		spare += total
+		run := s.nextRun(s.items[start:], spare>>shift)
+		if start > 0 {
+			middle := func(from, size int) uint64 { return uint64(2*from+size) << 31 / uint64(total) }
+			last := len(s.runs[len(s.runs)-1])
+			depth := bits.LeadingZeros64(middle(start-last, last) ^ middle(start, len(run)))
+			for ; len(depths) > 0 && depths[len(depths)-1] > depth; depths = depths[:len(depths)-1] {
+				s.merge(len(s.runs) - 2)
+			}
+			depths = append(depths, depth)
+		}
+		s.runs, start = append(s.runs, run), start+len(run)
+	}
+	for len(s.runs) > 1 {
+		s.mergeLast()
+	}
+}
+
+// mergeLast merges the last run but one with its shorter neighbour.
+func (s *sorter) mergeLast() {
+	n := len(s.runs) - 2
+	if n > 0 && len(s.runs[n-1]) < len(s.runs[n+1]) {
+		n--
+	}
+	s.merge(n)
+}
+
+func (s *sorter) timSort() {
+	items := s.items
 	minRun, odd := len(items), 0
 	for ; minRun >= 64; minRun >>= 1 {
 		odd |= minRun & 1
 	}
 	for rest := items; len(rest) > 0; {
-		size := s.countRun(rest)
-		for ; size < min(minRun+odd, len(rest)); size++ {
-			s.insert(rest[:size+1])
-		}
-		s.runs, rest = append(s.runs, rest[:size]), rest[size:]
+		run := s.nextRun(rest, minRun+odd)
+		s.runs, rest = append(s.runs, run), rest[len(run):]
 		s.collapse(len(rest) == 0)
 	}
 }
@@ -74,10 +126,7 @@ func (s *sorter) collapse(all bool) {
 	for forced := false; len(s.runs) > 1; {
 		switch n := len(s.runs) - 2; {
 		case forced || !balanced(n+1) || !balanced(n):
-			if n > 0 && size(n-1) < size(n+1) {
-				n--
-			}
-			s.merge(n)
+			s.mergeLast()
 		case size(n) <= size(n+1):
 			s.merge(n)
 		case all:

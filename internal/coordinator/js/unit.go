@@ -124,6 +124,9 @@ func (u *unit) compileRewritten(r *Realm, tree *ast.Program, compiler machine.Co
 	if syntax.Walk(tree, patch.prepare); patch.fault != nil {
 		return patch.fault
 	}
+	if patch.blockFunctions && u.form != formModule {
+		syntax.HoistBlockFunctions(tree)
+	}
 	finish := u.offer(r, text, tree)
 	if u.form == formModule {
 		u.addHandshake(bodyOf(tree))

@@ -56,7 +56,7 @@ func (a *assembly) check(class string, err error) {
 		class, message = "RuntimeError", trapTexts.Replace(trap)
 	}
 	if strings.Contains(message, "stack overflow") {
-		panic(a.realm.NewError("RangeError", "Maximum call stack size exceeded"))
+		panic(a.realm.overflow())
 	}
 	panic(a.realm.Invoke(a.realm.prelude.Get("wasmError"), nil, a.realm.VM.ToValue(class), a.realm.VM.ToValue(message)))
 }

@@ -17,7 +17,7 @@ func implementationOf(o *goja.Object) *implementation { return (*implementation)
 
 var plainTable, arrayTable, regExpTable, dateTable = tableOf("({})"), tableOf("[]"), tableOf("/./"), tableOf("new Date(0)")
 
-var proxyTable = tableOf("new Proxy({}, {})")
+var proxyTable, typedTable = tableOf("new Proxy({}, {})"), tableOf("new Uint8Array")
 
 // IsProxy reports whether a value is one.
 func IsProxy(value goja.Value) bool { return inside[Base](value, proxyTable) != nil }
@@ -65,6 +65,16 @@ type Array struct {
 
 // ArrayOf returns the inside of a dense array, or nil.
 func ArrayOf(value goja.Value) *Array { return inside[Array](value, arrayTable) }
+
+// Length returns that of a dense array or a typed array, and 0 for any other object. It runs no code.
+func Length(o *goja.Object) int {
+	if array := ArrayOf(o); array != nil {
+		return int(array.Length)
+	} else if implementationOf(o).table == typedTable {
+		return *Field[int](o, "length")
+	}
+	return 0
+}
 
 // IsPacked reports whether every element is there, and is a plain, writable value.
 func (a *Array) IsPacked() bool {

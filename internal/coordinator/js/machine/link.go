@@ -1,7 +1,7 @@
 package machine
 
 import (
-	_ "unsafe" // for go:linkname
+	"unsafe"
 
 	"github.com/dop251/goja"
 	"github.com/dop251/goja/ast"
@@ -76,6 +76,14 @@ type Compiler func(tree *ast.Program) (*goja.Program, error)
 
 //go:linkname ownSymbol github.com/dop251/goja.(*baseObject).getOwnPropSym
 func ownSymbol(base *Base, key *goja.Symbol) goja.Value
+
+//go:linkname notANumber github.com/dop251/goja._NaN
+var notANumber goja.Value
+
+// Go's NaN has a bit set that V8's has not, which shows when one is written to a buffer.
+func init() {
+	(*implementation)(unsafe.Pointer(&notANumber)).inside = unsafe.Pointer(new(uint64(0x7ff8 << 48)))
+}
 
 // VariadicMarker lies on the stack under the operands of a call that spreads its arguments.
 //

@@ -27,7 +27,8 @@ type VM struct {
 	PrivEnv   unsafe.Pointer
 	CallStack []Context
 	IterStack []Loop
-	_, _      []struct{}
+	_         []struct{}
+	TryStack  []struct{}
 	NewTarget goja.Value
 	Result    goja.Value
 }

@@ -125,11 +125,19 @@ function makeClass(type: string, members: string): object {
   return Class;
 }
 
+const joining = new Set<unknown>();
+
 /** goja's own passes no locale on to the elements. */
 function joinLocally(receiver: unknown, [locales, options]: unknown[]): string {
   const list = receiver as { toLocaleString(locales: unknown, options: unknown): string }[];
   let text = '';
-  for (let i = 0; i < list.length; i++) text += `${i > 0 ? ',' : ''}${list[i]?.toLocaleString(locales, options) ?? ''}`;
+  if (joining.has(list)) return text;
+  joining.add(list);
+  try {
+    for (let i = 0; i < list.length; i++) text += `${i > 0 ? ',' : ''}${list[i]?.toLocaleString(locales, options) ?? ''}`;
+  } finally {
+    joining.delete(list);
+  }
   return text;
 }
 

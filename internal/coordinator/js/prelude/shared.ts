@@ -94,6 +94,16 @@ const atomics = {
 };
 
 export function installShared(): void {
+  // goja's buffers have one size. `resize` fails by name.
+  define(Plain.prototype, {
+    get maxByteLength() {
+      return apply(plainLength, this, []);
+    },
+    get resizable() {
+      if (isShared(this)) throw new TypeError('Method ArrayBuffer.prototype.resizable called on incompatible receiver #<SharedArrayBuffer>');
+      return apply(plainLength, this, []) < 0;
+    },
+  });
   defineClass(globalThis, 'SharedArrayBuffer', Shared);
   const Atomics = {};
   define(Atomics, atomics);
