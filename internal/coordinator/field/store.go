@@ -43,10 +43,23 @@ func Open(dir string, rules []Rule) (*Store, error) {
 	s := &Store{dir: dir, rules: rules, known: map[string]Source{}, plans: map[string]Plan{}}
 	for _, rule := range rules {
 		if text, err := os.ReadFile(rule.File); err == nil {
-			s.Know(NewSource(filepath.ToSlash(filepath.Clean(rule.File)), string(text)))
+			s.Know(NewSource(loadedName(rule.File), string(text)))
 		}
 	}
 	return s, nil
+}
+
+// loadedName returns the name under which Node loads a file: it follows links, as pnpm makes them.
+func loadedName(file string) string {
+	resolve := func(path string) string {
+		path, _ = filepath.Abs(path)
+		resolved, _ := filepath.EvalSymlinks(path)
+		return resolved
+	}
+	if name, err := filepath.Rel(resolve("."), resolve(file)); err == nil {
+		return filepath.ToSlash(name)
+	}
+	return file
 }
 
 func (s *Store) lock() (unlock func(), err error) {

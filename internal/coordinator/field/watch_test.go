@@ -98,6 +98,45 @@ func TestCrashesAreExplainedAndTheAppCannotTell(t *testing.T) {
 	}
 }
 
+// Programs that meet real bugs in the versions that livetest pins.
+var realBugs = map[string]string{
+	"lokijs": `const notes = new (require('lokijs'))('desk').addCollection('notes');
+notes.insert({ text: 'old' });
+notes.clear();
+notes.insert({ text: 'new' });
+console.log(notes.get(1).text);`,
+	"esprima":   `require('esprima').parse('for (seen["a" in b] in all) ;');`,
+	"immutable": `require('immutable/contrib/cursor').from(require('immutable').fromJS({ days: ['mon', 'tue'] })).cursor('days').indexOf('tue');`,
+	"ioredis": `const client = new (require('ioredis'))({ port: +process.argv[2], host: '127.0.0.1', stringNumbers: true });
+client.subscribe('news').then(() => client.unsubscribe('news')).then(() => client.get('headline'));`,
+}
+
+func TestRealBugsAreExplainedAsARecordingExplainsThem(t *testing.T) {
+	port := livetest.Port(livetest.Redis(t))
+	for name, main := range realBugs {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir, state := livetest.App(t, map[string]string{"main.js": main}), livetest.Dir(t, nil)
+			watch := func() livetest.Result {
+				return livetest.Run(t, dir, "watch", "-q", "--state", state, "--", "node", "main.js", port)
+			}
+			untraced := watch()
+			for n := 1; n < 3 && readCrashes(t, state)[0].State == Tracing; n++ {
+				if traced := watch(); traced != untraced {
+					t.Errorf("traced, it gave\n%+v\nand untraced\n%+v", traced, untraced)
+				}
+			}
+			rec, _ := livetest.Record(t, dir, "node", "main.js", port)
+			ends := func(path crashpath.Path) string {
+				return fmt.Sprint(path.Complete, " ", filepath.Base(placeOf(path.Steps[0])), " ", filepath.Base(placeOf(path.Steps[len(path.Steps)-1])))
+			}
+			if got, want := ends(readCrashes(t, state)[0].Path), ends(livetest.JSON[crashpath.Path](t, "path", rec, "--json")); got != want {
+				t.Errorf("the path is %s, and a recording gives %s", got, want)
+			}
+		})
+	}
+}
+
 func TestNewCodeResetsThePolicyAndBadFilesRunAsTheyAre(t *testing.T) {
 	t.Parallel()
 	const main = "require('./odd.js');\nconst box = {};\nbox.open();\n"
@@ -160,7 +199,7 @@ func TestPagesReportToACoordinatorThatComesAndGoes(t *testing.T) {
 		if r.URL.Path == "/app.js" {
 			w.Header().Set("Content-Type", "text/javascript")
 			fmt.Fprint(w, shop+"const shop = new Shop().open();\ndocument.querySelector('button').addEventListener('click', () => {\n  const cart = shop.find('a');\n"+
-				"  shop.empty(cart);\n  cart.lines.push(1);\n});\naddEventListener('resize', () => {});\naddEventListener('error', (e) => { window.seen = e.error.stack; });")
+				"  shop.empty(cart);\n  cart.lines.push(1);\n});\naddEventListener('resize', () => {});\naddEventListener('error', (e) => { document.body.title = e.error.stack; });")
 			return
 		}
 		w.Header().Set("Content-Security-Policy", "default-src 'none'; script-src 'self'")
@@ -181,7 +220,7 @@ func TestPagesReportToACoordinatorThatComesAndGoes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if err := errors.Join(tab.Click("button"), tab.WaitFor("window.seen"), tab.Eval("seen + document.scripts.length", &stack)); err != nil {
+		if err := errors.Join(tab.Click("button"), tab.WaitFor("document.body.title"), tab.Eval("document.body.title + document.scripts.length", &stack)); err != nil {
 			t.Fatal(err)
 		}
 		return stack

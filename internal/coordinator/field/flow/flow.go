@@ -225,6 +225,11 @@ func (n *Node) Lines() []int {
 		}
 	}
 	add(at, n.Span.End)
+	if choice, is := n.Statement.(*ast.SwitchStatement); is {
+		for _, each := range choice.Body {
+			add(syntax.Offset(each.Case), syntax.Offset(each.Case))
+		}
+	}
 	sort.Ints(lines)
 	return slices.Compact(lines)
 }

@@ -119,14 +119,14 @@ func (w *teller) tell(from, to int, last crashpath.Step) {
 		if at := w.labels[i]; written[i] != nil {
 			w.add(crashpath.Write, at, "."+w.origin.key, unkept)
 		} else if at.call != nil {
-			w.step(i)
+			w.step(i, to)
 		}
 	}
 	last.Depth = w.crash.depth
 	w.path.Steps = append(w.path.Steps, last)
 }
 
-func (w *teller) step(place int) {
+func (w *teller) step(place, crash int) {
 	at := w.labels[place]
 	name := at.call.function.Name + "()"
 	switch {
@@ -144,7 +144,8 @@ func (w *teller) step(place int) {
 		if at.call.from >= 0 {
 			w.add(crashpath.Return, w.labels[at.call.from], name, unkept)
 		}
-	case at.node.Kind == flow.Branch && at.call.after(place) >= 0:
+	// A test that the crash came out of has no outcome.
+	case at.node.Kind == flow.Branch && at.call.after(place) >= 0 && at.call.after(place) <= crash:
 		w.add(crashpath.Branch, at, at.node.Function.File.TextOf(at.node.Parts[0]), outcome(at.node, w.labels[at.call.after(place)].node))
 	}
 }

@@ -27,8 +27,9 @@ import (
 )
 
 const (
-	agentPath  = "/__retake/field.js"
-	reportPath = "/__retake/crash"
+	agentPath = "/__retake/field.js"
+	// reportPath is the one that browser.AddScript lets through a page's Content-Security-Policy.
+	reportPath = "/__retake/records"
 	// Anyone who can load the site can send a report.
 	largestReport, reportsPerSecond = 4 << 20, 10
 )

@@ -173,6 +173,10 @@ func (f *frame) beforeExport(statement ast.Statement, start int) int {
 	if at < 0 {
 		return start
 	}
+	// The tree has an empty statement where the text has the first letter of "export default".
+	for at > 0 && isEmpty(statements[at-1]) {
+		at--
+	}
 	from := f.top()
 	if at > 0 {
 		from = max(from, f.file.Extent(statements[at-1]).End)
@@ -181,6 +185,11 @@ func (f *frame) beforeExport(statement ast.Statement, start int) int {
 		return from
 	}
 	return start
+}
+
+func isEmpty(statement ast.Statement) bool {
+	_, is := statement.(*ast.EmptyStatement)
+	return is
 }
 
 // top returns the first offset at which a file can take code: after any #! line and directives.

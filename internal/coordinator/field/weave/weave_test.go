@@ -15,7 +15,7 @@ var inserted = regexp.MustCompile(`/\*<rk\*/.*?/\*rk>\*/`)
 
 func TestRealPackagesParseWovenAndComeBackWhole(t *testing.T) {
 	var paths []string
-	for _, pattern := range []string{"ioredis/built/*.js", "ioredis/built/*/*.js", "express/lib/*.js", "ws/lib/*.js", "ws/*.mjs", "jquery/dist/jquery.min.js"} {
+	for _, pattern := range []string{"ioredis/built/*.js", "ioredis/built/*/*.js", "express/lib/*.js", "ws/lib/*.js", "ws/*.mjs", "bootstrap/dist/js/bootstrap.min.js"} {
 		found, _ := filepath.Glob(filepath.Join(livetest.Packages(t), pattern))
 		if paths = append(paths, found...); len(found) == 0 {
 			t.Fatal("no", pattern)
