@@ -73,7 +73,7 @@ export function startTracer(plan: Plan): Tracer {
   const probes = new Map<string, unknown[]>();
   const frames: { at: number; paths: number[]; seen: number[] }[] = [];
   const writes: { node: number; time: number; to: Mark }[] = [];
-  let lastThrow: { node: number; value: unknown } | undefined;
+  let lastThrow: { first: number; node: number; value: unknown } | undefined;
 
   const step = (node: number) => {
     ring[(clock[0] as number)++ & (RING_SIZE - 1)] = node;
@@ -104,7 +104,7 @@ export function startTracer(plan: Plan): Tracer {
       return holder;
     },
     t(node: number, value: unknown) {
-      lastThrow = { node, value };
+      lastThrow = { first: lastThrow && lastThrow.value === value ? lastThrow.first : node, node, value };
       return value;
     },
     k(node: number, index: number, root: () => unknown, keys: string[]) {
@@ -133,7 +133,7 @@ export function startTracer(plan: Plan): Tracer {
         covered: [...covered.keys()].filter((node) => covered[node]),
         probes: Object.fromEntries([...probes].map(([key, values]) => [key, values.map(describe)])),
         holders: Object.fromEntries(described(holders)),
-        thrownAt: thrownAt(thrown),
+        thrownAt: thrownAt(thrown) && lastThrow?.first,
         frames,
         writes,
       };

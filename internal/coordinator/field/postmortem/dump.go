@@ -21,9 +21,10 @@ type Dump struct {
 	// Probes holds, by "NODE INDEX", each value along a probe's path.
 	Probes map[string][]Seen `json:"probes"`
 	// Holders holds the object from which a node last read what it passes on.
-	Holders  map[int]Seen `json:"holders"`
-	Writes   []Write      `json:"writes"`
-	ThrownAt int          `json:"thrownAt"`
+	Holders map[int]Seen `json:"holders"`
+	Writes  []Write      `json:"writes"`
+	// ThrownAt is the throw statement that first threw the error, or 0.
+	ThrownAt int `json:"thrownAt"`
 }
 
 // Unwound is what a call had kept when an exception left it.

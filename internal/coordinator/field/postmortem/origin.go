@@ -102,6 +102,15 @@ func (t *tracker) follow(expression ast.Expression, place, hops int) origin {
 		if n.Name != "undefined" {
 			return t.variable(n.Name.String(), place, hops)
 		}
+	case *ast.NewExpression, *ast.ObjectLiteral, *ast.ArrayLiteral:
+		here.object = "the object made at the start"
+	case *ast.ConditionalExpression:
+		for _, arm := range []ast.Expression{n.Consequent, n.Alternate} {
+			// A call that was made shows which arm was taken.
+			if call, is := arm.(*ast.CallExpression); is && t.calleeOf(call, place) != nil {
+				return t.follow(arm, place, hops+1)
+			}
+		}
 	case *ast.AwaitExpression:
 		return t.follow(n.Argument, place, hops+1)
 	case *ast.AssignExpression:

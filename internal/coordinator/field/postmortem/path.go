@@ -1,6 +1,7 @@
 package postmortem
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,23 +57,31 @@ func (c *Case) Path() (path *crashpath.Path, gap bool) {
 	if crash < 0 {
 		return path, false
 	}
+	last := path.Steps[len(path.Steps)-1]
+	if throw := c.node(c.Dump.ThrownAt); throw != nil && c.thrownByCode() && lastOf(t.labels, throw, len(t.labels)) > crash {
+		crash, last.Node = lastOf(t.labels, throw, len(t.labels)), describe(throw, throw.Span.Start)
+	}
 	suspicion := Suspect(c.Message, c.Stack)
 	found := origin{}
 	if suspicion.Node != nil {
 		found = t.find(suspicion, lastOf(t.labels, suspicion.Node, crash+1))
 	}
 	// With nothing looked at, as in a bare throw, the error itself is all that there is to explain.
-	if len(suspicion.Expressions) == 0 || found.node == nil && c.Everything && found.mark == nil && suspicion.Node != c.Stack[0].Node {
+	if len(suspicion.Expressions) == 0 && c.thrownByCode() || found.node == nil && c.Everything && found.mark == nil && suspicion.Node != c.Stack[0].Node {
 		found = origin{node: t.labels[crash].node, offset: t.labels[crash].node.Span.Start, place: crash, object: "the error"}
 	}
-	path.Object, path.Property, path.Complete = found.object, found.key, found.node != nil
+	path.Object, path.Property, path.Complete = found.object, cmp.Or(found.key, suspicion.Missing), found.node != nil
 	if !path.Complete {
 		return path, false
 	}
 	w := &teller{tracker: t, path: path, origin: found, crash: t.labels[crash].call}
-	w.tell(max(found.place, -1), max(crash, found.place), path.Steps[len(path.Steps)-1])
+	w.tell(max(found.place, -1), max(crash, found.place), last)
 	w.listeners(max(found.place, 0), crash)
 	return path, found.place < 0
+}
+
+func (c *Case) thrownByCode() bool {
+	return c.Stack[0].Node != nil && madeByCode(c.Message, c.Stack[0])
 }
 
 // A teller writes the steps between a start and a crash. It folds the calls that came and went between.

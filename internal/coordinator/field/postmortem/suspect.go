@@ -19,10 +19,13 @@ type Suspicion struct {
 	Node *flow.Node
 	// Expressions are the likeliest first.
 	Expressions []ast.Expression
+	// Missing is the method that the first of them lacked, if that is what went wrong.
+	Missing string
 }
 
 var (
 	missingHolder = regexp.MustCompile(`^TypeError: Cannot (?:read|set) properties of \w+ \((?:reading|setting) '(.*)'\)`)
+	missingMethod = regexp.MustCompile(`^TypeError: .*\.([\w$]+) is not a function`)
 	quotedValue   = regexp.MustCompile(`^TypeError: (?:Cannot destructure property '.*' of '(.*)' as|(.*?) is not (?:a function|a constructor|iterable))`)
 )
 
@@ -34,7 +37,7 @@ func Suspect(message string, stack []Frame) (found Suspicion) {
 	}
 	top := stack[0]
 	operation := operationAt(top.Node, top.offset())
-	if _, made := operation.(*ast.NewExpression); made && !quotedValue.MatchString(message) || isThrow(top.Node) && !strings.HasPrefix(message, "TypeError: Cannot ") {
+	if madeByCode(message, top) {
 		for _, frame := range stack {
 			if frame.Node != nil && frame.Node.Guard != nil && len(frame.Node.Guard.Parts) > 0 {
 				return Suspicion{Node: frame.Node.Guard, Expressions: operands(frame.Node.Guard.Parts[0])}
@@ -51,6 +54,9 @@ func Suspect(message string, stack []Frame) (found Suspicion) {
 			}
 		})
 	}
+	if match := missingMethod.FindStringSubmatch(message); match != nil && found.Expressions == nil {
+		found.Expressions, found.Missing = holdersOf(top.Node, match[1], top.offset()), match[1]
+	}
 	if call, is := operation.(*ast.CallExpression); is && found.Expressions == nil {
 		for _, argument := range append(slices.Clone(call.ArgumentList), call.Callee) {
 			found.Expressions = append(found.Expressions, operands(argument)...)
@@ -65,9 +71,11 @@ func Suspect(message string, stack []Frame) (found Suspicion) {
 	return found
 }
 
-func isThrow(node *flow.Node) bool {
-	_, is := node.Statement.(*ast.ThrowStatement)
-	return is
+// madeByCode tells an error that the code made itself from one of the engine's.
+func madeByCode(message string, top Frame) bool {
+	_, made := operationAt(top.Node, top.offset()).(*ast.NewExpression)
+	_, throws := top.Node.Statement.(*ast.ThrowStatement)
+	return made && !quotedValue.MatchString(message) || throws && !strings.HasPrefix(message, "TypeError: Cannot ")
 }
 
 // operationAt returns the innermost call or `new` around an offset, or nil.
