@@ -1,5 +1,10 @@
 # Needs Go and Node. Each target installs whatever else it needs, and says so.
 
+# Compiling is most of a cold run. With the same settings everywhere, the build, the linter, the tests and
+# the binary that they run share one set of compiled packages. The linter runs vet, so the tests need not.
+export CGO_ENABLED := 0
+export GOFLAGS := -trimpath -ldflags=-w -vet=off -buildvcs=false $(GOFLAGS)
+
 GOLANGCI_VERSION := v2.15.0
 TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/retake/tools
 GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
@@ -15,13 +20,13 @@ find = $(shell find $(1) -name node_modules -prune -o -name $(2) -print)
 installed = $(patsubst %/package-lock.json,%/node_modules/.package-lock.json,$(1))
 LINTERS := $(GOLANGCI) $(call installed,./package-lock.json)
 
-.PHONY: build install demo test-parts test bench fuzz dist lint lint-go lint-js types format clean
+.PHONY: build install demo linters test-parts test bench fuzz dist lint lint-go lint-js types format clean
 
 build:
-	CGO_ENABLED=0 go build -o bin/retake ./cmd/retake
+	go build -o bin/retake ./cmd/retake
 
 install:
-	CGO_ENABLED=0 go install ./cmd/retake
+	go install -buildvcs=auto ./cmd/retake
 
 demo: build
 	@scripts/install-program chromium
@@ -43,6 +48,8 @@ fuzz:
 
 dist:
 	scripts/dist $(PLATFORMS)
+
+linters: $(LINTERS)
 
 lint: lint-go lint-js types
 
@@ -66,7 +73,7 @@ clean:
 
 $(GOLANGCI):
 	@echo "Installing golangci-lint $(GOLANGCI_VERSION) in $(@D)."
-	CGO_ENABLED=0 GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 
 node_modules/.package-lock.json: package-lock.json
 	@echo "Installing Biome and TypeScript in node_modules."
