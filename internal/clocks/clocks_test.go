@@ -18,7 +18,7 @@ func TestMain(m *testing.M) {
 // history draws a run that could have happened, with wall clocks that say anything at all.
 // past holds everything that happened before each event, worked out with no clock.
 func history(t *rapid.T) (hosts [][]Event, past map[ID]map[ID]bool) {
-	hosts = make([][]Event, rapid.IntRange(1, 5).Draw(t, "hosts"))
+	hosts = make([][]Event, rapid.IntRange(1, 12).Draw(t, "hosts"))
 	past = map[ID]map[ID]bool{}
 	var all []ID
 	for range rapid.IntRange(0, 60).Draw(t, "events") {
@@ -58,6 +58,28 @@ func TestMergeRespectsCausalityWhateverTheWallClocksSay(t *testing.T) {
 		}
 		if again, _ := Merge(hosts); !slices.Equal(order, again) {
 			t.Fatalf("two merges differ:\n%v\n%v", order, again)
+		}
+	})
+}
+
+func TestTheEarliestEventThatMayGoGoesFirst(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		hosts, _ := history(t)
+		order, _ := Merge(hosts)
+		next := make([]int, len(hosts))
+		for _, placed := range order {
+			time := hosts[placed.Host][placed.Index].Time
+			for host, events := range hosts {
+				if next[host] == len(events) {
+					continue
+				}
+				rival := events[next[host]]
+				waits := slices.ContainsFunc(rival.After, func(sender ID) bool { return next[sender.Host] <= sender.Index })
+				if !waits && (rival.Time < time || (rival.Time == time && host < placed.Host)) {
+					t.Fatalf("%v went before the next event of host %d", placed.ID, host)
+				}
+			}
+			next[placed.Host]++
 		}
 	})
 }

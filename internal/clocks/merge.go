@@ -2,11 +2,7 @@
 // and gives each event its vector clock.
 package clocks
 
-import (
-	"cmp"
-	"container/heap"
-	"math"
-)
+import "math"
 
 // An ID names an event by its host and its place in that host's log. Both count from 0.
 type ID struct{ Host, Index int }
@@ -30,7 +26,7 @@ type Placed struct {
 // The same logs always give the same order. If the logs contradict each other, so that events wait
 // in a circle, the earliest of those goes first and is listed in forced.
 func Merge(hosts [][]Event) (order []Placed, forced []ID) {
-	m := merger{hosts: hosts, next: make([]int, len(hosts)), waiting: map[ID][]int{}, blocked: map[int]bool{}}
+	m := merger{hosts: hosts, next: make([]int, len(hosts)), waiting: make([]queue, len(hosts)), blocked: make([]bool, len(hosts))}
 	total := 0
 	for host, events := range hosts {
 		total += len(events)
@@ -39,30 +35,30 @@ func Merge(hosts [][]Event) (order []Placed, forced []ID) {
 	order = make([]Placed, 0, total)
 	now := math.Inf(-1)
 	for len(order) < total {
-		if m.ready.Len() == 0 {
+		if len(m.ready) == 0 {
 			forced = append(forced, m.force())
 		}
-		placed, _ := heap.Pop(&m.ready).(Placed)
-		if placed.Time > now {
-			now = placed.Time
+		first := m.ready.pop()
+		if first.key > now {
+			now = first.key
 		}
-		order = append(order, Placed{placed.ID, now})
-		m.pass(placed.ID)
+		order = append(order, Placed{ID{first.host, m.next[first.host]}, now})
+		m.pass(first.host)
 	}
 	return order, forced
 }
 
 type merger struct {
-	hosts   [][]Event
-	next    []int
-	ready   byTime
-	waiting map[ID][]int // the hosts whose next event waits for that event
-	blocked map[int]bool
+	hosts [][]Event
+	next  []int
+	// ready holds the hosts whose next event may go, by its time.
+	ready queue
+	// waiting holds, for each sender, the hosts that wait for it, by the index of the event that they need.
+	waiting []queue
+	blocked []bool
 }
 
-func (m *merger) head(host int) Placed {
-	return Placed{ID{host, m.next[host]}, m.hosts[host][m.next[host]].Time}
-}
+func (m *merger) head(host int) turn { return turn{m.hosts[host][m.next[host]].Time, host} }
 
 // offer makes the host's next event ready, or has it wait for a sender.
 func (m *merger) offer(host int) {
@@ -71,52 +67,33 @@ func (m *merger) offer(host int) {
 	}
 	for _, sender := range m.hosts[host][m.next[host]].After {
 		if m.next[sender.Host] <= sender.Index {
-			m.waiting[sender] = append(m.waiting[sender], host)
+			m.waiting[sender.Host].push(turn{float64(sender.Index), host})
 			m.blocked[host] = true
 			return
 		}
 	}
-	heap.Push(&m.ready, m.head(host))
+	m.ready.push(m.head(host))
 }
 
-func (m *merger) pass(id ID) {
-	m.next[id.Host]++
-	m.offer(id.Host)
-	for _, host := range m.waiting[id] {
-		if m.blocked[host] {
-			delete(m.blocked, host)
-			m.offer(host)
+func (m *merger) pass(host int) {
+	m.next[host]++
+	m.offer(host)
+	for waiting := &m.waiting[host]; len(*waiting) > 0 && int((*waiting)[0].key) < m.next[host]; {
+		if woken := waiting.pop().host; m.blocked[woken] {
+			m.blocked[woken] = false
+			m.offer(woken)
 		}
 	}
-	delete(m.waiting, id)
 }
 
 func (m *merger) force() ID {
-	var heads byTime
-	for host := range m.blocked {
-		heads = append(heads, m.head(host))
+	for host, blocked := range m.blocked {
+		if blocked {
+			m.ready.push(m.head(host))
+		}
 	}
-	heap.Init(&heads)
-	delete(m.blocked, heads[0].Host)
-	heap.Push(&m.ready, heads[0])
-	return heads[0].ID
-}
-
-type byTime []Placed
-
-func (h byTime) Len() int      { return len(h) }
-func (h byTime) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h byTime) Less(i, j int) bool {
-	return cmp.Or(cmp.Compare(h[i].Time, h[j].Time), cmp.Compare(h[i].Host, h[j].Host)) < 0
-}
-
-func (h *byTime) Push(item any) {
-	placed, _ := item.(Placed)
-	*h = append(*h, placed)
-}
-
-func (h *byTime) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+	m.ready = m.ready[:1]
+	host := m.ready[0].host
+	m.blocked[host] = false
+	return ID{host, m.next[host]}
 }

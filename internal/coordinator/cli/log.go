@@ -2,12 +2,17 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
+	"encoding/json"
 	"fmt"
+	"io"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/retake-debugger/retake/internal/clocks"
 	"github.com/retake-debugger/retake/internal/coordinator/order"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -34,7 +39,10 @@ func logCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "log REC",
 		Short: "Show a recording's events, all hosts merged into one order",
-		Args:  takes(1, 1),
+		Long: `Show each event with its time, its name as HOST:N, and after an arrow the events that sent it a message.
+Causes come before their effects, whatever the hosts' own clocks said. No code runs.`,
+		Example: "  retake log rec\n  retake log rec --host node --messages\n  retake log rec --clocks | less",
+		Args:    takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			rec, err := recording.Read(args[0])
 			if err != nil {
@@ -45,13 +53,13 @@ func logCommand() *cobra.Command {
 					return err
 				}
 			}
-			events := mergedEvents(rec, only)
+			events, out := mergedEvents(rec, only, withClocks || asJSON), bufio.NewWriter(cmd.OutOrStdout())
 			if asJSON {
-				return printJSON(cmd, map[string]any{"hosts": loggedHosts(rec), "events": events})
+				err = printLogJSON(out, rec, events)
+			} else {
+				printLog(out, rec, events, withClocks, withMessages)
 			}
-			out := bufio.NewWriter(cmd.OutOrStdout())
-			printLog(out, rec, events, withClocks, withMessages)
-			return out.Flush()
+			return cmp.Or(err, out.Flush())
 		},
 	}
 	cmd.Flags().StringSliceVar(&only, "host", nil, "show only this `host` (may be repeated)")
@@ -69,37 +77,75 @@ func loggedHosts(rec *recording.Recording) []map[string]any {
 	return hosts
 }
 
-func mergedEvents(rec *recording.Recording, only []string) []loggedEvent {
-	events := []loggedEvent{}
-	for entry, clock := range order.Merge(rec.Logs).Clocks() {
-		if len(only) > 0 && !slices.Contains(only, entry.Log.Name) {
-			continue
-		}
-		event := loggedEvent{
-			Event: entry.Ref().String(), Host: entry.Log.Name, Time: entry.Event.Time, Kind: entry.Event.Kind, Cause: entry.Event.Cause,
-			Clock: map[string]int{}, Input: entry.Event.Input, Outputs: entry.Event.Outputs, entry: entry,
-		}
-		for index, count := range clock {
-			if count > 0 {
-				event.Clock[rec.Logs[index].Name] = count
+// mergedEvents yields one event at a time: a million full clocks would not fit in memory together.
+func mergedEvents(rec *recording.Recording, only []string, withClocks bool) iter.Seq[loggedEvent] {
+	merged := order.Merge(rec.Logs)
+	entries := merged.Clocks()
+	if !withClocks {
+		entries = func(yield func(*order.Entry, clocks.Vector) bool) {
+			for _, entry := range merged.Entries {
+				if !yield(entry, nil) {
+					return
+				}
 			}
 		}
-		for _, sender := range entry.Senders {
-			event.From = append(event.From, sender.Ref().String())
-		}
-		event.From = slices.Compact(event.From)
-		events = append(events, event)
 	}
-	return events
+	return func(yield func(loggedEvent) bool) {
+		for entry, clock := range entries {
+			if (len(only) == 0 || slices.Contains(only, entry.Log.Name)) && !yield(logged(rec, entry, clock)) {
+				return
+			}
+		}
+	}
 }
 
-func printLog(out *bufio.Writer, rec *recording.Recording, events []loggedEvent, withClocks, withMessages bool) {
-	width := 0
-	for _, event := range events {
-		width = max(width, len(event.Event))
+func logged(rec *recording.Recording, entry *order.Entry, clock clocks.Vector) loggedEvent {
+	event := loggedEvent{
+		Event: entry.Ref().String(), Host: entry.Log.Name, Time: entry.Event.Time, Kind: entry.Event.Kind, Cause: entry.Event.Cause,
+		Clock: map[string]int{}, Input: entry.Event.Input, Outputs: entry.Event.Outputs, entry: entry,
 	}
-	for _, event := range events {
-		fmt.Fprintf(out, "%9.3fs  %-*s  %s", (event.entry.Time-events[0].entry.Time)/1000, width, event.Event, plain(replay.Describe(event.entry.Event), 100))
+	for index, count := range clock {
+		if count > 0 {
+			event.Clock[rec.Logs[index].Name] = count
+		}
+	}
+	for _, sender := range entry.Senders {
+		event.From = append(event.From, sender.Ref().String())
+	}
+	event.From = slices.Compact(event.From)
+	return event
+}
+
+// printLogJSON writes one document, with a line for each event.
+func printLogJSON(out io.Writer, rec *recording.Recording, events iter.Seq[loggedEvent]) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	fmt.Fprint(out, `{"hosts":`)
+	if err := encoder.Encode(loggedHosts(rec)); err != nil {
+		return err
+	}
+	fmt.Fprint(out, `,"events":[`)
+	separator := "\n"
+	for event := range events {
+		fmt.Fprint(out, separator)
+		if err := encoder.Encode(event); err != nil {
+			return err
+		}
+		separator = ","
+	}
+	_, err := fmt.Fprintln(out, "]}")
+	return err
+}
+
+func printLog(out io.Writer, rec *recording.Recording, events iter.Seq[loggedEvent], withClocks, withMessages bool) {
+	width := 0
+	for _, log := range rec.Logs {
+		width = max(width, len(recording.Ref{Host: log.Name, Seq: len(log.Events)}.String()))
+	}
+	var first *order.Entry
+	for event := range events {
+		first = cmp.Or(first, event.entry)
+		fmt.Fprintf(out, "%9.3fs  %-*s  %s", (event.entry.Time-first.Time)/1000, width, event.Event, plain(replay.Describe(event.entry.Event), 100))
 		if len(event.From) > 0 {
 			fmt.Fprint(out, "  ← ", strings.Join(event.From, ", "))
 		}

@@ -16,7 +16,7 @@ type Order struct {
 	// Forced lists events that come before a sender, because the logs contradict each other.
 	Forced []*Entry
 
-	byHost [][]*Entry
+	byHost [][]Entry
 	events [][]clocks.Event
 	placed []clocks.Placed
 }
@@ -48,36 +48,33 @@ type Share struct {
 // Ref names the event.
 func (e *Entry) Ref() recording.Ref { return recording.Ref{Host: e.Log.Name, Seq: e.Event.Seq} }
 
-func (e *Entry) id() clocks.ID { return clocks.ID{Host: e.Host, Index: e.Event.Seq - 1} }
-
 // Merge orders the events of logs.
 func Merge(logs []*recording.Log) *Order {
-	o := &Order{byHost: make([][]*Entry, len(logs)), events: make([][]clocks.Event, len(logs))}
+	o := &Order{byHost: make([][]Entry, len(logs)), events: make([][]clocks.Event, len(logs))}
 	for host, log := range logs {
-		for _, event := range log.Events {
-			o.byHost[host] = append(o.byHost[host], &Entry{Host: host, Log: log, Event: event})
+		o.byHost[host] = make([]Entry, len(log.Events))
+		for i, event := range log.Events {
+			o.byHost[host][i] = Entry{Host: host, Log: log, Event: event}
 		}
 	}
-	o.Channels = link(o.byHost)
+	o.Channels = gather(o.byHost)
+	pairs := pairer{hosts: o.byHost, channels: o.Channels}
 	for host, entries := range o.byHost {
 		o.events[host] = make([]clocks.Event, len(entries))
-		for i, entry := range entries {
-			event := &o.events[host][i]
-			event.Time = entry.Event.Time
-			for _, sender := range entry.Senders {
-				event.After = append(event.After, sender.id())
-			}
+		for i := range entries {
+			o.events[host][i] = clocks.Event{Time: entries[i].Event.Time, After: pairs.receive(&entries[i])}
 		}
 	}
 	var forced []clocks.ID
 	o.placed, forced = clocks.Merge(o.events)
+	o.Entries = make([]*Entry, len(o.placed))
 	for index, placed := range o.placed {
-		entry := o.byHost[placed.Host][placed.Index]
+		entry := &o.byHost[placed.Host][placed.Index]
 		entry.Index, entry.Time = index, placed.Time
-		o.Entries = append(o.Entries, entry)
+		o.Entries[index] = entry
 	}
 	for _, id := range forced {
-		o.Forced = append(o.Forced, o.byHost[id.Host][id.Index])
+		o.Forced = append(o.Forced, &o.byHost[id.Host][id.Index])
 	}
 	return o
 }
@@ -86,7 +83,7 @@ func Merge(logs []*recording.Log) *Order {
 func (o *Order) Clocks() iter.Seq2[*Entry, clocks.Vector] {
 	return func(yield func(*Entry, clocks.Vector) bool) {
 		for id, clock := range clocks.Vectors(o.events, o.placed) {
-			if !yield(o.byHost[id.Host][id.Index], clock) {
+			if !yield(&o.byHost[id.Host][id.Index], clock) {
 				return
 			}
 		}
