@@ -46,7 +46,7 @@ bench: test-parts
 fuzz:
 	scripts/fuzz $(FUZZTIME) $(DIRS)
 
-dist:
+dist: build
 	scripts/dist $(PLATFORMS)
 
 linters: $(LINTERS)

@@ -72,17 +72,36 @@ func Read(path string) (*Recording, error) {
 		return nil, err
 	}
 	// A host joins the roster after its log is made, so in this order a live recording misses none.
-	roster, _ := readFile(r.files, rosterFile, maxText)
+	roster := readRoster(r.files)
 	names, err := r.readLogs()
 	if err != nil {
 		return nil, err
 	}
-	for line := range strings.Lines(string(roster)) {
-		if name, whole := strings.CutSuffix(line, "\n"); whole && !names[name] && CheckHostName(name) == nil {
+	for _, name := range roster {
+		if !names[name] {
 			r.Missing, names[name] = append(r.Missing, name), true
 		}
 	}
 	return r, nil
+}
+
+// HostNames lists the hosts of the recording at path without reading their logs, or none if it cannot.
+func HostNames(path string) []string {
+	files, err := openFiles(path)
+	if err != nil {
+		return nil
+	}
+	return readRoster(files)
+}
+
+func readRoster(files fs.FS) (names []string) {
+	roster, _ := readFile(files, rosterFile, maxText)
+	for line := range strings.Lines(string(roster)) {
+		if name, whole := strings.CutSuffix(line, "\n"); whole && CheckHostName(name) == nil {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 func (r *Recording) readLogs() (hostNames, error) {

@@ -16,7 +16,7 @@ var registered = []func() *cobra.Command{recordCommand, demoCommand, logCommand,
 
 func commands() (all []*cobra.Command) {
 	for _, build := range registered {
-		all = append(all, limited(build()))
+		all = append(all, completing(limited(build())))
 	}
 	slices.SortFunc(all, func(a, b *cobra.Command) int {
 		return slices.Index(helpOrder, a.Name()) - slices.Index(helpOrder, b.Name())

@@ -24,7 +24,8 @@ a wrong fix and the right one, and diffs the runs. It prints each command that i
 
 It needs Node, npm and Chromium (or Chrome; set CHROMIUM if it is not on PATH), and uses an
 embedded Redis where there is no redis-server.`,
-		Args: takes(0, 0),
+		Example: "  retake demo\n  retake demo -o kitchen --no-pause",
+		Args:    takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if options.Retake, err = os.Executable(); err != nil {
 				return fmt.Errorf("finding retake's own binary: %w", err)

@@ -19,8 +19,10 @@ func fetchCommand() *cobra.Command {
 	var nats natsFlag
 	var output string
 	cmd := &cobra.Command{
-		Use:     "fetch --nats URL [SESSION [-o DIR]]",
-		Short:   "Copy a session out of NATS, or list the sessions",
+		Use:   "fetch --nats URL [SESSION [-o DIR]]",
+		Short: "Copy a session out of NATS, or list the sessions",
+		Long: `Copy a session that "retake serve --nats" has collected into a folder, as it now stands.
+With no SESSION, list each session with its size and the time at which it last grew.`,
 		Example: "  retake fetch --nats nats://nats-1:4222\n  retake fetch --nats nats://nats-1:4222 checkout -o rec",
 		Args:    takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -35,6 +35,7 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		},
 	}
 	root.PersistentFlags().String("log-level", "warn", "how much retake says of its own work: trace, debug, info, warn, error or off")
+	_ = root.RegisterFlagCompletionFunc("log-level", oneOf("log-level")) // The flag is there.
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})

@@ -11,9 +11,10 @@ import (
 
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "version",
-		Short: "Print the version of retake and of the format that it writes",
-		Args:  takes(0, 0),
+		Use:     "version",
+		Short:   "Print the version of retake and of the format that it writes",
+		Example: "  retake version",
+		Args:    takes(0, 0),
 		Run: func(cmd *cobra.Command, _ []string) {
 			version := "(unknown)"
 			if info, known := debug.ReadBuildInfo(); known {
