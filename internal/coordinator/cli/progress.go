@@ -6,6 +6,9 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+
+	"github.com/retake-debugger/retake/internal/coordinator/replay"
 )
 
 // A progress is a bar that appears on a terminal once work has taken long enough to need one.
@@ -48,6 +51,26 @@ func (p *progress) clear() {
 		_ = p.bar.Clear()
 		p.bar, p.started = nil, time.Now()
 	}
+}
+
+// A clearing writer takes the bar off the screen before it writes.
+type clearing struct {
+	io.Writer
+	bar *progress
+}
+
+func (c clearing) Write(data []byte) (int, error) {
+	c.bar.clear()
+	return c.Writer.Write(data)
+}
+
+// showReplays gives a bar to every replay that a command starts.
+func showReplays(cmd *cobra.Command) *progress {
+	bar := newProgress(cmd.ErrOrStderr(), "replaying")
+	if isTerminal(bar.out) {
+		cmd.SetContext(replay.WithProgress(cmd.Context(), bar.until))
+	}
+	return bar
 }
 
 // until is report, for work that is over when done reaches total.

@@ -12,7 +12,7 @@ import (
 )
 
 func replayCommand() *cobra.Command {
-	options := replay.Options{NewHost: hosts.Plain}
+	options := replay.Options{NewHost: hosts.Plain, Parallel: true}
 	var expression string
 	var asJSON bool
 	cmd := &cobra.Command{
@@ -20,7 +20,8 @@ func replayCommand() *cobra.Command {
 		Short: "Run the recorded code again, and check it against the recording",
 		Long: `Run the recorded code again, and check it against the recording at every event.
 Exits 0 if every host did what it did then, a crash included, and 1 if one diverged.`,
-		Args: takes(1, 1),
+		Example: "  retake replay rec\n  retake replay rec --host tab-2 --assert 'total === 12'",
+		Args:    takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			rec, err := recording.Read(args[0])
 			if err != nil {
@@ -34,8 +35,8 @@ Exits 0 if every host did what it did then, a crash included, and 1 if one diver
 			if err != nil {
 				return err
 			}
-			if !asJSON {
-				options.Stdout, options.Stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
+			if bar := showReplays(cmd); !asJSON {
+				options.Stdout, options.Stderr = clearing{cmd.OutOrStdout(), bar}, clearing{cmd.ErrOrStderr(), bar}
 			}
 			run, err := replay.Execute(cmd.Context(), rec, options)
 			if err != nil {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
@@ -28,6 +29,9 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if slices.Contains([]string{"eval", "why", "path", "diff", "scrub"}, cmd.Name()) {
+				showReplays(cmd)
+			}
 			if name := logLevel(cmd); hclog.LevelFromString(name) == hclog.NoLevel {
 				return fmt.Errorf("%q is not a log level; use trace, debug, info, warn, error or off", name)
 			}

@@ -41,6 +41,7 @@ func (r *Run) runEdited(ctx context.Context) {
 		if w := r.worlds[entry.Host]; w != nil && !r.over {
 			r.runLogged(w, entry)
 		}
+		r.progress(ctx, entry)
 	}
 	horizon := cmp.Or(r.options.Horizon, DefaultHorizon)
 	r.runAdded(ctx, r.end()+float64(horizon)/float64(time.Millisecond))
@@ -84,14 +85,17 @@ func (r *Run) runLogged(w *world, entry *order.Entry) {
 		skip = host.Skipf(ruleEdit, "it was left out")
 	}
 	step := w.loggedStep(entry)
+	r.now = max(r.now, entry.Time)
 	step.Senders = senders
 	if input != nil && !bytes.Equal(input.Data, entry.Event.Input.Data) {
 		changed := *entry.Event
 		changed.Input = input
 		step.Event = &changed
 	}
-	w.perform(step, entry, skip)
-	w.askDue()
+	// A message that the host never saw changes nothing that it waits for, and shrink leaves out thousands.
+	if w.perform(step, entry, skip); skip == nil || entry.Event.Input == nil {
+		w.askDue()
+	}
 }
 
 // runAdded runs the new messages and timers that fall due up to a virtual time.

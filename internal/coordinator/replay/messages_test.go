@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -71,6 +72,29 @@ func TestADivergenceNamesHostEventExpectedAndActual(t *testing.T) {
 		t.Errorf("got %+v", report.Divergences)
 	}
 	wantPrinted(t, report, "", "a;")
+}
+
+func TestHostsSideBySidePrintAndReportInTheMergedOrder(t *testing.T) {
+	clientDone := make(chan struct{})
+	programs := asking(packet("client>server", "a"))
+	client, server := programs["client"], programs["server"]
+	programs["server"] = func(toy *toy, e *recording.Event) error {
+		if e.Kind == "read" {
+			<-clientDone // The client gets to its end before the server has answered it.
+		}
+		return server(toy, e)
+	}
+	programs["client"] = func(toy *toy, e *recording.Event) error {
+		if e.Kind == "timer" {
+			close(clientDone)
+		}
+		return client(toy, e)
+	}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	var shown strings.Builder
+	if report := execute(t, conversation(t), Options{Parallel: true, Stdout: &shown}, programs); !report.Faithful || shown.String() != "a;A;timer;" {
+		t.Errorf("got %q and %+v", shown.String(), report)
+	}
 }
 
 func TestRule10AChangedRequestAndItsResponseComeAtTheLoggedMoments(t *testing.T) {

@@ -22,6 +22,9 @@ type Options struct {
 	Edited bool
 	// Observer may be nil.
 	Observer Observer
+	// Parallel lets the hosts of an exact replay run side by side, unless it is observed or saved.
+	// What NewHost makes must then share nothing.
+	Parallel bool
 	// Stdout and Stderr, if set, get what the Node hosts print as they print it.
 	Stdout, Stderr io.Writer
 	// Save, if set, gets the run as a recording.

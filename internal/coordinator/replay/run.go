@@ -29,6 +29,7 @@ type Run struct {
 	now       float64 // virtual time, as in order.Entry
 	count     int
 	over      bool
+	parallel  bool
 }
 
 // Execute runs a recording to its end. A divergence or failure is in the report, and is no error.
@@ -45,10 +46,18 @@ func Execute(ctx context.Context, rec *recording.Recording, options Options) (*R
 	}
 	r.watchdog = watch(ctx, cmp.Or(options.EventLimit, DefaultEventLimit), cmp.Or(options.MemoryLimit, memoryLimit(ctx)))
 	defer r.watchdog.stop()
-	if options.Edited {
+	switch {
+	case options.Edited:
 		r.runEdited(ctx)
-	} else {
+	case options.Parallel && options.Observer == nil && options.Save == nil:
+		r.parallel = true
+		r.runParallel(ctx)
+		r.parallel = false
+	default:
 		r.runExact(ctx)
+	}
+	if entries := r.Order.Entries; len(entries) > 0 {
+		r.progress(ctx, entries[len(entries)-1])
 	}
 	if err := ctx.Err(); err != nil {
 		r.Close()
@@ -112,6 +121,7 @@ func (r *Run) runExact(ctx context.Context) {
 		}
 		r.steps[entry.Index] = step
 		w.perform(step, entry, nil)
+		r.progress(ctx, entry)
 	}
 }
 
@@ -127,7 +137,7 @@ func (r *Run) finishReport() {
 		if w == nil {
 			continue
 		}
-		report.Events += w.events
+		report.Events, r.Longest = report.Events+w.events, max(r.Longest, w.longest)
 		report.Hosts = append(report.Hosts, HostReport{
 			Name: w.log.Name, Kind: w.log.Kind, Events: w.events, Stdout: w.stdout.String(), Stderr: w.stderr.String(),
 		})

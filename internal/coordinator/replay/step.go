@@ -15,7 +15,6 @@ import (
 func (w *world) loggedStep(entry *order.Entry) *Step {
 	w.position, w.added = entry.Event.Seq, 0
 	w.skew = entry.Event.Time - entry.Time
-	w.run.now = max(w.run.now, entry.Time)
 	return &Step{Host: w.log.Name, Event: entry.Event}
 }
 
@@ -30,8 +29,10 @@ func (w *world) addedStep(event recording.Event, at float64) *Step {
 // perform runs a step, unless skip says why not. entry is nil for an added step.
 func (w *world) perform(step *Step, entry *order.Entry, skip error) {
 	r := w.run
-	step.Index = r.count
-	r.count++
+	if !r.parallel {
+		step.Index = r.count
+		r.count++
+	}
 	w.step, w.sent, w.time = step, nil, step.Event.Time
 	w.beginValues()
 	if r.options.Observer != nil {
@@ -55,8 +56,8 @@ func (w *world) runHost(event *recording.Event) (err error) {
 	started := time.Now()
 	w.run.watchdog.enter(w, started)
 	defer func() {
-		w.run.watchdog.leave()
-		w.run.Longest = max(w.run.Longest, time.Since(started))
+		w.run.watchdog.leave(w)
+		w.longest = max(w.longest, time.Since(started))
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("a fault in retake itself: %v\n%s", fault, debug.Stack())
 		}

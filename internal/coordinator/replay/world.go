@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/retake-debugger/retake/internal/host"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -38,6 +39,8 @@ type world struct {
 	lastMessage float64          // the virtual time of the latest added message
 
 	stdout, stderr strings.Builder
+	longest        time.Duration
+	held           []func() // what the step will publish, in a parallel run
 }
 
 func newWorld(run *Run, index int) *world {
@@ -95,7 +98,7 @@ func (w *world) keep(message recording.Message) {
 func (w *world) print(kept *strings.Builder, shown io.Writer, data []byte) {
 	kept.Write(data)
 	if shown != nil && w.log.Kind == recording.Node {
-		_, _ = shown.Write(data) // A closed pipe must not change the run.
+		w.publish(func() { _, _ = shown.Write(data) }) // A closed pipe must not change the run.
 	}
 }
 
@@ -104,7 +107,7 @@ func (w *world) Fail(failure host.Failure) {
 		return
 	}
 	failed := Failure{Host: w.log.Name, Event: w.step.Name(), Failure: failure}
-	w.run.Report.Failures = append(w.run.Report.Failures, failed)
+	w.publish(func() { w.run.Report.Failures = append(w.run.Report.Failures, failed) })
 	if observer := w.run.options.Observer; observer != nil {
 		observer.Failed(w.step, failed)
 	}
@@ -121,9 +124,10 @@ func (w *world) diverge(divergence Divergence) {
 		return
 	}
 	divergence.Host, divergence.Event = w.log.Name, w.step.Name()
-	w.run.Report.Divergences = append(w.run.Report.Divergences, divergence)
-	w.stopped = true
-	w.run.over = w.run.over || w.Edited()
+	w.publish(func() { w.run.Report.Divergences = append(w.run.Report.Divergences, divergence) })
+	if w.stopped = true; w.Edited() {
+		w.run.over = true
+	}
 }
 
 func (w *world) change(kind ChangeKind, rule int, message string) {

@@ -56,7 +56,7 @@ func (s *search) save(ctx context.Context, rec *recording.Recording, dir string,
 }
 
 func (s *search) verify(ctx context.Context, small *recording.Recording, result *Result) error {
-	run, err := replay.Execute(ctx, small, replay.Options{NewHost: hosts.Plain})
+	run, err := replay.Execute(ctx, small, replay.Options{NewHost: hosts.Plain, Parallel: true})
 	if err != nil {
 		return err
 	}

@@ -112,7 +112,7 @@ func analyse(ctx context.Context, rec *recording.Recording, options Options) (*s
 	var run *replay.Run
 	if options.Strategy == DeltaDebugging {
 		var err error
-		if run, err = replay.Execute(ctx, rec, replay.Options{NewHost: hosts.Plain}); err != nil {
+		if run, err = replay.Execute(ctx, rec, replay.Options{NewHost: hosts.Plain, Parallel: true}); err != nil {
 			return nil, nil, err
 		}
 		defer run.Close()

@@ -24,7 +24,7 @@ type Baseline struct {
 
 // NewBaseline replays the hosts named in only, or all. check may be nil.
 func NewBaseline(ctx context.Context, rec *recording.Recording, only []string, check *assertion.Assertion) (*Baseline, error) {
-	run, err := replay.Execute(ctx, rec, replay.Options{NewHost: hosts.Plain, Hosts: only})
+	run, err := replay.Execute(ctx, rec, replay.Options{NewHost: hosts.Plain, Hosts: only, Parallel: true})
 	if err != nil {
 		return nil, err
 	}
