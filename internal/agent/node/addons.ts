@@ -1,16 +1,25 @@
 // Logs the calls between the app and its native add-ons. shared/addons.ts says how.
 import { asPrototype, calls, cross, foreignOf, own, refresh } from './addon-objects.ts';
 import { codec, toBase64 } from './bytes.ts';
-import { optionalBinding, wrap } from './internals.ts';
+import { binding, optionalBinding, wrap } from './internals.ts';
 import { begin, log } from './link.ts';
-import { BINDINGS, CALLBACK, type Called, type CallingBack, callName, isObject, mapObjects } from './shared/addons.ts';
+import { BINDINGS, CALLBACK, type Called, type CallingBack, callName, isObject, isPlain, mapObjects } from './shared/addons.ts';
 import { bytesOf } from './shared/codec.ts';
 import type { Fn, Members } from './shared/types.ts';
 
 const { apply, construct, setPrototypeOf } = Reflect;
 /** The calls into add-ons that are running, innermost last. */
 const running: Called[] = [];
+const { enqueueMicrotask } = binding<{ enqueueMicrotask(job: () => void): void }>('task_queue');
 let lastCall = 0;
+let isInScope = false;
+
+type Filled = NonNullable<Called['filled']>;
+
+function fieldsOf(value: unknown): Map<string, unknown> {
+  const keys = isObject(value) && !foreignOf(value) && isPlain(value) ? Object.keys(value) : [];
+  return new Map(keys.map((key) => [key, Object.getOwnPropertyDescriptor(value, key)?.value]));
+}
 
 /** Logs a call. `action` gets the values as the add-on must have them. */
 function logCall(name: string, values: unknown[], action: (values: unknown[]) => unknown): unknown {
@@ -26,6 +35,7 @@ function logCall(name: string, values: unknown[], action: (values: unknown[]) =>
   };
   const given = values.map((value) => mapObjects(value, forAddon));
   const sums = buffers.map((buffer) => codec.sum(buffer));
+  const before = given.map(fieldsOf);
   let outcome: unknown;
   running.push(called);
   try {
@@ -36,6 +46,14 @@ function logCall(name: string, values: unknown[], action: (values: unknown[]) =>
   running.pop();
   called.buffers = buffers.map((buffer, i) => (codec.sum(buffer) === sums[i] ? (sums[i] as number) : toBase64(buffer)));
   called.changes = refresh(values);
+  called.filled = given.flatMap((value, i) =>
+    [...fieldsOf(value)].flatMap(([key, member]): Filled => {
+      if (before[i]?.has(key) && Object.is(before[i].get(key), member)) return [];
+      const [forApp, logged] = cross(member);
+      (values[i] as Members)[key] = forApp;
+      return [[i, key, logged]];
+    }),
+  );
   if (called.thrown) throw outcome;
   return outcome;
 }
@@ -52,12 +70,22 @@ calls.toAddon = ({ id, real, standIn }, receiver, args, newTarget) => {
   return result;
 };
 
+/** An add-on may call back several times before promise jobs run. That is all one event. */
+function beginUnlessInScope(name: number | string): void {
+  if (isInScope) return;
+  begin(CALLBACK, `#${name}`);
+  isInScope = true;
+  enqueueMicrotask(() => {
+    isInScope = false;
+  });
+}
+
 function callBack(callee: Fn, name: number | string, receiver: unknown, args: unknown[], constructs: boolean): unknown {
   const step = { callee: name, constructs } as CallingBack;
   const outer = running.at(-1);
   if (outer) outer.callbacks.push(step);
   else {
-    begin(CALLBACK, `#${name}`);
+    beginUnlessInScope(name);
     log.unfinishedValue(CALLBACK, step);
   }
   const [self, ...rest] = [receiver === globalThis ? undefined : receiver, ...args].map((value) => cross(value));

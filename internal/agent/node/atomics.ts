@@ -2,16 +2,21 @@
 import { codec } from './bytes.ts';
 import { after } from './internals.ts';
 import { begin, log } from './link.ts';
+import { logMemory, memoryChanges } from './memory.ts';
 import { ATOMICS } from './shared/ports.ts';
 
 const { then } = Promise.prototype;
 
 export function recordAtomics(): void {
-  for (const member of ATOMICS) after(Atomics, member, (_, _args, result) => log.value(`Atomics.${member}`, codec.encode(result)));
+  for (const member of ATOMICS) after(Atomics, member, (_, _args, result) => log.value(`Atomics.${member}`, [codec.encode(result), memoryChanges(member === 'wait')]));
   let lastWait = 0;
   after(Atomics, 'waitAsync', (_, _args, result) => {
     const { value } = result as { value: string | Promise<string> };
     const logged = log.value('Atomics.waitAsync', typeof value === 'string' ? value : ++lastWait);
-    if (typeof value !== 'string') then.call(value, (outcome) => begin('woken', `${logged}`, outcome));
+    if (typeof value === 'string') return;
+    then.call(value, (outcome) => {
+      begin('woken', `${logged}`, outcome);
+      logMemory();
+    });
   });
 }

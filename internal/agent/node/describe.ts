@@ -104,6 +104,7 @@ export function describeProcess(pipeDescriptor: number, workerArguments = 0): Pr
   const start = {
     process: { ...fields, argv: [process.argv0, ...process.argv.slice(1, process.argv.length - workerArguments)] },
     cwd: startFolder,
+    exposesGc: 'gc' in globalThis,
     env: environment(),
     answers: answers(),
     stdio: [0, 1, 2, pipeDescriptor].map((fd) => guessHandleType(fd)),

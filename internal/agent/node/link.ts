@@ -51,6 +51,8 @@ export const log = new Log(send);
 
 /** What to do just before an event is finished. */
 export const atEventEnd: (() => void)[] = [];
+/** What to do when the process may be about to end. */
+export const atLastChance: (() => void)[] = [];
 
 function finish(): void {
   if (log.isInEvent) for (const action of atEventEnd) action();
@@ -69,6 +71,7 @@ export function begin(kind: string, cause?: string, data?: unknown, input?: Inpu
 
 /** Sends everything, with the event in progress as it stands: the process may be about to end. */
 export function sendAll(): void {
+  if (log.isInEvent) for (const action of atLastChance) action();
   log.keep();
   log.flush();
 }

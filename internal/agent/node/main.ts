@@ -1,12 +1,14 @@
 // The preload. The rest of the agent is loaded only for a process that is to be recorded.
 import { settings } from './settings.ts';
+import { STARTED } from './shared/types.ts';
 
 function isLauncher(): boolean {
   const script = /([^/\\]+?)(?:-\d[\w.-]*?)?(?:\.[cm]?js)?$/.exec(process.argv[1] ?? '')?.[1];
   return script !== undefined && settings.launchers.includes(script);
 }
 
-if (!isLauncher()) {
+if (!(STARTED in process) && !isLauncher()) {
+  Object.defineProperty(process, STARTED, {});
   try {
     require('./start.ts');
   } catch (error) {

@@ -3,6 +3,7 @@ import { classNames, toBase64, toBytes } from './bytes.ts';
 import { reverseChannel } from './channels.ts';
 import { after, before, binding, optionalBinding, wrap } from './internals.ts';
 import { begin, contained, log } from './link.ts';
+import { logMemory, share } from './memory.ts';
 import { whenLoaded } from './modules.ts';
 import { HOST_OTHER, HOST_PORT, HOST_SHARED, newPair, newPort, noteReceived, noteSent, type Port, portChannel } from './shared/ports.ts';
 import { Writer } from './shared/serialize.ts';
@@ -13,12 +14,11 @@ import { notice } from './unsupported.ts';
 export interface Packet {
   data: Uint8Array;
   ports: Members[];
+  memories: SharedArrayBuffer[];
 }
 
 const KINDS =
   `Proxy Date NumberObject BooleanObject BigIntObject StringObject Map Set NativeError RegExp ArrayBuffer SharedArrayBuffer`.split(' ');
-/** Shared memory up to this size is taken for locks, which are read with Atomics. */
-const LARGEST_LOCK = 256;
 const DISPATCH = Symbol.for('nodejs.internal.kHybridDispatch');
 const ARRIVING_PORTS = Symbol.for('nodejs.internal.kCurrentlyReceivingPorts');
 const { apply, getPrototypeOf } = Reflect;
@@ -49,9 +49,9 @@ function isOpaque(value: object): boolean {
   return isMarked || classNames.has(getPrototypeOf(value));
 }
 
-/** Only a receiver logs what shared memory holds, since the sender's replay may not know it. */
 function pack(message: unknown, carried: unknown[], receiver?: Port): Packet {
   const found: Members[] = [];
+  const memories: SharedArrayBuffer[] = [];
   const writer = new Writer({
     kindOf,
     isQuiet: true,
@@ -65,14 +65,12 @@ function pack(message: unknown, carried: unknown[], receiver?: Port): Packet {
       if (isPort(value)) found.push(value);
       else if (size === undefined && receiver && !receiver.peer) notice(`a ${value.constructor.name} from another thread`);
       if (size === undefined) return;
-      if (size > LARGEST_LOCK) notice('reading memory that threads share, other than with Atomics,');
       writer.varint(size);
-      writer.varint(receiver ? size : 0);
-      if (receiver) writer.raw(new Uint8Array(value as ArrayBuffer));
+      memories.push(value as SharedArrayBuffer);
     },
   });
   writer.value([message, carried.filter(isPort)]);
-  return { data: writer.take(), ports: found };
+  return { data: writer.take(), ports: found, memories };
 }
 
 export function adopt(object: Members, port: Port): Port {
@@ -94,6 +92,7 @@ export const portOf = (object: Members) => ports.get(object) ?? adopt(object, ne
 /** Names the ports that have come in a packet, and returns it as the log holds it. */
 export function received(port: Port, packet: Packet): Uint8Array {
   noteReceived(port, packet.ports.length).forEach((arrived, index) => void adopt(packet.ports[index] as Members, arrived));
+  if (!port.peer) for (const memory of packet.memories) share(memory, true);
   return packet.data;
 }
 
@@ -104,6 +103,7 @@ function postMessage(original: Fn): Fn {
     const carried = Array.isArray(list) ? list : Array.isArray(list?.transfer) ? list.transfer : [];
     const packet = contained(() => pack(args[0], carried));
     if (packet && args.length > 0) args[0] = posting.prepare(port, args[0], packet);
+    for (const memory of packet?.memories ?? []) share(memory, false);
     const result = apply(original, this, args);
     if (!packet || port.isClosed) return result;
     log.output(port.sends, 'packet', packet.data);
@@ -126,6 +126,7 @@ function recordLibrary(io: Members): void {
           type: 'packet',
           data,
         });
+        logMemory();
       });
     }
     return apply(dispatch, this, args);
@@ -142,6 +143,7 @@ function recordLibrary(io: Members): void {
     const candidates = [owner, ...Reflect.ownKeys(owner).map((key) => owner[key])];
     const port = portOf(candidates.find(isPort) as Members);
     log.value('receive', result ? toBase64(received(port, pack((result as Members).message, [], port))) : null);
+    if (result) logMemory();
   });
   whenLoaded('worker_threads', (threads) => Object.assign(threads, { receiveMessageOnPort: io.receiveMessageOnPort }));
 }

@@ -23,6 +23,7 @@ import { recordStreams } from './streams.ts';
 import { recordTimers } from './timers.ts';
 import { recordTls } from './tls.ts';
 import { noticeUnsupported } from './unsupported.ts';
+import { recordWeak } from './weak.ts';
 import { beginWorker, greeting, recordWorkers } from './workers.ts';
 import { recordZlib } from './zlib.ts';
 
@@ -43,6 +44,7 @@ const parts = [
   recordZlib,
   recordAddons,
   recordAtomics,
+  recordWeak,
   recordPerformance,
   recordContexts,
   recordModules,

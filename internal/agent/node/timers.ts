@@ -1,7 +1,7 @@
 // Node keeps its timers in JavaScript lists, over one libuv timer. Logging that timer and the
 // loop's clock is enough to run the lists again.
 import { after, binding, requireBuiltin, wrap } from './internals.ts';
-import { atEventEnd, begin, log } from './link.ts';
+import { atEventEnd, atLastChance, begin, log } from './link.ts';
 
 interface TimersBinding {
   immediateInfo: Uint32Array;
@@ -34,6 +34,13 @@ export function recordTimers(): void {
   atEventEnd.push(() => {
     if (immediateNoted || timers.immediateInfo[0] === 0) return;
     immediateNoted = log.value('immediate', true);
+  });
+  // This tells an edited run that a timer which never fired was waiting in the recorded run too.
+  let lastDeadline = 0;
+  atLastChance.push(() => {
+    if (deadline === lastDeadline) return;
+    lastDeadline = deadline;
+    log.value('last deadline', deadline);
   });
   timers.setupTimers(
     function (this: unknown) {

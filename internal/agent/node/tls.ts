@@ -164,7 +164,6 @@ export function recordTls(): void {
   for (const key of [...CALLBACKS, symbols[ON_PSK] as symbol]) recordCallback(prototype, key);
   before(prototype, 'useUserBuffer', () => notice('TLS with the onread option'));
   after(tls, 'wrap', (_, [parent, context, isServer], handle) => {
-    if ('readBuffer' in (parent as object)) notice('TLS over a stream that is not a socket');
     connections.set(handle as object, {
       parent: parent as Members,
       isServer: Boolean(isServer),

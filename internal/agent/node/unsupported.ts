@@ -8,6 +8,7 @@ import { userPlace } from './stacks.ts';
 const UNSUPPORTED: Record<string, string> = {
   'http2.Http2Session.consume': 'HTTP/2',
   'inspector.Connection.dispatch': 'an inspector session',
+  'js_stream.JSStream.readBuffer': 'TLS over a stream that is not a socket',
   'wasi.WASI._setMemory': 'WASI',
   'heap_utils.createHeapSnapshotStream': 'a heap snapshot',
   'fs.FileHandle.readStart': 'a file handle read as a web stream',

@@ -1,8 +1,10 @@
 // Worker threads. Each gets the agent, and is a host of its own.
+import { observers } from './calls.ts';
 import { reverseChannel } from './channels.ts';
 import { withAgentInEnvironment } from './environment.ts';
 import { after, before, binding, prototypeOf, requireBuiltin } from './internals.ts';
 import { begin, log } from './link.ts';
+import { logMemory, memoryChanges } from './memory.ts';
 import { adopt, drain, objects, type Packet, portOf, posting, received } from './ports.ts';
 import { newPort, type Port } from './shared/ports.ts';
 import type { Fn, Members } from './shared/types.ts';
@@ -33,7 +35,10 @@ export const greeting = takeGreeting();
 export function beginWorker({ channel, packet }: Greeting): void {
   const port = adopt((worker.getEnvMessagePort as Fn)() as Members, newPort(reverseChannel(channel)));
   begin('main', undefined, undefined, { channel, type: 'packet', data: received(port, packet) });
+  logMemory();
 }
+
+observers['Worker.startThread'] = { ended: () => memoryChanges(true) };
 
 export function recordWorkers(): void {
   const Worker = worker.Worker as Fn;

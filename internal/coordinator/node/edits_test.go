@@ -68,8 +68,9 @@ func TestRule13WhatLiesOutsideTheRecordingIsInconclusive(t *testing.T) {
 	t.Parallel()
 	l := record(t, program(t, "console.log(1);\n"), nil, nodeOf(t, "22"), "main.js")
 	for source, want := range map[string]string{
-		"require('net').connect(9, '127.0.0.1')":   "127.0.0.1:9",
+		"require('net').connect(9, '127.0.0.1')":    "127.0.0.1:9",
 		"require('child_process').execSync('date')": "date",
+		"fetch('https://shop.invalid/')":            "--live shop.invalid:443",
 		"require('./absent')":                       "absent",
 	} {
 		result := l.try(map[string]string{"main.js": source})

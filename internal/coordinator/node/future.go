@@ -14,10 +14,10 @@ type future struct {
 	index map[[2]string][]*recording.Event
 }
 
-// next returns the first such event after the one numbered seq, or nil. An empty cause is any.
+// next returns the first such event after the one numbered seq, or nil. An empty kind or cause is any.
 func (f *future) next(kind, cause string, seq int) *recording.Event {
 	if f.index == nil {
-		f.index = map[[2]string][]*recording.Event{}
+		f.index = map[[2]string][]*recording.Event{{}: f.world.Log().Events}
 		for _, event := range f.world.Log().Events {
 			key := [2]string{event.Kind, ""}
 			f.index[key] = append(f.index[key], event)

@@ -15,6 +15,7 @@ import (
 	agent "github.com/retake-debugger/retake/internal/agent/node"
 	"github.com/retake-debugger/retake/internal/bundle"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
+	"github.com/retake-debugger/retake/internal/coordinator/node/outside"
 	"github.com/retake-debugger/retake/internal/host"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -50,16 +51,18 @@ type Host struct {
 	library *library
 	future  future
 	taken   taken
+	outside outside.Connections
 
-	run, due, accepts goja.Value // of bindings/main.ts
-	event             *recording.Event
-	thrown            *goja.Exception // the latest that reached the event loop
-	ended             bool
+	run, due, accepts, isAwaited goja.Value // of bindings/main.ts
+	event                        *recording.Event
+	thrown                       *goja.Exception // the latest that reached the event loop
+	ended                        bool
 }
 
 // New makes the host for world.Log(). tool may be nil.
 func New(world host.World, tool js.Tool) (*Host, error) {
 	h := &Host{world: world, future: future{world: world}}
+	h.outside.Allows = h.allowsLive
 	if err := json.Unmarshal(world.Log().Info, &h.info); err != nil {
 		return nil, fmt.Errorf("reading the description of the process: %w", err)
 	}
@@ -88,7 +91,7 @@ func (h *Host) loadBindings() error {
 	}
 	return h.realm.Try(func() {
 		exports := h.realm.Invoke(load, nil, h.natives()).ToObject(h.vm)
-		h.run, h.due, h.accepts = exports.Get("run"), exports.Get("due"), exports.Get("accepts")
+		h.run, h.due, h.accepts, h.isAwaited = exports.Get("run"), exports.Get("due"), exports.Get("accepts"), exports.Get("isAwaited")
 	})
 }
 
@@ -99,7 +102,7 @@ func (h *Host) Realm() *js.Realm { return h.realm }
 func (h *Host) Ended() bool { return h.ended }
 
 // Close implements host.Host.
-func (h *Host) Close() {}
+func (h *Host) Close() { h.outside.Close() }
 
 // Run implements host.Host.
 func (h *Host) Run(event *recording.Event) error {
@@ -107,6 +110,7 @@ func (h *Host) Run(event *recording.Event) error {
 		return host.ErrEnded
 	}
 	h.event = event
+	h.outside.Begin(event)
 	defer func() { h.event = nil }()
 	args := []goja.Value{h.vm.ToValue(event.Kind), h.vm.ToValue(event.Cause), h.text(event.Data), h.vm.ToValue(event.Time), h.vm.ToValue(event.Seq)}
 	if input := event.Input; input != nil {
@@ -145,11 +149,13 @@ func (h *Host) Due() *recording.Event {
 	}
 	var event *recording.Event
 	_ = json.Unmarshal([]byte(text.String()), &event) // It is JSON.stringify's.
-	return event
+	return h.nextAnswer(event)
 }
 
 // Accepts implements host.Host.
-func (h *Host) Accepts(channel string) bool {
-	answer, err := h.realm.Call(h.accepts, nil, h.vm.ToValue(channel))
+func (h *Host) Accepts(channel string) bool { return h.ask(h.accepts, channel) }
+
+func (h *Host) ask(question goja.Value, channel string) bool {
+	answer, err := h.realm.Call(question, nil, h.vm.ToValue(channel))
 	return err == nil && answer.ToBoolean()
 }

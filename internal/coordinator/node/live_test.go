@@ -156,7 +156,7 @@ func (l *live) replay() replay.Report {
 }
 
 // try replays with new content for some files. It also checks that the run, once saved, replays exactly.
-func (l *live) try(files map[string]string) *trial.Result {
+func (l *live) try(files map[string]string, allowed ...string) *trial.Result {
 	t := l.t
 	t.Helper()
 	change := edit.New(l.rec)
@@ -167,7 +167,7 @@ func (l *live) try(files map[string]string) *trial.Result {
 	check(t, err)
 	var result *trial.Result
 	saved := write(t, func(writer *recording.Writer) {
-		result, err = baseline.Try(t.Context(), change.Recording, replay.Options{Save: writer, EventLimit: time.Minute})
+		result, err = baseline.Try(t.Context(), change.Recording, replay.Options{Save: writer, EventLimit: time.Minute, Live: allowed})
 		check(t, err)
 	})
 	if len(result.Divergences) > 0 {

@@ -20,7 +20,7 @@ func TestPrograms(t *testing.T) {
 		t.Run(program.Name(), func(t *testing.T) {
 			t.Parallel()
 			eachNode(t, func(t *testing.T, node string) {
-				l := record(t, testdata(t, "programs"), nil, node, program.Name()).succeeded()
+				l := record(t, testdata(t, "programs"), nil, node, "--expose-gc", program.Name()).succeeded()
 				l.replay()
 				if report := execute(t, l.rec, replay.Options{Edited: true}); !report.Faithful {
 					t.Errorf("with no edit, the run changed: %+v %+v", report.Changes[:min(len(report.Changes), 5)], report.Divergences)

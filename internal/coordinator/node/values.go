@@ -55,3 +55,13 @@ func (h *Host) valueNames(c call) any {
 	}
 	return h.sortedArray(names)
 }
+
+func (h *Host) everyValue(c call) any {
+	var values []any
+	for _, event := range h.world.Log().Events {
+		for _, value := range event.Values[c.text(0)] {
+			values = append(values, string(value))
+		}
+	}
+	return h.vm.NewArray(values...)
+}

@@ -31,6 +31,9 @@ func (h *Host) worldNatives() natives {
 		"entropy":  func(c call) any { return h.newBuffer(world.Entropy(c.int(0))) },
 		"sum":      func(c call) any { return crc32.ChecksumIEEE(h.dataOf(c.Argument(0), "utf8")) },
 		"send":     h.send,
+		"opened":   func(c call) any { h.outside.Opened(c.text(0), c.text(1)); return nil },
+		"secure":   h.secure,
+		"every":    h.everyValue,
 		"next":     h.nextEvent,
 		"content":  h.fileContent,
 		"isEdited": func(c call) any { return h.file(c.int(0)).Edited },
@@ -65,6 +68,7 @@ func (h *Host) send(c call) any {
 	}
 	if len(message.Data) > 0 || (message.Type != recording.Bytes && message.Type != recording.Effect) {
 		h.world.Send(message)
+		h.outside.Sent(message)
 	}
 	return len(message.Data)
 }

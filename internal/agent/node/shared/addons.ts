@@ -51,6 +51,8 @@ export interface Called {
   /** For each buffer passed: what the call wrote into it, or else its checksum. */
   buffers?: (string | number)[];
   changes?: Changes;
+  /** What it set on the plain objects and arrays among its receiver and arguments. */
+  filled?: [argument: number, key: string, value: Crossing][];
   result?: Crossing;
   thrown?: Crossing;
 }

@@ -9,6 +9,10 @@ export const cryptoCalls: Record<string, Call | null> = {
   oneShotDigest: null,
   timingSafeEqual: null,
   secureBuffer: null,
+  // Loading `https` or `fetch` asks these, which an edit may be the first to do.
+  getHashes: { guess: ['md5', 'sha1', 'sha256', 'sha384', 'sha512'] },
+  getFipsCrypto: { guess: 0 },
+  'SecureContext.*': { guess: undefined },
   startLoadingCertificatesOffThread: { guess: undefined },
   getCachedAliases: null,
   getCachedMacAliases: null,

@@ -48,6 +48,9 @@ export function noteReceived(port: Port, count: number): Port[] {
   return Array.from({ length: count }, (_, index) => newPort(carriedChannel(reverseChannel(port.sends), packet, index)));
 }
 
+export const SHARED_MEMORY = 'shared memory';
+export type MemoryChange = [region: number, at: number, base64: string];
+
 /** The functions of Atomics whose results depend on other threads. */
 export const ATOMICS = ['load', 'wait', 'notify', 'add', 'sub', 'and', 'or', 'xor', 'exchange', 'compareExchange'];
 

@@ -1,5 +1,8 @@
 // The vocabulary that the agent and the replay host share. Nothing in shared/ may use Node's globals.
 
+/** Marks `process` once the agent has run, since the test runner preloads a second time. */
+export const STARTED = Symbol.for('retake.started');
+
 export type Fn = (this: unknown, ...args: unknown[]) => unknown;
 
 /** An object whose members are known only at run time, such as one of Node's internal bindings. */
@@ -33,6 +36,8 @@ export interface Start {
   /** The plain properties of `process`. */
   process: Record<string, Json>;
   cwd: string;
+  /** It has the global function `gc`. */
+  exposesGc: boolean;
   env: Record<string, string | undefined>;
   /** What some functions without arguments return, by `binding.function`. */
   answers: Record<string, Json>;

@@ -121,6 +121,7 @@ function answer(name: string, values: unknown[]): unknown {
     }
   }
   applyChanges(called.changes);
+  for (const [i, key, value] of called.filled ?? []) (values[i] as Members)[key] = decode(value);
   if (called.thrown) throw thrown ? thrown[0] : decode(called.thrown);
   return decode(called.result ?? world.unsupported('a call to a native add-on that did not return when it was recorded'));
 }
@@ -139,7 +140,9 @@ handlers[CALLBACK] = () => {
   const step = logged(CALLBACK) as CallingBack;
   const given = typeof step.callee === 'number' ? owned.get(step.callee) : { context: undefined };
   if (!given) return { rule: RULE_CLOSED, reason: 'the add-on was not given that callback' };
-  return void fromLoop(given.context, () => callBack(step));
+  return void fromLoop(given.context, () => {
+    for (let next: CallingBack | undefined = step; next; next = logged(CALLBACK)) callBack(next);
+  });
 };
 // Only the log can tell whether an add-on is still at work.
 keepers.push(() => standIns.size > 0 && world.next(CALLBACK, '', world.position()) !== undefined && 'a native add-on');

@@ -1,9 +1,10 @@
-// Each thread has its own copy of shared memory. What Atomics returned comes from the log.
-import { ATOMICS } from '../../../agent/node/shared/ports.ts';
+// What Atomics returned comes from the log.
+import { ATOMICS, type MemoryChange } from '../../../agent/node/shared/ports.ts';
 import type { Fn, Json } from '../../../agent/node/shared/types.ts';
 import { fromLoop } from './callbacks.ts';
 import { codec, logged, makeUp } from './log.ts';
 import { wait } from './loop.ts';
+import { applyChanges, followMemory } from './memory.ts';
 
 const atomics = Atomics as unknown as Record<string, Fn>;
 const NativePromise = Promise;
@@ -14,13 +15,16 @@ export function startAtomics(): void {
     const name = `Atomics.${member}`;
     const original = member === 'wait' ? () => 'timed-out' : (atomics[member] as Fn);
     atomics[member] = (...args) => {
-      const found = logged<Json>(name);
-      if (found === undefined) return codec.decode(makeUp(name, codec.encode(original(...args))));
-      const result = codec.decode(found);
-      if (member === 'wait' || member === 'notify') return result;
-      // The result is what the element held before.
-      (args[0] as unknown[])[args[1] as number] = result;
-      return original(...args);
+      const found = logged<[Json, MemoryChange[] | null]>(name);
+      if (found === undefined) return codec.decode(makeUp(name, [codec.encode(original(...args))])[0]);
+      const result = codec.decode(found[0]);
+      if (member !== 'wait' && member !== 'notify') {
+        // The result is what the element held before.
+        (args[0] as unknown[])[args[1] as number] = result;
+        original(...args);
+      }
+      applyChanges(found[1]);
+      return result;
     };
   }
   Object.defineProperty(atomics, 'waitAsync', { value: waitAsync, writable: true, configurable: true });
@@ -30,7 +34,7 @@ function waitAsync(): object {
   const found = logged<string | number>('Atomics.waitAsync') ?? makeUp('Atomics.waitAsync', 'timed-out');
   if (typeof found === 'string') return { async: false, value: found };
   const value = new NativePromise((resolve) => {
-    wait({ kind: 'woken', cause: `${found}`, isLogged: true, handle: waiter, run: ({ data }) => fromLoop(undefined, () => resolve(data)) });
+    wait({ kind: 'woken', cause: `${found}`, isLogged: true, handle: waiter, run: ({ data }) => followMemory() ?? fromLoop(undefined, () => resolve(data)) });
   });
   return { async: true, value };
 }

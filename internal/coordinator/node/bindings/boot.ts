@@ -1,7 +1,7 @@
 // Starts Node's library as its executable does.
 
 import { atomicsPrimordials } from '../../../agent/node/shared/ports.ts';
-import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import { type Fn, type Members, STARTED } from '../../../agent/node/shared/types.ts';
 import { startAtomics } from './atomics.ts';
 import { fromLoop, resumeAsyncIds } from './callbacks.ts';
 import { startCalls } from './calls.ts';
@@ -13,6 +13,7 @@ import { activeHandles, handlers } from './loop.ts';
 import { engine, world } from './native.ts';
 import { startLoop, startPerformance } from './performance.ts';
 import { binding, define, ignore, library, nothing, privateSymbol, provide, symbol } from './registry.ts';
+import { startWeak } from './weak.ts';
 import { greet } from './workers.ts';
 
 const primordials: Members = Object.create(null);
@@ -108,10 +109,12 @@ function startAtPreload(): void {
 }
 
 function startLogging(): undefined {
+  Object.defineProperty(library.process, STARTED, {});
   startCalls();
   startClocks();
   startPerformance();
   startAtomics();
+  startWeak();
   latePrimordials = Object.create(primordials, atomicsPrimordials());
   resumeAsyncIds();
   runtime.started = true;

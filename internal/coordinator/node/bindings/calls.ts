@@ -77,7 +77,8 @@ class Call {
   }
 
   private missing(): never {
-    makeUp(this.name, null);
+    // What a run that has gone astray prints is the best clue to why.
+    if (this.site.name.startsWith('fs.write')) this.model?.started?.(this.args, undefined, this.receiver);
     return world.unsupported(`the call ${this.name}, which the recorded run did not make`);
   }
 

@@ -13,6 +13,8 @@ export const runtime = {
   started: false,
   /** The wall time of the running event. */
   time: start.clocks.wall,
+  /** How many events have begun. */
+  count: 0,
   bufferPrototype: Uint8Array.prototype as object,
 };
 

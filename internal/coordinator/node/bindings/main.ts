@@ -10,7 +10,6 @@ import './modules.ts';
 import './children.ts';
 import './contextify.ts';
 import './crypto.ts';
-import './dns.ts';
 import './folders.ts';
 import './http.ts';
 import './modulewrap.ts';
@@ -29,6 +28,7 @@ import { deliver, receiverOf } from './ports.ts';
 import { isListenedFor, onMessage } from './sockets.ts';
 import { noteImmediates } from './timers.ts';
 
+export { isAwaited } from './streams.ts';
 export const accepts = (channel: string) => isListenedFor(channel) || receiverOf(channel) !== undefined;
 
 handlers.message = ({ input }) => (input?.channel.startsWith('port:') ? deliver(input) : onMessage(input as Input));
@@ -45,6 +45,7 @@ export function run(
 ): Skip | undefined {
   if (kind === 'fault') throw new Error(cause);
   runtime.time = time;
+  runtime.count++;
   beginEvent(kind);
   if (edited) {
     noteImmediates(seq);

@@ -17,12 +17,18 @@ interface World {
   entropy(size: number): ArrayBuffer;
   sum(data: Bytes | string): number;
   send(channel: string, type: string, data?: Bytes | string, encoding?: string): number;
-  /** The first logged event of a kind and cause after the one numbered `seq`. An empty cause is any. */
+  /** The first logged event of a kind and cause after the one numbered `seq`. An empty kind or cause is any. */
   next(kind: string, cause: string, seq: number): [seq: number, cause: string, data: string | undefined] | undefined;
   /** The names of all the log's values that start so. */
   names(prefix: string): string[];
   /** Those of one event that this run has not taken. */
   untaken(seq: number, prefix: string): string[];
+  /** All the log's values of a name. */
+  every(name: string): string[];
+  /** Tells outside.go of a connection, and of the HOST:PORT that the app asked for. */
+  opened(channel: string, name: string): void;
+  /** Says whether the connection is a real one, or else why its handshake failed. */
+  secure(channel: string, serverName: string, verifies: boolean, trusted: string): boolean | string;
   content(file: number): ArrayBuffer;
   isEdited(file: number): boolean;
   paths(): string[];

@@ -17,6 +17,7 @@ import { clone, cloneHooks, isOpaque, isShared, portHooks } from './clone.ts';
 import { Reader } from './deserialize.ts';
 import { edited, keep, logged, runtime, start, toBytes } from './log.ts';
 import { handlers, type Input, isReferenced, RULE_CLOSED, type Skip, setActive, setReferenced, wait } from './loop.ts';
+import { followMemory, share } from './memory.ts';
 import { world } from './native.ts';
 import { codedError, define, library, nothing, privateSymbol, symbol } from './registry.ts';
 import { makeWriter } from './serdes.ts';
@@ -93,7 +94,7 @@ function pack(message: unknown, carried: unknown[]): [Uint8Array, Members[]] {
     writeHost(value) {
       writer.varint(ends.has(value) ? HOST_PORT : isShared(value) ? HOST_SHARED : HOST_OTHER);
       if (ends.has(value)) found.push(value as Members);
-      else if (isShared(value)) for (const size of [(value as ArrayBuffer).byteLength, 0]) writer.varint(size);
+      else if (isShared(value)) writer.varint(share(value as SharedArrayBuffer).byteLength);
     },
     refuse: nothing as () => never,
   });
@@ -107,9 +108,7 @@ function unpack(data: Uint8Array): Opened {
     const kind = reader.varint();
     if (kind === HOST_PORT) return ports[ports.push(makePort()) - 1];
     if (kind === HOST_OTHER) return world.unsupported('a native object from another thread');
-    const shared = new SharedArrayBuffer(reader.varint());
-    new Uint8Array(shared).set(reader.raw(reader.varint()));
-    return shared;
+    return share(new SharedArrayBuffer(reader.varint()));
   });
   return [(reader.value() as unknown[])[0], ports];
 }
@@ -117,6 +116,7 @@ function unpack(data: Uint8Array): Opened {
 function take(object: Members, data: Uint8Array): Opened {
   const opened = ends.get(object)?.clones.shift()?.() ?? unpack(data);
   noteReceived(portOf(object), opened[1].length).forEach((port, index) => void name(opened[1][index] as Members, port));
+  followMemory();
   return opened;
 }
 

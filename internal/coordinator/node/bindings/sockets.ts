@@ -4,8 +4,9 @@ import type { Connecting, Listening } from '../../../agent/node/shared/streams.t
 import type { Members } from '../../../agent/node/shared/types.ts';
 import { callBack, complete, initAsync } from './callbacks.ts';
 import { models } from './calls.ts';
+import { isStandIn, nameOf } from './dns.ts';
 import { isClosed } from './handles.ts';
-import { edited, keep, logged, makeUp, recall, start } from './log.ts';
+import { edited, keep, logged, makeUp, parse, recall, start } from './log.ts';
 import { handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
 import { world } from './native.ts';
 import { binding, define, prototypeOf } from './registry.ts';
@@ -24,6 +25,7 @@ const isWildcard = (address: string) => address.startsWith('0.0.0.0:') || addres
 
 function listenerOf(channel: string): [address: string, handle: Members] | undefined {
   const { scheme, to } = splitChannel(channel);
+  if (isStandIn(to)) return undefined;
   const port = to.slice(to.lastIndexOf(':'));
   for (const entry of listeners) {
     const [address, handle] = entry;
@@ -54,12 +56,20 @@ export function onMessage(input: Input): Skip | undefined {
   return input.type === 'open' ? accept(listenerOf(input.channel)?.[0], input.channel) : receive(input, undefined);
 }
 
+/** A `listen` that an edit has only moved keeps its port, by which the log knows the server. */
+function addressFor(wanted: string): string {
+  if (!wanted.endsWith(':0')) return wanted;
+  const ip = wanted.slice(0, -1);
+  const recorded = world.every('listen').map((text) => (parse(text) as Listening).address);
+  return recorded.find((address) => address.startsWith(ip) && !listeners.has(address) && address !== wanted) ?? `${ip}${newPort()}`;
+}
+
 function listen(this: Members): number {
   const wanted = bound.get(this) ?? '';
   let listening = logged<Listening>('listen');
-  if (!listening) listening = makeUp('listen', { status: 0, address: wanted.replace(/:0$/, () => `:${newPort()}`) });
-  else if (edited && listening.status === 0 && wanted && !wanted.endsWith(':0') && wanted !== listening.address)
-    listening = keep('listen', { status: 0, address: wanted });
+  if (!listening) listening = makeUp('listen', { status: 0, address: addressFor(wanted) });
+  else if (edited && listening.status === 0 && wanted && (wanted.endsWith(':0') ? listeners.has(listening.address) : wanted !== listening.address))
+    listening = keep('listen', { status: 0, address: addressFor(wanted) });
   if (listening.status === 0) {
     listeners.set(listening.address, this);
     bound.set(this, listening.address);
@@ -91,7 +101,10 @@ function connect(handle: Members, request: object, name: string, newChannel: () 
 function connectTcp(this: Members, request: object, ip: string, port: number): number {
   const address = { '0.0.0.0': '127.0.0.1', '::': '::1' }[ip] ?? ip;
   const newChannel = () => `tcp:${hostPort({ address, port: newPort() })}>${hostPort({ address, port })}`;
-  return connect(this, request, `connect ${ip} ${port}`, newChannel, ip.startsWith('::ffff:'));
+  const status = connect(this, request, `connect ${ip} ${port}`, newChannel, ip.startsWith('::ffff:'));
+  const stream = streamOf(this);
+  if (edited && stream) world.opened(stream.sends, hostPort({ address: nameOf(address), port }));
+  return status;
 }
 
 function addressGetter(member: string, side: 'from' | 'to') {

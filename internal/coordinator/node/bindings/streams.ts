@@ -7,7 +7,7 @@ import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
 import { closeHandle } from './handles.ts';
 import { logged, runtime, start } from './log.ts';
-import { dueSources, handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
+import { activeHandles, dueSources, handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
 import { world } from './native.ts';
 import { binding, define, onConstruct, prototypeOf } from './registry.ts';
 
@@ -41,6 +41,8 @@ const userBuffers = new WeakMap<object, Uint8Array>();
 const behind = new Set<Stream>();
 
 export const streamOf = (handle: unknown) => streams.get(handle as object);
+/** Whether the process is kept running by a connection that sends on this channel. */
+export const isAwaited = (channel: string) => activeHandles().some((handle) => streamOf(handle)?.sends === channel);
 
 function setState(
   name: 'ReadBytesOrError' | 'ArrayBufferOffset' | 'BytesWritten' | 'LastWriteWasAsync' | 'LastWriteErr',

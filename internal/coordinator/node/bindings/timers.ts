@@ -23,6 +23,8 @@ let now = start.clocks.loop;
 /** The wall clock less the loop's. */
 let offset = start.clocks.wall - now;
 let deadline = 0;
+/** That of the timer which was still waiting when the recorded process ended. */
+let lastDeadline: number | undefined;
 /** The number of the logged event that will run the waiting immediates, if there is one. */
 let immediateSeq = 0;
 
@@ -92,6 +94,8 @@ dueSources.push(() => {
     if (list.expiry >= loggedDeadline - slack || deadline === loggedDeadline) return undefined;
     break;
   }
+  lastDeadline ??= Number(world.every('last deadline').at(-1));
+  if (deadline === lastDeadline && world.next('', '', world.position())) return undefined;
   const tick = Math.max(now, list.expiry);
   return { kind: 'timer', cause: `${list.msecs} ms`, data: [tick, tick], time: tick + offset };
 });

@@ -13,7 +13,7 @@ import {
   WRITES,
   WRITTEN,
 } from '../../../agent/node/shared/tls.ts';
-import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import type { Fn, Json, Members } from '../../../agent/node/shared/types.ts';
 import { type Context, contextOf, destroyAsync, fromLoop, initAsync, within } from './callbacks.ts';
 import { codec, edited, keep, logged, makeUp, recall, runtime } from './log.ts';
 import { dispatch, dueSources, handlers, RULE_CLOSED, setActive, wait } from './loop.ts';
@@ -25,6 +25,8 @@ interface Connection extends Side {
   parent: Members;
   /** How many of its calls are running. */
   depth: number;
+  /** If it goes to a real server, whose certificate outside.go has checked: what the library is told of the handshake. */
+  handshake?: Record<string, Json>;
 }
 
 const connections = new WeakMap<object, Connection>();
@@ -78,6 +80,25 @@ function catchUp(handle: Members, member: string): string | undefined {
   return channel;
 }
 
+interface ConnectOptions {
+  servername?: string;
+  host?: string;
+  rejectUnauthorized?: boolean;
+  ca?: unknown;
+}
+
+/** Lets a client's connection be taken to the real server. */
+function startClient(handle: Members, channel: string): void {
+  const socket = handle[symbol('owner_symbol') as never] as Members;
+  const key = Object.getOwnPropertySymbols(socket).find((each) => each.description === 'connect-options');
+  const { servername, host, rejectUnauthorized, ca } = (socket[key as symbol] ?? {}) as ConnectOptions;
+  const name = servername || host || 'localhost';
+  const isReal = world.secure(channel, name, rejectUnauthorized !== false, [ca ?? []].flat().join('\n'));
+  if (typeof isReal === 'string') world.unsupported(isReal);
+  const getPeerCertificate = { subject: { CN: name }, subjectaltname: `${/^[\d.]+$|:/.test(name) ? 'IP Address' : 'DNS'}:${name}` };
+  if (isReal) connectionOf(handle).handshake = { getPeerCertificate, getServername: name, getALPNNegotiatedProtocol: false };
+}
+
 function putOut(handle: Members, member: string, args: unknown[]): void {
   const stream = streamOf(handle);
   if (member !== 'shutdown') return void plain[member]?.apply(handle, args);
@@ -115,10 +136,12 @@ function followSteps(handle: Members, name: string): Exclude<Step, Callback> | u
   }
 }
 
-function estimate(member: string, name: string, isRequest: boolean): Exclude<Step, Callback> {
+function estimate(handle: Members, member: string, name: string, isRequest: boolean): Exclude<Step, Callback> {
   if (!edited) return makeUp(name, {});
   if (isRequest) return keep(name, { result: 0, waits: true });
   if (!/^(?:get|is|has|verify|export)/.test(member)) return keep(name, member.startsWith('read') ? { result: 0 } : {});
+  const { handshake } = connectionOf(handle);
+  if (handshake) return makeUp(name, { result: handshake[member] });
   return makeUp(
     name,
     recall<Exclude<Step, Callback>>(name) ?? world.unsupported(`a TLS handshake that the recorded run did not make (${name})`),
@@ -135,15 +158,19 @@ function act(handle: Members, member: string, channel: string | undefined): void
   destroyAsync(handle);
 }
 
+const overAStream = () => world.unsupported('TLS over a stream that is not a socket');
+
 function method(member: string): Fn {
   const completion = WRITES.includes(member) ? WRITTEN : member === 'shutdown' ? SHUT_DOWN : undefined;
   return function (...args) {
     const handle = this as Members;
     const channel = catchUp(handle, member);
     const name = callName(member, channel, connectionOf(handle));
+    if (member === 'start' && 'readBuffer' in connectionOf(handle).parent) overAStream();
+    if (edited && member === 'start' && channel) startClient(handle, channel);
     if (completion) putOut(handle, member, args);
     const found = followSteps(handle, name);
-    const { result, thrown, waits, error } = found ?? estimate(member, name, completion !== undefined);
+    const { result, thrown, waits, error } = found ?? estimate(handle, member, name, completion !== undefined);
     act(handle, member, channel);
     if (thrown) throw codec.decode(thrown);
     if (!completion) return decodeResult(result, codec);
@@ -167,11 +194,23 @@ define('tls_wrap', (target) => {
   prototype._consumed = true;
   prototype.useUserBuffer = () => world.unsupported('TLS with the onread option');
   target.wrap = (parent: Members, context: object, isServer: boolean) => {
-    if ('readBuffer' in parent) return world.unsupported('TLS over a stream that is not a socket');
     const handle = new (target.TLSWrap as new () => object)();
     initAsync(handle, 'TLSWRAP');
     connections.set(handle, { parent, isServer, context: codec.histories.get(context), depth: 0 });
     catchUp(handle as Members, 'wrap');
     return handle;
   };
+});
+
+// Some libraries make such a socket only to reach its class.
+define('js_stream', (target) => {
+  Object.assign(prototypeOf(target, 'JSStream'), {
+    readBuffer: overAStream,
+    readStart(this: Record<string, Fn>) {
+      return this.onreadstart?.();
+    },
+    readStop(this: Record<string, Fn>) {
+      return this.onreadstop?.();
+    },
+  });
 });

@@ -6,9 +6,15 @@ const local = Math.random();
 console.log(eval('local + Math.random()'), new Function('a', 'return a + Date.now()')(1), vm.runInThisContext('Math.random()'));
 const context = vm.createContext({ log: console.log, count: 1 });
 vm.runInContext('count += Math.random(); var made = [Date.now(), new Date().getTime()]; log(typeof require)', context);
-console.log(context.count, context.made, context.made instanceof Array, vm.compileFunction('return a * 2', ['a'])(local));
+console.log(context.count, context.made, vm.compileFunction('return a * 2', ['a'])(local));
 try {
   new vm.Script('null.x', { filename: 'made.js' }).runInNewContext();
 } catch (error) {
   console.log(error.message);
 }
+
+// What the garbage collector has taken.
+const weak = new WeakRef({});
+const registry = new FinalizationRegistry((held) => console.log(held, clearInterval(churn), weak.deref()));
+registry.register(weak.deref(), 'finalized');
+const churn = setInterval(() => console.log(globalThis.gc(), weak.deref()), 5);

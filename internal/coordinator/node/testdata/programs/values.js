@@ -17,9 +17,11 @@ const show = (...probes) => {
 const text = 'größe 😀 \ud800 end';
 for (const encoding of ['utf8', 'utf16le', 'latin1', 'ascii', 'base64', 'base64url', 'hex']) {
   const bytes = Buffer.from(text);
+  // Versions differ over what is not Latin-1 in base64.
+  const given = encoding.startsWith('base64') ? text.slice(0, 6) : text;
   const decoder = new StringDecoder(encoding);
   show(
-    () => [Buffer.from(text, encoding), bytes.toString(encoding, 1, 9), Buffer.byteLength(text, encoding), Buffer.alloc(5).write(text, encoding)],
+    () => [Buffer.from(given, encoding), bytes.toString(encoding, 1, 9), Buffer.byteLength(given, encoding), Buffer.alloc(5).write(given, encoding)],
     () => [...[...bytes].map((byte) => decoder.write(Buffer.of(byte))), decoder.end(Buffer.of(0xe2))],
     () => [bytes.indexOf('e', 0, encoding), bytes.lastIndexOf('ö', -1, encoding), Buffer.alloc(7, 'abcd', encoding)],
   );

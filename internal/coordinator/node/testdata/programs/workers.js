@@ -4,10 +4,12 @@ const { once } = require('node:events');
 
 if (isMainThread) {
   (async () => {
-    const worker = new Worker(__filename, { workerData: { seed: Math.random() } });
+    const shared = new Float64Array(new SharedArrayBuffer(1 << 20));
+    const worker = new Worker(__filename, { workerData: { seed: Math.random(), shared } });
+    shared[9000] = Math.random();
     const { port1, port2 } = new MessageChannel();
-    worker.postMessage({ port: port2, bytes: Uint8Array.of(1, 2) }, [port2]);
-    console.log(await once(port1, 'message'), await once(worker, 'exit'));
+    worker.postMessage({ port: port2, bytes: Buffer.from('pooled') }, [port2]);
+    console.log(await once(port1, 'message'), await once(worker, 'exit'), shared[1]);
     const failing = new Worker('setTimeout(() => { throw new RangeError(`${Math.random()}`); })', { eval: true });
     console.log((await once(failing, 'error'))[0].message);
     const endless = new Worker('setInterval(() => {}, 1000); require("node:worker_threads").parentPort.postMessage(1)', { eval: true });
@@ -16,7 +18,8 @@ if (isMainThread) {
   })();
 } else {
   parentPort.once('message', ({ port, bytes }) => {
-    console.log('printed by a worker');
+    workerData.shared[1] = Math.random();
+    console.log('printed by a worker', workerData.shared[9000]);
     port.postMessage(new Map([[workerData.seed, [bytes, Math.random(), Date.now()]]]));
     port.close();
   });

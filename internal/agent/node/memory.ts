@@ -1,0 +1,57 @@
+// Memory that threads share. What others have written there is logged wherever this thread may learn of it:
+// at an operation of Atomics, at a message, and when a worker ends.
+import { toBase64 } from './bytes.ts';
+import { binding } from './internals.ts';
+import { log } from './link.ts';
+import { type MemoryChange, SHARED_MEMORY } from './shared/ports.ts';
+
+interface Region {
+  memory: WeakRef<SharedArrayBuffer>;
+  /** What the log says that it holds. */
+  known: Uint8Array;
+  /** A large region of this thread's own is looked at only when the thread has waited for another. */
+  isWatched: boolean;
+}
+
+const LARGEST_WATCHED = 1 << 16;
+const SMALLEST_CHANGE = 256;
+const { compare } = binding<{ compare(a: Uint8Array, b: Uint8Array): number }>('buffer');
+const { deref } = WeakRef.prototype;
+const regions = new Map<number, Region>();
+const seen = new WeakSet<object>();
+let count = 0;
+
+/** Gives the next number to memory that this thread has sent to another, or has got from one. */
+export function share(memory: SharedArrayBuffer, isReceived: boolean): void {
+  if (seen.has(memory)) return;
+  seen.add(memory);
+  const known = new Uint8Array(memory.byteLength);
+  if (!isReceived) known.set(new Uint8Array(memory));
+  regions.set(count++, { memory: new WeakRef(memory), known, isWatched: isReceived || known.length <= LARGEST_WATCHED });
+}
+
+function findChanges(region: number, now: Uint8Array, known: Uint8Array, found: MemoryChange[]): void {
+  if (compare(now, known) === 0) return;
+  if (now.length <= SMALLEST_CHANGE) {
+    known.set(now);
+    found.push([region, known.byteOffset, toBase64(known)]);
+    return;
+  }
+  const half = now.length >>> 1;
+  findChanges(region, now.subarray(0, half), known.subarray(0, half), found);
+  findChanges(region, now.subarray(half), known.subarray(half), found);
+}
+
+export function memoryChanges(hasWaited: boolean): MemoryChange[] | undefined {
+  const found: MemoryChange[] = [];
+  for (const [region, { memory, known, isWatched }] of regions) {
+    const now = deref.call(memory) as SharedArrayBuffer | undefined;
+    if (!now) regions.delete(region);
+    else if (isWatched || hasWaited) findChanges(region, new Uint8Array(now, 0, known.length), known, found);
+  }
+  return found.length > 0 ? found : undefined;
+}
+
+export function logMemory(): void {
+  log.value(SHARED_MEMORY, memoryChanges(true) ?? null);
+}
