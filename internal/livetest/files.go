@@ -51,7 +51,7 @@ func Record(t testing.TB, dir string, command ...string) (string, Result) {
 	return rec, Run(t, dir, append([]string{"record", "-o", rec, "--"}, command...)...)
 }
 
-// Packages returns the folder of the npm packages in testdata/package.json.
+// Packages returns the folder that holds what testdata/package.json names.
 func Packages(t testing.TB) string {
 	t.Helper()
 	dir := filepath.Join(Root(), "internal", "livetest", "testdata", "node_modules")
