@@ -8,6 +8,7 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/crashpath"
 	"github.com/retake-debugger/retake/internal/coordinator/debug"
 	"github.com/retake-debugger/retake/internal/coordinator/provenance"
+	"github.com/retake-debugger/retake/internal/coordinator/replay"
 )
 
 // mostNodes is about as many as a person can take in.
@@ -79,7 +80,7 @@ func describeStep(step provenance.Step) protocol.StoryStep {
 }
 
 func describeAnswer(answer *provenance.Answer) protocol.Graph {
-	graph := protocol.Graph{Root: answer.Root, Total: answer.Total, Notes: answer.Notes}
+	graph := protocol.Graph{Root: answer.Root, Total: answer.Total, Notes: answer.Notes, Doubt: doubt(answer.Divergences)}
 	for _, node := range answer.Nodes {
 		graph.Nodes = append(graph.Nodes, describeNode(node))
 	}
@@ -89,10 +90,14 @@ func describeAnswer(answer *provenance.Answer) protocol.Graph {
 	for _, step := range answer.Story {
 		graph.Story = append(graph.Story, describeStep(step))
 	}
-	if len(answer.Divergences) > 0 {
-		graph.Notes = append(graph.Notes, "the traced replay diverged at "+answer.Divergences[0].Event+", so this answer is in doubt")
-	}
 	return graph
+}
+
+func doubt(divergences []replay.Divergence) string {
+	if len(divergences) == 0 {
+		return ""
+	}
+	return "this may be wrong, since the traced replay diverged at " + divergences[0].Event + ": " + divergences[0].Message
 }
 
 func (s *Server) path(ctx context.Context, params protocol.PathParams) (protocol.Path, error) {
@@ -112,7 +117,7 @@ func describePath(found *crashpath.Path) protocol.Path {
 	stepAt := func(node provenance.Node, label, text string) protocol.PathStep {
 		return protocol.PathStep{Label: label, Event: node.Event, File: node.File, Line: node.Line, Hit: node.Hit, Text: text}
 	}
-	path := protocol.Path{Complete: found.Complete, Object: found.Object}
+	path := protocol.Path{Complete: found.Complete, Object: found.Object, Doubt: doubt(found.Divergences)}
 	for _, step := range found.Steps {
 		path.Steps = append(path.Steps, stepAt(step.Node, string(step.Label), step.Text()))
 	}

@@ -36,6 +36,7 @@ func (s *Server) diff(ctx context.Context, params protocol.RunParams) (none prot
 // describeDiff leaves out what differs only inside libraries, or only by clocks and the like,
 // unless that is where the runs part.
 func describeDiff(report *diff.Report) (described protocol.Differences) {
+	described.Doubt = doubt(report.Divergences)
 	if report.First != nil {
 		described.Statements = append(described.Statements, describeDifference(report.First))
 	}

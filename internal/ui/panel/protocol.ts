@@ -112,6 +112,7 @@ export interface Difference {
 export interface Differences {
   statements: Difference[];
   endings: Ending[];
+  doubt?: string;
 }
 export interface Divergence {
   event: string;
@@ -215,6 +216,7 @@ export interface Graph {
   story: StoryStep[];
   total: number;
   notes: string[];
+  doubt?: string;
 }
 export interface Greeting {
   protocol: number;
@@ -348,6 +350,7 @@ export interface Path {
   object: string;
   steps: PathStep[];
   listeners: PathStep[];
+  doubt?: string;
 }
 export interface PathParams {
   run: string;

@@ -79,6 +79,8 @@ type Differences struct {
 	// Statements starts with the one at which the runs part.
 	Statements []Difference `json:"statements"`
 	Endings    []Ending     `json:"endings"`
+	// Doubt is as in a Graph.
+	Doubt string `json:"doubt,omitzero"`
 }
 
 // A Difference is a statement that went otherwise. A run that did not run it has no side.

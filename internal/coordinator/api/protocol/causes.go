@@ -42,6 +42,8 @@ type Graph struct {
 	// Total counts the nodes that there were before any was folded.
 	Total int      `json:"total"`
 	Notes []string `json:"notes"`
+	// Doubt says why the answer may be wrong: the replay that it comes from diverged.
+	Doubt string `json:"doubt,omitzero"`
 }
 
 // A Node is a value as one statement made it.
@@ -95,6 +97,8 @@ type Path struct {
 	// Listeners are the callbacks that were waiting between the start and the crash, where each was set.
 	// Their label is ran or idle.
 	Listeners []PathStep `json:"listeners"`
+	// Doubt is as in a Graph.
+	Doubt string `json:"doubt,omitzero"`
 }
 
 // A PathStep is one step of a Path. In field mode it has no event.

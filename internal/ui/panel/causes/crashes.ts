@@ -39,7 +39,7 @@ const traced = new Signal({ excluded: new Set<number>(), slice: new Set<number>(
 effect(() => {
   const { process, calls = [] } = source.get() ?? {};
   const one = calls.find(({ frame }) => frame === chosen.get());
-  const legend = one ? 'Grey: cannot have run in this call' : process ? 'Grey: cannot have run' : 'Not traced';
+  const legend = one ? 'Grey lines cannot have run in this call' : process ? 'Grey lines cannot have run' : 'Not traced';
   const excluded = new Set([...(process?.excluded ?? []), ...(one?.excluded ?? [])]);
   traced.set({ excluded, slice: new Set((one ?? process)?.slice), legend });
 });
@@ -106,7 +106,7 @@ function sourceColumn(): HTMLElement {
   const line = computed(() => (source.get()?.file === file.get() ? spot.get()?.line : undefined));
   effect(() => line.get() && code.reveal(line.get() ?? 1));
   const legend = () => [
-    traced.get().slice.size > 0 && [h('span.sliced'), 'May bear on the crash ·'],
+    traced.get().slice.size > 0 && [h('span.sliced'), h('span', {}, 'May bear on the crash')],
     h('span.legend', {}, traced.get().legend),
   ];
   const title = live(h('b.words'), () => source.get()?.file);

@@ -7,7 +7,7 @@ import { effect, type Readable, Signal } from '../lib/signal.ts';
 import type { Edge, Graph, Node } from '../protocol.ts';
 import { hostOf, place } from '../state/place.ts';
 import { answer, pruned, remaining, selectedNode } from '../state/why.ts';
-import { bar, column, hostColour, placeText, spacer } from '../views/parts.ts';
+import { bar, caution, column, hostColour, placeText, spacer } from '../views/parts.ts';
 import { CARD_HEIGHT, type Layout, layOut, route } from './layout.ts';
 import { follow, nodeWords, noQuestion, selectNode, subject, whyOptions } from './story.ts';
 
@@ -117,5 +117,6 @@ export function graphView(visible: Readable<boolean>): HTMLElement {
   new ResizeObserver(() => room.set(area.clientWidth)).observe(area);
   live(area, () => visible.get() && answer.show((graph) => diagram(pictureOf(remaining(graph)), room.get()), noQuestion()));
   const all = checkbox('All causes', showAll, 'Show every cause, not only the story');
-  return column(bar(live(h('span.group.shrinks'), subject), spacer(), all, whyOptions()), area);
+  const doubt = live(h('div'), () => caution(answer.get()?.doubt));
+  return column(bar(live(h('span.group.shrinks'), subject), spacer(), all, whyOptions()), doubt, area);
 }

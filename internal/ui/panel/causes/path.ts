@@ -7,7 +7,7 @@ import { place } from '../state/place.ts';
 import { aboutRun } from '../state/runs.ts';
 import { visit } from '../state/why.ts';
 import { chosenFailure } from '../views/banner.ts';
-import { badge, eventChip, note, placeText, walkable } from '../views/parts.ts';
+import { badge, caution, eventChip, note, placeText, walkable } from '../views/parts.ts';
 
 /** The steps of a crash path, indented by the depth of calls, and then its listeners. */
 export function pathSteps({ object, steps, listeners }: Path, current: PathStep | undefined, choose: (step: PathStep) => void): Child {
@@ -44,6 +44,7 @@ export function pathView(visible: Readable<boolean>): HTMLElement {
     place.view.set('source');
   };
   const render = (found: Path) => [
+    caution(found.doubt),
     pathSteps(found, current.get(), choose),
     note(!found.complete && 'The path does not reach back to where the object was made. ', 'The up and down arrows walk it.'),
   ];

@@ -7,7 +7,7 @@ import { failures } from '../state/pause.ts';
 import { hostOf, place } from '../state/place.ts';
 import { sentence } from '../state/resource.ts';
 import { answer, ask, followControl, pruned, question, remaining, selectedNode, unfolded, visit } from '../state/why.ts';
-import { bar, column, eventChip, hostColour, note, placeText, spacer, walkable } from '../views/parts.ts';
+import { bar, caution, column, eventChip, hostColour, note, placeText, spacer, walkable } from '../views/parts.ts';
 
 export function selectNode(node: Node): void {
   selectedNode.set(node.id);
@@ -71,7 +71,7 @@ function step(node: StoryStep, at: number, story: StoryStep[]): HTMLElement {
 function story(graph: Graph): Child {
   const nodes = remaining(graph).story;
   const notes = graph.notes.map((text) => note(sentence(text)));
-  return nodes.length > 0 ? [h('ol.story', {}, nodes.map(step)), notes] : [empty('Nothing in the run leads to it'), notes];
+  return [caution(graph.doubt), nodes.length > 0 ? h('ol.story', {}, nodes.map(step)) : empty('Nothing in the run leads to it'), notes];
 }
 
 export function storyView(): HTMLElement {

@@ -32,6 +32,10 @@ function relined(old: Line[], text: string): Line[] {
   });
 }
 
+function widthOf(text: string): number {
+  return text.length + (TAB_SIZE - 1) * (text.split('\t').length - 1);
+}
+
 function tokens({ text, spans }: Line, column = 0): Child {
   let start = 0;
   return [...spans, { length: text.length, kind: '' }].map(({ length, kind }) => {
@@ -54,7 +58,8 @@ export class Code {
         const line = lines[at] as Line;
         const { classes = '', gutter, remark, column } = dress(at + 1, line.text);
         const margin = h('span.gutter', {}, h('span.line-number', {}, String(at + 1)), gutter);
-        return h(`div.line.${classes}`, { 'data-line': at + 1 }, margin, h('code', {}, tokens(line, column)), remark);
+        const after = remark && h('span.remark', { style: `--length: ${widthOf(line.text)}` }, remark);
+        return h(`div.line.${classes}`, { 'data-line': at + 1 }, margin, h('code', {}, tokens(line, column)), after);
       };
       return { count: lines.length, render };
     });
@@ -64,7 +69,7 @@ export class Code {
       const lines = relined(this.lines.peek(), text);
       this.lines.set(lines);
       // Rows come and go, so the sheet cannot take its width from them.
-      const widest = lines.reduce((most, { text }) => Math.max(most, text.length + (TAB_SIZE - 1) * (text.split('\t').length - 1)), 0);
+      const widest = lines.reduce((most, { text }) => Math.max(most, widthOf(text)), 0);
       this.list.sheet.style.setProperty('--columns', String(widest));
       // Without colours the text still reads, so a failure to get them is not shown.
       if (text && status.get() === 'open') this.#colour(file, text, lines, superseded).catch(() => {});

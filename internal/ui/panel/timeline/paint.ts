@@ -57,7 +57,7 @@ function paintRuler(pen: Pen, { axis, order, width, colour }: Scene, height: num
   for (
     let index = axis.indexAt(0);
     index < order.length && axis.x(index) < width - 50;
-    index = axis.indexAt(axis.x(index) + TICK_SPACING)
+    index = Math.max(index + 1, axis.indexAt(axis.x(index) + TICK_SPACING))
   ) {
     const x = Math.round(axis.x(index));
     pen.fillStyle = colour('line-soft');

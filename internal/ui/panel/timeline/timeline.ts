@@ -2,6 +2,7 @@ import { fill, h, iconButton, live } from '../lib/dom.ts';
 import { clamp, lowerBound, seconds } from '../lib/format.ts';
 import { toggle } from '../lib/layout.ts';
 import { effect, remembered, Signal, untracked } from '../lib/signal.ts';
+import type { Order } from '../state/order.ts';
 import { failures, goTo } from '../state/pause.ts';
 import { hiddenHosts, matches, order, rowOf, runId, selectedIndex } from '../state/runs.ts';
 import { theme } from '../state/theme.ts';
@@ -17,10 +18,19 @@ const range = new Signal<Range>(undefined);
 const toScale = remembered('timeline.toScale', false);
 const width = new Signal(0);
 const laneHeight = new Signal(0);
-const places = new Signal<Float64Array>(new Float64Array());
 const hovered = new Signal<{ index: number; x: number; y: number } | undefined>(undefined);
 
-const axis = () => new Axis(places.get(), range.get(), width.get());
+let laidOut: { events?: Order; scaled?: boolean; places: Float64Array } = { places: new Float64Array() };
+
+/** Worked out when it is read, not in an effect, so that a drawing never has one run's events and another's places. */
+function places(): Float64Array {
+  const [events, scaled] = [order.get(), toScale.get()];
+  if (events !== laidOut.events || scaled !== laidOut.scaled)
+    laidOut = { events, scaled, places: spread(events ?? { times: [], links: [] }, scaled) };
+  return laidOut.places;
+}
+
+const axis = () => new Axis(places(), range.get(), width.get());
 const zoom = (factor: number, x = clamp(axis().x(selectedIndex.get()), 0, width.get())) => range.set(axis().zoomed(factor, x));
 
 function middles(): (number | undefined)[] {
@@ -175,7 +185,6 @@ export function timeline(): HTMLElement {
     found.set(indexes && byLane);
   });
   effect(() => element.style.setProperty('--lane', `${laneHeight.get()}px`));
-  effect(() => places.set(spread(order.get() ?? { times: [], links: [] }, toScale.get())));
   effect(() => {
     runId.get();
     toScale.get();

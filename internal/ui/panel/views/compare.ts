@@ -1,6 +1,6 @@
 // An edited or shrunk run beside the one that it was made from.
 
-import { button, type Child, h, link, live, onlyIf, section } from '../lib/dom.ts';
+import { button, type Child, empty, h, link, live, onlyIf, section } from '../lib/dom.ts';
 import { counted } from '../lib/format.ts';
 import { icon } from '../lib/icons.ts';
 import { computed, type Readable, Signal } from '../lib/signal.ts';
@@ -12,7 +12,7 @@ import { aboutRun, run, runs } from '../state/runs.ts';
 import { visit } from '../state/why.ts';
 import { pageFrame } from './frame.ts';
 import { hostChooser } from './page.ts';
-import { badge, eventChip, note, placeText, spacer, toneOf } from './parts.ts';
+import { badge, caution, eventChip, note, placeText, spacer, toneOf } from './parts.ts';
 
 const ROWS_AT_ONCE = 200;
 
@@ -46,12 +46,16 @@ function verdict(hasPatch: boolean): Child {
 }
 
 function outcome(id: string, failures: Failure[]): Child {
-  const events = runs.get()?.find((other) => other.id === id)?.events ?? 0;
+  const { events = 0, origin } = runs.get()?.find((other) => other.id === id) ?? {};
+  const clean =
+    origin?.verdict === 'inconclusive'
+      ? h('div.outcome.plain', {}, 'No failure, as far as it got')
+      : h('div.outcome.good', {}, icon('check'), 'No failure');
   const failure = ({ message, file, line }: Failure) =>
     h('div.outcome.bad', {}, icon('failure'), h('span', {}, message, ' ', placeText(file, line)));
   return [
     h('div.group', {}, h('b.words', {}, id), h('span.dim', {}, counted(events, 'event'))),
-    failures.length > 0 ? failures.slice(0, 3).map(failure) : h('div.outcome.good', {}, icon('check'), 'No failure'),
+    failures.length > 0 ? failures.slice(0, 3).map(failure) : clean,
   ];
 }
 
@@ -98,11 +102,12 @@ function endingRow({ kind, host, name, before, after }: Ending): HTMLElement {
   return contrast([eventChip(host), badge(kind), h('span.words.mono', { title: name }, name)], before, after);
 }
 
-function differences({ statements, endings }: Differences): Child {
+function differences({ statements, endings, doubt }: Differences): Child {
   const [first, ...later] = statements;
   const following = section(`What follows: ${counted(later.length, 'line')}`, later.map(differenceRow));
   following.removeAttribute('open');
   return [
+    caution(doubt),
     first && section('Where the runs part', differenceRow(first)),
     later.length > 0 && following,
     endings.length > 0 && section('What ends differently', endings.map(endingRow)),
@@ -130,7 +135,8 @@ function pages(wanted: () => boolean): HTMLElement {
       return wanted() && run && tab ? call('page', { run, host: tab }, superseded) : undefined;
     });
     const frame = pageFrame(side ? 'The page after the change' : 'The page before the change', () => page.get());
-    return [onlyIf(() => page.get(), frame), live(h('div'), () => !page.get() && page.absence())];
+    const unopened = () => empty(`${host.get()} never opened`);
+    return [onlyIf(() => page.get()?.event, frame), live(h('div'), () => !page.get()?.event && page.show(unopened))];
   });
   const element = section('Pages at the end', sides(frames[0], frames[1], 'pages'));
   element.firstElementChild?.append(control);

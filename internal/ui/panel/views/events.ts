@@ -86,7 +86,7 @@ function messageCells(event: string, row: EventRow | undefined): Child {
   return [
     h('span.route', {}, end(from), h('span.dim', {}, '→'), end(to)),
     h('span.scheme', { title: message.channel }, hostOf(message.channel)),
-    h('span.words.mono', {}, message.summary),
+    h(`span.words.mono.${message.size > 0 ? '' : 'dim'}`, {}, message.summary),
     h('span.size', {}, message.size > 0 && bytes(message.size)),
   ];
 }

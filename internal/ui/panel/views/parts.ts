@@ -5,6 +5,7 @@ import { baseName } from '../lib/format.ts';
 import type { EventRow } from '../protocol.ts';
 import { goTo } from '../state/pause.ts';
 import { eventOf, hostOf } from '../state/place.ts';
+import { sentence } from '../state/resource.ts';
 import { run } from '../state/runs.ts';
 import { HOST_COLOURS } from '../timeline/paint.ts';
 
@@ -73,6 +74,11 @@ export function spacer(): HTMLElement {
 
 export function note(...children: Child[]): HTMLElement {
   return h('p.note', {}, children);
+}
+
+/** Stands above an answer that the server does not vouch for. */
+export function caution(doubt: string | undefined): Child {
+  return doubt && h('p.note.caution.warn', { role: 'alert' }, sentence(doubt));
 }
 
 /** Has the up and down arrows press the next or previous of an element's rows. */

@@ -24,13 +24,14 @@ function runPicker(): Child {
   const all = runs.get() ?? [];
   const name = ({ id, origin }: Run): [string, string] => [id, origin ? `↳ ${id}: ${origin.title}` : id];
   const options = run.get() ? all.map(name) : [['', 'Choose a recording'] as [string, string], ...all.map(name)];
-  return all.length > 0 && choice('Recording', options, run.get()?.id ?? '', openRun);
+  return all.length > 0 && !showsCrashes() && choice('Recording', options, run.get()?.id ?? '', openRun);
 }
 
 function state(): Child {
   const [shown, replayed] = [run.get(), replay.get()];
   if (status.get() !== 'open')
     return greeting.get() && link(h('span.badge.warn', {}, 'Reconnecting…'), () => greeting.value.set(undefined), 'Stop waiting');
+  if (showsCrashes()) return undefined;
   if (shown?.live) return h('span.badge.bad.recording', { title: 'New events appear as they are recorded' }, 'Live');
   if (shown?.origin) return badge(shown.origin.verdict);
   const proof = [
