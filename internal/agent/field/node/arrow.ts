@@ -34,7 +34,14 @@ export function correctArrow(thrown: unknown, stack: string, thrownAt: number, l
   const woven = place && loading.fileAt(place.location)?.text?.split(/\r?\n/)[place.line - 1];
   if (!woven || !(thrown instanceof Error)) return;
   const line = unweave(woven);
-  const binding = closedOver<(name: string) => { privateSymbols: Record<string, symbol> }>(closedOver(process.emitWarning, 'require'), 'internalBinding');
+  const binding = closedOver<(name: string) => { privateSymbols: Record<string, symbol> }>(
+    closedOver(process.emitWarning, 'require'),
+    'internalBinding',
+  );
   const mark = `${line.slice(0, place.column - 1).replace(/[^\t]/g, ' ')}^`;
-  Reflect.set(thrown, binding('util').privateSymbols.arrow_message_private_symbol as symbol, `${place.location}:${place.line}\n${line}\n${mark}\n`);
+  Reflect.set(
+    thrown,
+    binding('util').privateSymbols.arrow_message_private_symbol as symbol,
+    `${place.location}:${place.line}\n${line}\n${mark}\n`,
+  );
 }

@@ -46,7 +46,9 @@ export function closedOver<T>(closure: unknown, name: string): T {
   const slot: { closure: unknown; scopes: { object: Record<string, T> }[] } = { closure, scopes: [] };
   Reflect.set(globalThis, '$retakeSlot', slot);
   const objectId = ask('Runtime.evaluate', { expression: '$retakeSlot.closure' })?.result?.objectId;
-  const scopes = ask('Runtime.getProperties', { objectId, ownProperties: true })?.internalProperties?.find((each) => each.name === '[[Scopes]]');
+  const scopes = ask('Runtime.getProperties', { objectId, ownProperties: true })?.internalProperties?.find(
+    (each) => each.name === '[[Scopes]]',
+  );
   ask('Runtime.callFunctionOn', { objectId: scopes?.value.objectId, functionDeclaration: 'function () { $retakeSlot.scopes = this; }' });
   Reflect.deleteProperty(globalThis, '$retakeSlot');
   session.disconnect();

@@ -30,7 +30,9 @@ export function loadWoven(root: string, planned: WovenFile[]): Loading {
     return file.text;
   }
 
-  const { registerHooks } = Module as unknown as { registerHooks?(hooks: { load(url: string, context: object, next: Load): object }): void };
+  const { registerHooks } = Module as unknown as {
+    registerHooks?(hooks: { load(url: string, context: object, next: Load): object }): void;
+  };
   if (registerHooks) {
     registerHooks({
       load(url, context, next) {
@@ -64,7 +66,9 @@ function patchReaders(swap: <T>(location: string, content: T, byLoader: () => bo
   const readers = {
     readFileSync(...args: Parameters<typeof readNow>): unknown {
       const content = readNow(...args);
-      return typeof args[0] === 'string' && args[1] === 'utf8' ? swap(args[0], content, () => calledByLoader(readers.readFileSync)) : content;
+      return typeof args[0] === 'string' && args[1] === 'utf8'
+        ? swap(args[0], content, () => calledByLoader(readers.readFileSync))
+        : content;
     },
     readFile(...args: Parameters<typeof readLater>): unknown {
       const [url] = args;

@@ -27,7 +27,15 @@ function start(): void {
       const { message, stack } = describeThrown(thrown);
       if (loading) correctArrow(thrown, stack, origin === 'uncaughtException' ? tracer.thrownAt(thrown) : 0, loading);
       if (!isNew(stack || message)) return;
-      const report = { message, stack, policy: plan.policy, started, loaded: listScripts(), woven: loading?.names(), dump: tracer?.dump(thrown) };
+      const report = {
+        message,
+        stack,
+        policy: plan.policy,
+        started,
+        loaded: listScripts(),
+        woven: loading?.names(),
+        dump: tracer?.dump(thrown),
+      };
       const name = `${plan.inbox}/${process.pid}-${process.hrtime.bigint()}`;
       writeFileSync(name, stringify(report), { mode: 0o600 });
       renameSync(name, `${name}.json`);

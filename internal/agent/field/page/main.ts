@@ -17,7 +17,10 @@ export function start(plan: Plan, reportTo: string): void {
   const report = (thrown: unknown, place: string) => {
     const { message, stack } = describeThrown(thrown);
     if (!isNew(stack || message)) return;
-    const loaded = [...performance.getEntriesByType('resource').map((entry) => entry.name), ...[...document.scripts].map((script) => script.src)];
+    const loaded = [
+      ...performance.getEntriesByType('resource').map((entry) => entry.name),
+      ...[...document.scripts].map((script) => script.src),
+    ];
     const body = stringify({ message, stack: stack || place, policy: plan.policy, loaded, dump: tracer?.dump(thrown) });
     const mostKeptAlive = 60_000;
     // A failure here must not become a crash of its own.

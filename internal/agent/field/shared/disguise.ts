@@ -40,7 +40,8 @@ function correct(site: Site, file: WovenFile | undefined): Site {
 
 function header(error: Error): string {
   const byNode = Object.getOwnPropertySymbols(Object.getPrototypeOf(error) ?? {}).concat(Object.getOwnPropertySymbols(error));
-  if (byNode.some((key) => key.description === 'kIsNodeError')) return `${error.name} [${(error as { code?: string }).code}]: ${error.message}`;
+  if (byNode.some((key) => key.description === 'kIsNodeError'))
+    return `${error.name} [${(error as { code?: string }).code}]: ${error.message}`;
   try {
     return Error.prototype.toString.call(error);
   } catch {
@@ -52,7 +53,7 @@ const plainFormat: Formatter = (error, sites) => [header(error), ...sites].join(
 
 /** fileAt returns the woven file that was loaded from a path or URL, if one was. */
 export function disguise(fileAt: (location: string) => WovenFile | undefined): void {
-  const original = (Error as { prepareStackTrace?: Formatter }).prepareStackTrace;
+  const original = (Error as unknown as { prepareStackTrace?: Formatter }).prepareStackTrace;
   const chosen = new WeakSet<Formatter>();
   const correcting = (format: Formatter | undefined): Formatter => {
     const formatter = typeof format === 'function' ? format : (original ?? plainFormat);

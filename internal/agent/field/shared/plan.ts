@@ -24,7 +24,10 @@ export type Mark = [node: number, within: number, time: number];
 export function describeThrown(thrown: unknown): { message: string; stack: string } {
   try {
     const { name, message, stack } = Object(thrown) as Partial<Error>;
-    return { message: typeof message === 'string' ? `${name}: ${message}` : `Uncaught ${String(thrown)}`, stack: typeof stack === 'string' ? stack : '' };
+    return {
+      message: typeof message === 'string' ? `${name}: ${message}` : `Uncaught ${String(thrown)}`,
+      stack: typeof stack === 'string' ? stack : '',
+    };
   } catch {
     return { message: 'Uncaught object', stack: '' };
   }

@@ -49,7 +49,8 @@ function peek(holder: unknown, key: string): unknown {
 
 function describe(value: unknown): { object: boolean; text: string; mark: Mark | undefined } {
   const longest = 80;
-  if (!isObject(value)) return { object: false, text: typeof value === 'string' ? 'a string' : String(value).slice(0, longest), mark: undefined };
+  if (!isObject(value))
+    return { object: false, text: typeof value === 'string' ? 'a string' : String(value).slice(0, longest), mark: undefined };
   const name = peek(peek(value, 'constructor'), 'name');
   return { object: true, text: `${typeof name === 'string' ? name : 'Object'} {…}`, mark: Marked.of(value) };
 }
@@ -76,7 +77,9 @@ export function startTracer(plan: Plan): Tracer {
   let lastThrow: { first: number; node: number; value: unknown } | undefined;
 
   const step = (node: number) => {
-    ring[(clock[0] as number)++ & (RING_SIZE - 1)] = node;
+    const now = clock[0] as number;
+    ring[now & (RING_SIZE - 1)] = node;
+    clock[0] = now + 1;
   };
   const handle = {
     c: covered,
