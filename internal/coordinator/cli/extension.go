@@ -14,9 +14,10 @@ func init() { registered = append(registered, extensionCommand) }
 func extensionCommand() *cobra.Command {
 	var dir string
 	cmd := &cobra.Command{
-		Use:   "extension -o DIR",
-		Short: "Write the panel as a Chrome DevTools extension",
-		Args:  takes(0, 0),
+		Use:     "extension -o DIR",
+		Short:   "Write the panel as a Chrome DevTools extension",
+		Example: "  retake extension -o retake-extension",
+		Args:    takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if dir == "" {
 				return errors.New("say where to write the extension with -o DIR")
