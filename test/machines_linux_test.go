@@ -106,14 +106,14 @@ func TestAnIncidentOnFourMachinesWithSkewedClocksAPartitionAndALoadBalancer(t *t
 	session := filepath.Join(dir, "sessions", "sale")
 	until(t, "purchases to be stored", func() bool { return printed(session, "buyer") >= 3 })
 
-	ip("link set balancer nomaster")
+	ip("link set hub nomaster")
 	before := strings.Count(buyer.stdout(), "\n")
 	until(t, "purchases during the partition", func() bool { return strings.Count(buyer.stdout(), "\n") > before+20 })
 	touch(t, dir, "stop")
 	if stored := printed(session, "buyer"); stored > before+10 {
 		t.Fatalf("%d purchases were stored, so there was no partition", stored)
 	}
-	ip("link set balancer master switch")
+	ip("link set hub master switch")
 	shop.exits(0)
 	live := buyer.exits(0).stdout()
 

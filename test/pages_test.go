@@ -117,7 +117,8 @@ func TestAPagesTokenWritesItsOwnLogAndReachesNothingElse(t *testing.T) {
 	ask := func(method, url, origin, body string) (int, string) {
 		request := must(http.NewRequest(method, url, strings.NewReader(body)))
 		request.Header.Set("Origin", origin)
-		response := must(http.DefaultClient.Do(request))
+		response, err := http.DefaultClient.Do(request)
+		check(t, err)
 		defer response.Body.Close()
 		return response.StatusCode, string(must(io.ReadAll(response.Body)))
 	}

@@ -92,7 +92,8 @@ func TestScrubReplacesSecretsOnEveryHostAndKeepsTheCrash(t *testing.T) {
 	client := &http.Client{Jar: must(cookiejar.New(nil))}
 	login := must(http.NewRequest("POST", "http://"+app+"/login", strings.NewReader("mail=ada.l@mail.example&password=op3n+s%C3%A9same%21")))
 	login.SetBasicAuth("ada", "b4sic-word")
-	response := must(client.Do(login))
+	response, err := client.Do(login)
+	check(t, err)
 	_, _ = io.Copy(io.Discard, response.Body)
 	check(t, response.Body.Close())
 	if crashed, err := client.Get("http://" + app + "/balance"); err == nil {
