@@ -13,7 +13,7 @@ type Listener struct {
 	provenance.Node
 	// For says what it waited for.
 	For string `json:"for"`
-	// Runs counts its calls between the start and the crash.
+	// Runs counts its calls between the start and the crash, with one that the start is in.
 	Runs int `json:"runs"`
 }
 
@@ -29,6 +29,9 @@ func (w *walk) listeners() []Listener {
 	}
 	var set []registration
 	runs := map[graph.ObjectID]int{}
+	for _, call := range w.calls(w.start) {
+		runs[w.At(call).Value.Object()]++
+	}
 	for id, node := range w.between(0) {
 		if node.Kind == graph.Call && id > w.start {
 			runs[node.Value.Object()]++
@@ -41,7 +44,7 @@ func (w *walk) listeners() []Listener {
 		site := w.At(r.id).Site
 		if at, listed := places[site]; listed {
 			listeners[at].Runs += runs[r.function]
-		} else if runs[r.function] > 0 || !w.Site(site).Source.Installed() {
+		} else if runs[r.function] > 0 || !w.Site(site).Installed() {
 			places[site] = len(listeners)
 			listeners = append(listeners, Listener{provenance.Describe(w.Graph, r.id), w.awaited(r.id), runs[r.function]})
 		}

@@ -48,6 +48,8 @@ const (
 type Step struct {
 	Label Label `json:"label"`
 	provenance.Node
+	// During says what the event was.
+	During string `json:"during"`
 	// Depth counts the calls that it is in.
 	Depth int `json:"depth"`
 	// Repeats counts the later turns of a loop in which the branch went the same way.

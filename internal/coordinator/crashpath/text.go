@@ -25,7 +25,7 @@ func (p *Path) Print(out io.Writer, all bool) {
 	var shown []Step
 	width, least := 0, p.Steps[0].Depth
 	for i, step := range p.Steps {
-		if step.Label != Return && (step.Label != Enter || i == 0 || p.Steps[i-1].Label != Call) {
+		if step.Label != Return && (step.Label != Enter || i == 0 || p.Steps[i-1].Label != Call) && (all || !p.isPartOfNext(i)) {
 			shown, width, least = append(shown, step), max(width, len([]rune(step.Place()))), min(least, step.Depth)
 		}
 	}
@@ -39,7 +39,7 @@ func (p *Path) Print(out io.Writer, all bool) {
 		}
 		if step.Event != event {
 			event = step.Event
-			fmt.Fprintf(out, "\n%s\n", safe(event, 60))
+			fmt.Fprintf(out, "\n%s  %s\n", safe(event, 60), safe(step.During, 80))
 		}
 		fmt.Fprintf(out, "  %-6s  %-*s  %s%s\n", step.Label, width, step.Place(), strings.Repeat("  ", min(step.Depth-least, 12)), safe(step.Text(), 140))
 		for _, call := range p.Stack[:min(len(p.Stack), 6)] {
@@ -49,6 +49,15 @@ func (p *Path) Print(out io.Writer, all bool) {
 		}
 	}
 	p.printListeners(out)
+}
+
+// isPartOfNext is true of a test such as the `a` of `a && b`, when the whole comes next.
+func (p *Path) isPartOfNext(at int) bool {
+	if p.Steps[at].Label != Branch || at+1 == len(p.Steps) {
+		return false
+	}
+	part, whole := p.Steps[at], p.Steps[at+1]
+	return whole.Label == Branch && whole.Point == part.Point && whole.Column == part.Column && whole.Name != part.Name
 }
 
 // Text says what a step did.

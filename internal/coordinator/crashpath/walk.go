@@ -65,7 +65,8 @@ func (w *walk) calls(id graph.ID) (calls []graph.ID) {
 }
 
 func (w *walk) step(label Label, id graph.ID) Step {
-	return Step{Label: label, Node: provenance.Describe(w.Graph, id), Depth: len(w.calls(id))}
+	told := provenance.DescribeStep(w.Graph, id)
+	return Step{Label: label, Node: told.Node, During: told.During, Depth: len(w.calls(id))}
 }
 
 func (w *walk) stack() []Step {

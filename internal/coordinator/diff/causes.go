@@ -75,6 +75,49 @@ func readsValues(g *graph.Graph, id graph.ID) bool {
 	return len(step.Event.Values) > 0 || step.Event.Seq == 1
 }
 
+// peek reports whether a node that is yet to come, or what it is directly made of, comes of the first difference.
+func (t *tainter) peek(id graph.ID) taint {
+	const mostVisits = 30
+	var found taint
+	for pending, visits := []graph.ID{id}, 0; len(pending) > 0 && visits < mostVisits; pending, visits = pending[1:], visits+1 {
+		if node := t.g.At(pending[0]); pending[0] < t.next {
+			found |= t.taints[pending[0]]
+		} else {
+			pending = append(pending, node.A, node.B, node.Base)
+		}
+	}
+	return found & byFirst
+}
+
+// decisive returns the nodes of run A that the first test to go another way was computed from. What
+// came from outside is not incidental if it is one of them.
+func (c *comparison) decisive() map[graph.ID]bool {
+	const mostVisits = 10_000
+	g, reached := c.sides[0].g, map[graph.ID]bool{}
+	at := slices.IndexFunc(c.found, func(f finding) bool { return f.kind == provenance.Control && f.ids[0] != 0 && f.ids[1] != 0 })
+	if at < 0 {
+		return reached
+	}
+	for pending := []graph.ID{c.found[at].ids[0]}; len(pending) > 0 && len(reached) < mostVisits; pending = pending[1:] {
+		if id := pending[0]; id != 0 && !reached[id] {
+			if reached[id], pending = true, append(pending, g.At(id).A); g.At(id).Kind != graph.Field {
+				pending = append(pending, g.At(id).B)
+			}
+		}
+	}
+	return reached
+}
+
+// isIncidental reports whether a finding, which comes after some others, is only chance.
+func (c *comparison) isIncidental(f finding, causes taint) bool {
+	if f.kind != provenance.Data || c.isEdited(f) {
+		return false
+	}
+	// A number that differs by chance and also comes after the first difference is most likely just chance.
+	return causes == byChance || isChance(c.sides[0].g, f.ids[0]) && isChance(c.sides[1].g, f.ids[1]) &&
+		(causes == 0 || c.sides[0].g.At(f.ids[0]).Value.Type() == graph.Number)
+}
+
 // reportDifferences says of each finding what it comes of, and keeps the first for each line.
 func (c *comparison) reportDifferences() {
 	var tainters [2]*tainter
@@ -89,6 +132,7 @@ func (c *comparison) reportDifferences() {
 	}
 	listed, first, all := map[line]int{}, -1, &c.report.Differences
 	c.preferValues()
+	decisive := c.decisive()
 	for _, f := range c.found {
 		var causes taint
 		var at line
@@ -98,12 +142,11 @@ func (c *comparison) reportDifferences() {
 				if at.place = c.sides[i].placeOf(node.Site); node.Site == 0 {
 					at.key = node.Key
 				}
+			} else {
+				causes |= tainters[i].peek(f.instead[i])
 			}
 		}
-		// A value that differs by chance and also comes after the first difference is most likely just chance.
-		at.kind, at.incidental = f.kind, f.kind == provenance.Data && !c.isEdited(f) && isChance(c.sides[0].g, f.ids[0]) &&
-			isChance(c.sides[1].g, f.ids[1]) && (causes&^byChance == 0 || c.sides[0].g.At(f.ids[0]).Value.Type() == graph.Number)
-		at.incidental = at.incidental || causes == byChance && f.kind == provenance.Data && !c.isEdited(f)
+		at.kind, at.incidental = f.kind, !decisive[f.ids[0]] && c.isIncidental(f, causes)
 		own := byOther
 		if at.incidental {
 			own = byChance

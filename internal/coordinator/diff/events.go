@@ -91,6 +91,8 @@ func (c *comparison) alignEvents() []pair {
 type finding struct {
 	ids  [2]graph.ID
 	kind provenance.EdgeKind
+	// instead is, where only one run has a node, what the other did next.
+	instead [2]graph.ID
 }
 
 func (c *comparison) compareEvent(p pair) {
@@ -98,18 +100,22 @@ func (c *comparison) compareEvent(p pair) {
 	a, b := c.sides[0].trailOf(p.a), c.sides[1].trailOf(p.b)
 	// Of a stretch that only one run has, the start is enough, and nothing if a branch explains it.
 	var explained [2]bool
+	var nextA, nextB int
 	for _, n := range align(a.tokens, b.tokens, 3) {
+		nextA, nextB = max(nextA, n.a+1), max(nextB, n.b+1)
 		switch {
 		case n.a >= 0 && n.b >= 0:
 			ids := [2]graph.ID{a.ids[n.a], b.ids[n.b]}
 			kind := c.compareNodes(ids)
 			if explained = [2]bool{kind == provenance.Control, kind == provenance.Control}; kind != "" {
-				c.found = append(c.found, finding{ids, kind})
+				c.found = append(c.found, finding{ids: ids, kind: kind})
 			}
 		case n.a >= 0 && (!explained[0] || c.sides[0].raises(a.ids[n.a])):
-			c.found, explained[0] = append(c.found, finding{[2]graph.ID{a.ids[n.a], 0}, provenance.Control}), !c.sides[0].passes(a.ids[n.a])
+			c.found = append(c.found, finding{[2]graph.ID{a.ids[n.a], 0}, provenance.Control, [2]graph.ID{0, b.at(nextB)}})
+			explained[0] = !c.sides[0].passes(a.ids[n.a])
 		case n.b >= 0 && (!explained[1] || c.sides[1].raises(b.ids[n.b])):
-			c.found, explained[1] = append(c.found, finding{[2]graph.ID{0, b.ids[n.b]}, provenance.Control}), !c.sides[1].passes(b.ids[n.b])
+			c.found = append(c.found, finding{[2]graph.ID{0, b.ids[n.b]}, provenance.Control, [2]graph.ID{a.at(nextA), 0}})
+			explained[1] = !c.sides[1].passes(b.ids[n.b])
 		}
 	}
 	event := EventPair{Differs: len(c.found) > before || p.a < 0 || p.b < 0}

@@ -47,6 +47,14 @@ type trail struct {
 	tokens []uint64
 }
 
+// at returns the node at a place, or 0 past the end.
+func (t trail) at(place int) graph.ID {
+	if place < len(t.ids) {
+		return t.ids[place]
+	}
+	return 0
+}
+
 func (s *side) trailOf(step int) (t trail) {
 	if step < 0 {
 		return t

@@ -50,7 +50,7 @@ func (p Printer) Print(r *Report) {
 	p.differences("What follows from that:", follow, 8)
 	p.differences("Other differences:", other, 3)
 	if incidental > 0 {
-		fmt.Fprintf(p.Out, "\n%d values differ only by clocks, random numbers or ports.\n", incidental)
+		fmt.Fprintf(p.Out, "\nValues that differ only by clocks, random numbers, ports and the like: %d; --all lists them.\n", incidental)
 	}
 	p.events(r.Events)
 	p.endings(r.Endings)

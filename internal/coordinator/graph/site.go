@@ -3,7 +3,6 @@ package graph
 import (
 	"strings"
 	"sync"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/retake-debugger/retake/internal/coordinator/omission"
@@ -23,6 +22,8 @@ type Site struct {
 	Name string
 	// Callee is the text of what an argument is given to.
 	Callee string
+	// Parameters counts those of a function's definition, whose sites follow it.
+	Parameters int
 }
 
 // A Source is a script of the user's, or of a package that they installed.
@@ -41,7 +42,9 @@ type Source struct {
 	index     sync.Once
 	lines     syntax.Lines
 	sourceMap *sourcemap.Map
-	originals sync.Map
+	wide      []wideChar
+	// originals and installed remember, by an original's name, its lines and whose it is.
+	originals, installed sync.Map
 }
 
 // A Place is where a site is in the file as its author wrote it.
@@ -69,17 +72,10 @@ func (g *Graph) Sites() int { return len(g.sites) }
 // SiteOf returns the site of a node.
 func (g *Graph) SiteOf(id ID) *Site { return g.Site(g.At(id).Site) }
 
-// Installed reports whether the source is somebody else's: a package, or a minified script.
-func (s *Source) Installed() bool {
-	name := "/" + s.Name
-	return strings.Contains(name, "/node_modules/") || strings.Contains(name, "/bower_components/") ||
-		strings.Contains(name, "/vendor/") || strings.HasSuffix(name, ".min.js")
-}
-
 // Lines returns the index of Text's lines.
 func (s *Source) Lines() syntax.Lines {
 	s.index.Do(func() {
-		if s.lines = syntax.IndexLines(s.Text); s.FindMap != nil {
+		if s.lines, s.wide = syntax.IndexLines(s.Text), indexWideChars(s.Text); s.FindMap != nil {
 			s.sourceMap = s.FindMap()
 		}
 	})
@@ -96,40 +92,22 @@ func (s *Site) Place() Place {
 
 // Place finds an offset of Text in the file.
 func (s *Source) Place(offset int) Place {
-	line, column := s.Lines().Place(offset)
-	start := offset - column + 1
-	place := Place{File: s.Name, Line: line + s.LineOffset, Column: 1, Code: excerpt(s.Text, start, offset)}
+	if original, mapped := s.original(offset); mapped {
+		if text, start, at := s.originalText(original); text != "" {
+			return Place{original.File, original.Line, original.Column, excerpt(text, start, at), true}
+		}
+		return Place{original.File, original.Line, original.Column, s.code(offset), true}
+	}
 	if s.EvalLine > 0 {
-		place.Line = s.EvalLine
-		return place
+		return Place{File: s.Name, Line: s.EvalLine, Column: 1, Code: s.code(offset)}
 	}
-	for _, char := range s.Text[start:offset] {
-		place.Column += utf16.RuneLen(char)
-	}
-	if line == 1 {
-		place.Column += s.ColumnOffset
-	}
-	if original, mapped := s.sourceMap.Original(place.Line, place.Column); mapped {
-		return Place{original.File, original.Line, original.Column, s.originalCode(original, place.Code), true}
-	}
-	return place
+	line, column := s.position(offset)
+	return Place{File: s.Name, Line: line, Column: column, Code: s.code(offset)}
 }
 
-func (s *Source) originalCode(at sourcemap.Place, generated string) string {
-	for _, original := range s.sourceMap.Originals {
-		if original.Name != at.File || original.Text == "" {
-			continue
-		}
-		known, indexed := s.originals.Load(at.File)
-		if !indexed {
-			known, _ = s.originals.LoadOrStore(at.File, syntax.IndexLines(original.Text))
-		}
-		if lines := known.(syntax.Lines); at.Line <= len(lines) {
-			start := lines[at.Line-1]
-			return excerpt(original.Text, start, min(start+at.Column-1, len(original.Text)))
-		}
-	}
-	return generated
+func (s *Source) code(offset int) string {
+	_, column := s.Lines().Place(offset)
+	return excerpt(s.Text, offset-column+1, offset)
 }
 
 // excerpt returns the line that begins at start, cut down to what is around offset.

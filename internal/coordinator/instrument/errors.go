@@ -2,7 +2,9 @@ package instrument
 
 import (
 	"cmp"
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"slices"
 
 	"github.com/dop251/goja"
@@ -62,6 +64,10 @@ func (t *tracer) throwOf(value goja.Value) tag {
 func (o *op) unwinding(f *frame, panicked any) {
 	if panicked == nil {
 		runtime.Goexit()
+	}
+	// Each frame on the way out panics anew, which would bury the place of a bug under their stacks.
+	if bug, is := panicked.(runtime.Error); is {
+		panic(fmt.Sprintf("%v\n%s", bug, debug.Stack()))
 	}
 	exception := machine.Exception(o.vm, panicked)
 	if exception == nil {

@@ -216,6 +216,7 @@ func (w *weaver) define(e *entrance) {
 			w.addSite(parameter.Start, w.text(parameter))
 			e.parameters++
 		}
+		w.graph.Site(e.definition).Parameters = e.parameters
 	}
 }
 

@@ -71,6 +71,10 @@ type Step struct {
 	With []Node `json:"with,omitempty"`
 	// Decides says that the next step did not take this value, but ran because of it.
 	Decides bool `json:"decides,omitempty"`
+	// Aside says that the step is on a side line, which tells what chose the next step of the main one.
+	Aside bool `json:"aside,omitempty"`
+	// Trigger lists the events that led to this step's, where those are not the ones that brought the value.
+	Trigger []Event `json:"trigger,omitempty"`
 	// Folded counts the copies and library steps that are left out just before it.
 	Folded int `json:"folded,omitempty"`
 }
@@ -88,7 +92,7 @@ func Describe(g *graph.Graph, id graph.ID) Node { return view{g}.describe(id) }
 func DescribeStep(g *graph.Graph, id graph.ID) Step { return view{g}.describeStep(id) }
 
 func (v view) describeStep(id graph.ID) Step {
-	return Step{Node: v.describe(id), Says: v.says(id), During: DescribeEvent(v.StepOf(id))}
+	return Step{Node: v.describe(id), Says: v.says(id), During: v.during(v.StepOf(id))}
 }
 
 func (v view) describe(id graph.ID) Node {
@@ -113,10 +117,10 @@ func (v view) value(id graph.ID) string {
 }
 
 func (v view) name(id graph.ID) string {
-	node, written := v.At(id), brief(v.SiteOf(id).Name)
+	node, written := v.At(id), brief(v.SiteOf(id).Written(v.SiteOf(id).Name))
 	switch {
 	case node.Kind == graph.Event:
-		return DescribeEvent(v.StepOf(id))
+		return v.during(v.StepOf(id))
 	case node.Kind == graph.Send:
 		return v.KeyName(node.Key)
 	case node.Kind.IsCell():
@@ -141,10 +145,10 @@ func (v view) functionName(call graph.ID) string {
 	if node.Kind != graph.Call {
 		return "a function"
 	}
-	if name := v.Site(graph.SiteID(node.Key)).Name; name != "" {
-		return brief(name) + "()"
+	if definition := v.Site(graph.SiteID(node.Key)); definition.Name != "" {
+		return brief(definition.Written(definition.Name)) + "()"
 	}
-	callee := brief(v.SiteOf(call).Callee)
+	callee := brief(v.SiteOf(call).Written(v.SiteOf(call).Callee))
 	switch {
 	case callee == "" || strings.ContainsAny(callee, "{>"):
 		return "a function"
@@ -209,13 +213,20 @@ func (v view) says(id graph.ID) string {
 		return "goes on with " + value
 	case graph.Input:
 		return name + " is " + value + ", which no recorded code wrote"
+	case graph.Choice:
+		if name != "" {
+			return "picks " + value
+		}
 	case graph.Branch:
 		if value = "is " + value; name == "" {
 			return "the test " + value
 		}
 		return name + " " + value
 	case graph.Write, graph.Store, graph.CellWrite:
-		if v.SiteOf(id).Callee != "" && node.Kind == graph.Store {
+		if v.isTyping(id) {
+			return "the user makes " + name + " " + value
+		}
+		if _, isElement := node.Key.Index(); node.Kind == graph.Store && (v.SiteOf(id).Callee != "" || isElement && !strings.HasSuffix(name, "]")) {
 			return "stores " + value
 		}
 		return name + " = " + value

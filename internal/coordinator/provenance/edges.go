@@ -58,16 +58,10 @@ func (v view) shown(id graph.ID) (ids []graph.ID) {
 }
 
 // installed reports whether a node is in somebody else's code.
-func (v view) installed(id graph.ID) bool {
-	source := v.SiteOf(id).Source
-	return source != nil && source.Installed()
-}
+func (v view) installed(id graph.ID) bool { return v.SiteOf(id).Installed() }
 
 // own reports whether a node is in the app's own code.
-func (v view) own(id graph.ID) bool {
-	source := v.SiteOf(id).Source
-	return source != nil && !source.Installed()
-}
+func (v view) own(id graph.ID) bool { return v.SiteOf(id).Source != nil && !v.installed(id) }
 
 // copies reports whether a node only passes on the value of its A.
 func (v view) copies(id graph.ID) bool {

@@ -21,6 +21,21 @@ func DescribeEvent(step *graph.Step) string {
 	return brief(replay.Describe(step.Event))
 }
 
+// during is DescribeEvent for people: it names the sender of a message, and not the socket.
+func (v view) during(step *graph.Step) string {
+	if step.Kind != recording.Redis && step.Event.Input != nil {
+		for sender := step; len(sender.Senders) > 0; {
+			if sender = &v.Steps[sender.Senders[len(sender.Senders)-1]]; sender.Kind != recording.HTTP {
+				return "message from " + sender.Host
+			}
+		}
+	}
+	if cause := step.Event.Cause; strings.HasPrefix(cause, step.Event.Kind+" ") {
+		return brief(cause)
+	}
+	return DescribeEvent(step)
+}
+
 // prompter returns the node in an earlier step but for which a node's step would not have run its
 // code: what sent its message, or else what set its timer. It returns 0 for a step from outside.
 func (v view) prompter(id graph.ID) graph.ID {
@@ -46,12 +61,33 @@ func (v view) prompter(id graph.ID) graph.ID {
 // trigger lists the events that led to a node's own, back to one that came from outside.
 func (v view) trigger(id graph.ID) (events []Event) {
 	const most = 200
+	began := ""
 	for id = v.prompter(id); id != 0 && len(events) < most; id = v.prompter(id) {
 		step := v.StepOf(id)
 		if step.Kind != recording.HTTP {
-			events = append(events, Event{step.Name, DescribeEvent(step)})
+			events, began = append(events, Event{step.Name, v.during(step)}), step.Event.Kind
 		}
+	}
+	// That a page or process had started is no news.
+	if len(events) > 0 && slices.Contains([]string{"main", "script", "connect", "load", "DOMContentLoaded"}, began) {
+		return nil
 	}
 	slices.Reverse(events)
 	return events
 }
+
+// addTriggers says what set off each event in a story that another host began, and not by sending the value.
+func (v view) addTriggers(story []Step) {
+	for i := 1; i < len(story); i++ {
+		if story[i].Event == story[i-1].Event {
+			continue
+		}
+		events := v.trigger(graph.ID(story[i].ID))
+		crosses := slices.ContainsFunc(events, func(e Event) bool { return hostOfEvent(e.Name) != story[i].Host })
+		if crosses && !slices.ContainsFunc(events, func(e Event) bool { return e.Name == story[i-1].Event }) {
+			story[i].Trigger = events
+		}
+	}
+}
+
+func hostOfEvent(name string) string { return name[:max(0, strings.LastIndex(name, ":"))] }

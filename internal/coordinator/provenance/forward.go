@@ -137,7 +137,7 @@ func (s *slice) matcher(cause string) func(graph.ID) bool {
 		matches, known := places[node.Site]
 		if !known && node.Site != 0 {
 			place := s.Site(node.Site).Place()
-			matches = isNamed(s.Site(node.Site).Name, cause) || hasPathSuffix(fmt.Sprintf("%s:%d", place.File, place.Line), cause)
+			matches = isNamed(s.Site(node.Site).Written(s.Site(node.Site).Name), cause) || hasPathSuffix(fmt.Sprintf("%s:%d", place.File, place.Line), cause)
 			places[node.Site] = matches
 		}
 		return matches || s.StepOf(id).Name == cause

@@ -3,9 +3,11 @@ package provenance
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
+	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // A value has many causes, and a story tells one line of them. Going back from each node, it takes
@@ -18,6 +20,8 @@ type hop struct {
 	carried graph.ID
 	// decides says that the next node ran because of this one.
 	decides bool
+	// aside is the line that ends at the branch which chose this node, if that is worth telling.
+	aside []hop
 }
 
 // mostDecisions bounds the branches that a story goes back through. Each is a weaker reason than the last.
@@ -118,8 +122,10 @@ func (v view) inputs(id graph.ID) []graph.ID {
 func (s *slice) likeliestInput(id graph.ID) graph.ID {
 	node := s.At(id)
 	switch {
-	case node.Kind == graph.Event:
+	case node.Kind == graph.Event, s.isTyping(id):
 		return 0
+	case node.Kind == graph.Read && !s.dataOnly && enumMember.MatchString(s.name(id)) && s.isConstant(id) && s.At(node.Control).Kind == graph.Branch:
+		return 0 // What picked the member says more than its definition.
 	case node.Kind == graph.Throw && !s.dataOnly && s.isFreshError(node.A):
 		return 0 // The message would only repeat what the test found.
 	case node.Kind == graph.Absent:
@@ -136,6 +142,14 @@ func (s *slice) likeliestInput(id graph.ID) graph.ID {
 		return s.chosenClass(node.B)
 	}
 	return s.best(id, s.inputs(id))
+}
+
+var enumMember = regexp.MustCompile(`^[A-Z]\w*\.[A-Z]\w*$`)
+
+// isTyping reports whether a node is a change that the user made to a form.
+func (v view) isTyping(id graph.ID) bool {
+	node, step := v.At(id), v.StepOf(id)
+	return node.Kind == graph.CellWrite && node.Site == 0 && step.Kind == recording.Browser && (step.Event.Kind == "input" || step.Event.Kind == "change")
 }
 
 // isFreshError reports whether a thrown value was made to be thrown, and is not being thrown on.
@@ -235,32 +249,10 @@ func (s *slice) reach(id graph.ID) (score int) {
 	return score
 }
 
-// Culprit returns the value that a crash is most likely about: the operand that an operation
-// failed on, or what the test around a throw statement looked at. It may return 0.
-func Culprit(g *graph.Graph, crash graph.ID) graph.ID {
-	s := newSlice(g, false)
-	if g.At(crash).Kind == graph.Fault {
-		return s.likeliestInput(crash)
-	}
-	id := s.guard(g.At(crash), true)
-	for id != 0 && (g.At(id).Kind == graph.Branch || g.At(id).Kind == graph.Compute || g.At(id).Kind == graph.Choice) {
-		input := s.likeliestInput(id)
-		if input == 0 {
-			break
-		}
-		id = input
-	}
-	return id
-}
-
 // staleConjunct returns the read, in an earlier part of a test such as `a && b`, of a value that a
 // skipped assignment would have changed; or 0.
 func (s *slice) staleConjunct(test graph.ID) graph.ID {
-	site := s.SiteOf(test)
-	for part := s.At(max(s.At(test).A, s.At(test).B)).Control; s.At(part).Kind == graph.Branch; part = s.At(part).Control {
-		if other := s.SiteOf(part); other.Source != site.Source || other.Statement != site.Statement || s.At(part).Hit != s.At(test).Hit {
-			break
-		}
+	for _, part := range s.conjuncts(test) {
 		if s.plainOmission(s.At(part).A) != 0 {
 			return s.At(part).A
 		}

@@ -1,6 +1,10 @@
 package provenance
 
 import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
@@ -33,11 +37,7 @@ func (s *slice) stale(id graph.ID) (name string, since graph.ID) {
 	switch node.Kind {
 	case graph.Read, graph.Absent:
 		if _, isIndex := node.Key.Index(); !isIndex && node.Key != 0 && s.At(node.A).Kind != graph.Join && node.A != 0 {
-			name = "." + s.KeyName(node.Key)
-			if owner, written := strings.CutSuffix(s.SiteOf(id).Name, name); written {
-				name = owner[strings.LastIndex(owner, ".")+1:] + name
-			}
-			return name, node.A
+			return s.assigned(id), node.A
 		}
 	case graph.Unset:
 		if !node.Computed {
@@ -50,6 +50,18 @@ func (s *slice) stale(id graph.ID) (name string, since graph.ID) {
 		}
 	}
 	return "", 0
+}
+
+// assigned names a node's variable or property as package omission does.
+func (v view) assigned(id graph.ID) string {
+	if v.At(id).Key == 0 {
+		return cmp.Or(v.SiteOf(id).Name, ".")
+	}
+	name := "." + v.KeyName(v.At(id).Key)
+	if owner, written := strings.CutSuffix(v.SiteOf(id).Name, name); written {
+		name = owner[strings.LastIndex(owner, ".")+1:] + name
+	}
+	return name
 }
 
 // omissions lists the branches that left a value as it was until reader took it, latest first.
@@ -115,12 +127,40 @@ func (s *slice) noteOmissions(id graph.ID) []omitted {
 	return found
 }
 
-// plainOmission returns the latest branch that skipped an assignment of the very name that a node read, or 0.
-func (s *slice) plainOmission(id graph.ID) graph.ID {
+// plainOmission returns a branch that skipped an assignment of the very name that a node read, or 0.
+// It takes the latest, unless one has compared a number with a string.
+func (s *slice) plainOmission(id graph.ID) (branch graph.ID) {
 	for _, skipped := range s.omitted[id] {
-		if skipped.chance == omission.Plainly {
+		if skipped.chance == omission.Plainly && s.mixesTypes(skipped.branch) {
 			return skipped.branch
 		}
+		if skipped.chance == omission.Plainly && branch == 0 {
+			branch = skipped.branch
+		}
 	}
-	return 0
+	return branch
+}
+
+var strictComparison = regexp.MustCompile(`^(.+?)\s*[=!]==\s*(.+)$`)
+
+// mixesTypes reports whether a test is a strict comparison of a string with the number that it spells.
+func (s *slice) mixesTypes(test graph.ID) bool {
+	sides := strictComparison.FindStringSubmatch(s.SiteOf(test).Name)
+	if sides == nil {
+		return false
+	}
+	numbers, texts := sides[1:], []string(nil)
+	for _, input := range s.inputs(test) {
+		switch value := s.At(input).Value; value.Type() {
+		case graph.Number:
+			numbers = append(numbers, s.Show(input))
+		case graph.String:
+			text, _ := s.Text(value)
+			texts = append(texts, text)
+		}
+	}
+	return slices.ContainsFunc(texts, func(text string) bool {
+		_, err := strconv.ParseFloat(text, 64)
+		return err == nil && slices.Contains(numbers, text)
+	})
 }

@@ -58,7 +58,9 @@ type slice struct {
 	dataOnly bool
 	// since and until bound the nodes that are followed.
 	since, until graph.ID
-	visits       visits
+	// most, if set, ends a backward search after that many nodes.
+	most   int
+	visits visits
 	// order lists the nodes, nearest first: by the control edges on the way to them, and then by all edges.
 	order []graph.ID
 	// routes remembers the carriers of a text, which all its fields share.
@@ -146,7 +148,7 @@ func (s *slice) searchBack(root graph.ID, held []graph.ID) {
 		near = append(near, link{id, root, viaAlias, whole})
 	}
 	for len(near) > 0 {
-		for next := 0; next < len(near); next++ {
+		for next := 0; next < len(near) && (s.most == 0 || len(s.order) < s.most); next++ {
 			l := near[next]
 			v := s.visits.at(l.from)
 			if v.depth >= l.depth {

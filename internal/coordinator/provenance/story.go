@@ -1,7 +1,10 @@
 package provenance
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
 )
@@ -9,23 +12,35 @@ import (
 // longestStory is the most steps that a folded story has.
 const longestStory = 14
 
+// longestAside is how many of them a side line may take.
+const longestAside = 5
+
 // A teller folds a main line, which it holds origin first, into a story.
 type teller struct {
 	view
 	line []hop
 	kept []bool
+	most int
 }
 
 // tell makes the story of a main line. wanted says which nodes may be in it, and unfolded which must.
-func (v view) tell(line []hop, wanted func(graph.ID) bool, unfolded func(next graph.ID) bool) []Step {
-	t := teller{view: v, line: slices.Clone(line), kept: make([]bool, len(line))}
+func (v view) tell(line []hop, most int, wanted func(graph.ID) bool, unfolded func(next graph.ID) bool) []Step {
+	t := teller{view: v, line: slices.Clone(line), kept: make([]bool, len(line)), most: most}
 	slices.Reverse(t.line)
+	var aside []Step
+	if at := slices.IndexFunc(line, func(h hop) bool { return h.aside != nil }); at >= 0 && wanted(line[at].aside[0].id) {
+		aside = v.tell(line[at].aside, longestAside, wanted, unfolded)
+		for i := range aside {
+			aside[i].Aside = true
+		}
+		t.most -= min(len(aside), longestAside)
+	}
 	t.keepTelling()
 	t.dropRepeats()
 	t.shorten()
 	steps, folded := []Step{}, 0
 	for at, open := len(line)-1, false; at >= 0; at-- {
-		if t.kept[at] {
+		if t.kept[at] = t.kept[at] || t.line[at].aside != nil; t.kept[at] {
 			open = unfolded(t.line[at].id)
 		}
 		t.kept[at] = (t.kept[at] || open) && (wanted(t.line[at].id) || at == len(line)-1)
@@ -34,6 +49,9 @@ func (v view) tell(line []hop, wanted func(graph.ID) bool, unfolded func(next gr
 		if !t.kept[at] {
 			folded++
 			continue
+		}
+		if h.aside != nil {
+			steps = append(steps, aside...)
 		}
 		steps = append(steps, t.step(at, h, folded))
 		folded = 0
@@ -49,17 +67,73 @@ func (t *teller) step(at int, h hop, folded int) Step {
 		step.Says = "carries " + t.Show(h.carried) + ", in JSON"
 		return step
 	}
-	if node := t.At(h.id); !node.Computed && node.Kind != graph.Compute && node.Kind != graph.Result {
+	if node := t.At(h.id); !node.Computed && node.Kind != graph.Compute && node.Kind != graph.Result && node.Kind != graph.Branch {
 		return step
 	}
-	for _, input := range t.inputs(h.id) {
+	told := graph.ID(0)
+	for before := at - 1; before >= 0 && told == 0; before-- {
+		if t.kept[before] {
+			told = t.line[before].id
+		}
+	}
+	for _, input := range t.operands(h.id) {
 		described := t.describe(input)
-		isTold := at > 0 && t.line[at-1].id == input && t.kept[at-1]
-		if !isTold && described.Name != "" && described.Name != described.Value && t.At(input).Value.Type() != graph.Reference && len(step.With) < mostShown {
+		described.Name = cmp.Or(t.parameterName(input), described.Name)
+		isTold := input == told || at > 0 && input == t.line[at-1].id && described.Value == step.Value || t.copies(input) && t.At(input).A == told && t.name(told) == described.Name
+		isShown := described.Name == step.Name || slices.ContainsFunc(step.With, func(n Node) bool { return n.Name == described.Name })
+		if !isTold && !isShown && described.Name != "" && described.Name != described.Value && t.At(input).Value.Type() != graph.Reference && len(step.With) < mostShown {
 			step.With = append(step.With, described)
 		}
 	}
 	return step
+}
+
+// operands lists what an expression was computed from, with its inner operators seen through.
+func (v view) operands(id graph.ID) (ids []graph.ID) {
+	const most = 16
+	for _, input := range v.inputs(id) {
+		switch inner := v.At(input); {
+		case len(ids) >= most:
+		case inner.Kind == graph.Choice, v.sameStatement(id, input) && isInner(inner):
+			ids = append(ids, v.operands(input)...)
+		default:
+			ids = append(ids, input)
+		}
+	}
+	return ids
+}
+
+func isInner(node *graph.Node) bool {
+	return node.Kind == graph.Compute || node.Kind == graph.Branch || node.Kind == graph.Result && node.Value.Type() == graph.Boolean
+}
+
+func (v view) sameStatement(a, b graph.ID) bool {
+	x, y := v.SiteOf(a), v.SiteOf(b)
+	return x.Source == y.Source && x.Statement == y.Statement && v.At(a).Hit == v.At(b).Hit
+}
+
+// parameterName returns what the function that was called names an argument, or "".
+func (v view) parameterName(id graph.ID) string {
+	call := id
+	for call < v.Last() && v.At(call).Kind == graph.Argument {
+		call++
+	}
+	// The sites of a call's arguments follow its own, as those of a function's parameters do.
+	place := v.At(id).Site - v.At(call).Site
+	if call == id || v.At(call).Kind != graph.Call || v.At(call).Computed || v.At(id).Site <= v.At(call).Site {
+		return ""
+	}
+	if callee := v.SiteOf(call).Callee; strings.HasSuffix(callee, ".apply") {
+		return ""
+	} else if strings.HasSuffix(callee, ".call") {
+		place--
+	}
+	definition := graph.SiteID(v.At(call).Key)
+	if place == 0 || int(place) > v.Site(definition).Parameters {
+		return ""
+	}
+	parameter := v.Site(definition + place)
+	return brief(parameter.Written(parameter.Name))
 }
 
 // keepTelling keeps what tells something: the ends, each change of the value, each decision, and
@@ -121,11 +195,35 @@ func (t *teller) keepEnds(start, end int, entered, left bool) {
 	}
 	if first < 0 {
 		// A host that the value only passed through is still part of its way.
-		t.kept[end] = t.kept[end] || !slices.Contains(t.kept[start:end], true)
+		if !slices.Contains(t.kept[start:end+1], true) {
+			t.kept[t.lastInEntryPackage(start, end)] = true
+		}
 		return
 	}
 	t.kept[first], t.kept[last] = t.kept[first] || entered, t.kept[last] || left
 }
+
+// lastInEntryPackage returns the last step of a stretch that is in the package whose script its host
+// ran first, as an app that was installed is; or else the stretch's end.
+func (t *teller) lastInEntryPackage(start, end int) int {
+	hostName := t.StepOf(t.line[end].id).Host
+	first := slices.IndexFunc(t.Steps, func(step graph.Step) bool { return step.Host == hostName })
+	for id := t.Steps[max(first, 0)].First; id < t.End(max(first, 0)); id++ {
+		if entry := t.SiteOf(id).Source; entry != nil {
+			for at := end; at >= start; at-- {
+				if source := t.SiteOf(t.line[at].id).Source; source != nil && packageOf(source.Name) == packageOf(entry.Name) {
+					return at
+				}
+			}
+			break
+		}
+	}
+	return end
+}
+
+var packageFolder = regexp.MustCompile(`^.*node_modules/(@[^/]+/)?[^/]+/`)
+
+func packageOf(file string) string { return packageFolder.FindString(file) }
 
 // dropRepeats keeps one step for a run of them on one line, and one turn of a loop.
 func (t *teller) dropRepeats() {
@@ -153,7 +251,7 @@ func (t *teller) dropRepeats() {
 				t.kept[at] = false
 				continue
 			}
-			t.kept[previous] = t.weight(previous) == telling && t.weight(at) == telling
+			t.kept[previous] = t.weight(previous) == telling && t.weight(at) == telling || previous == 0 && t.weight(previous) > t.weight(at)
 		}
 		previous = at
 	}
@@ -178,7 +276,7 @@ func (t *teller) weight(at int) int {
 
 // shorten drops steps from the middle of a long story, libraries' first.
 func (t *teller) shorten() {
-	const ends = 3
+	ends := min(3, t.most/4)
 	for _, droppable := range []func(int) bool{
 		func(at int) bool { return t.installed(t.line[at].id) && !t.line[at].decides && !t.entersHost(at) },
 		func(at int) bool { return !t.entersHost(at) },
@@ -189,7 +287,7 @@ func (t *teller) shorten() {
 				kept = append(kept, at)
 			}
 		}
-		for i, over := len(kept)-1-ends, len(kept)-longestStory; i >= ends && over > 0; i-- {
+		for i, over := len(kept)-1-ends, len(kept)-t.most; i >= ends && over > 0; i-- {
 			if droppable(kept[i]) {
 				t.kept[kept[i]] = false
 				over--

@@ -63,7 +63,6 @@ func (n Node) Place() string {
 // Story writes an answer's story, one event after another.
 func (p Printer) Story(answer *Answer) {
 	fmt.Fprintln(p.Out, p.paint(bold, Safe(answer.Question, 300)))
-	p.trigger(answer.Trigger)
 	width, event := 0, ""
 	for _, step := range answer.Story {
 		width = max(width, len([]rune(step.Place())))
@@ -72,36 +71,46 @@ func (p Printer) Story(answer *Answer) {
 		if i > 0 && step.Event == event && step.Place() == answer.Story[i-1].Place() && step.Code == answer.Story[i-1].Code {
 			step.File = ""
 		}
+		if step.Aside && (i == 0 || !answer.Story[i-1].Aside) {
+			event = ""
+			fmt.Fprintf(p.Out, "\n%s\n", p.paint(bold, "The next assignment was one of two. Its choice came about like this:"))
+		}
+		if i == 0 && step.Trigger == nil {
+			step.Trigger = answer.Trigger
+		}
 		if step.Event != event {
 			event = step.Event
-			fmt.Fprintf(p.Out, "\n%s  %s\n", p.paint(cyan, Safe(event, 60)), p.paint(faint, Safe(step.During, 80)))
+			fmt.Fprintf(p.Out, "\n%s  %s\n", p.paint(cyan, Safe(event, 60)), p.paint(faint, Safe(step.During, 80)+trigger(step.Trigger, step.Host)))
 		}
 		p.step(step, width)
 	}
 }
 
-// trigger tells how the story's first event came about, by the first event on each host on the way.
-func (p Printer) trigger(events []Event) {
+// trigger tells how an event came about, by the first event on each host on the way.
+func trigger(events []Event, own string) string {
 	if len(events) == 0 {
-		return
+		return ""
 	}
 	var through []string
-	previous, _, _ := strings.Cut(events[0].Name, ":")
+	previous := hostOfEvent(events[0].Name)
 	for _, event := range events[1:] {
-		if name, _, _ := strings.Cut(event.Name, ":"); name != previous {
+		if name := hostOfEvent(event.Name); name != previous {
 			through, previous = append(through, Safe(event.Name, 60)), name
 		}
 	}
-	text := fmt.Sprintf("set off by %s (%s)", Safe(events[0].Name, 60), Safe(events[0].What, 80))
-	if len(through) > 0 {
-		text += ", through " + strings.Join(through[max(0, len(through)-4):], ", ")
+	text := fmt.Sprintf(", set off by %s (%s)", Safe(events[0].Name, 60), Safe(events[0].What, 80))
+	if len(through) > 0 && hostOfEvent(events[0].Name) != own {
+		text += " through " + strings.Join(through[max(0, len(through)-4):], ", ")
 	}
-	fmt.Fprintf(p.Out, "\n%s\n", p.paint(faint, text))
+	return text
 }
 
 func (p Printer) step(step Step, width int) {
 	const longest = 130
 	indent := strings.Repeat(" ", 2+width+2)
+	if step.File == "" && step.Code == "" {
+		indent = "  "
+	}
 	if step.Place() != "" {
 		fmt.Fprintf(p.Out, "  %-*s  %s\n", width, step.Place(), p.paint(faint, Safe(step.Code, longest)))
 	}

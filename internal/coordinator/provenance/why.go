@@ -37,6 +37,7 @@ func (s *Subject) Why(o Options) (*Answer, error) {
 		line = []hop{{id: root}}
 	}
 	answer := &Answer{Question: title, Root: int(root), Divergences: s.Divergences, Trigger: found.trigger(line[len(line)-1].id)}
+	found.markFork(line)
 	found.finish(answer, &o, line)
 	return answer, nil
 }
@@ -44,10 +45,13 @@ func (s *Subject) Why(o Options) (*Answer, error) {
 // finish fills in an answer from a backward search and its main line.
 func (s *slice) finish(answer *Answer, o *Options, line []hop) {
 	wanted := func(id graph.ID) bool { return o.wants(s, id) }
-	answer.Story = s.tell(line, wanted, func(id graph.ID) bool { return o.UnfoldAll || slices.Contains(o.Unfold, int(id)) })
+	unfolded := func(id graph.ID) bool { return o.UnfoldAll || slices.Contains(o.Unfold, int(id)) }
 	if len(o.Variables) > 0 {
 		// A targeted trace tells all that those variables had to do with it, on the main line or off it.
 		answer.Story = s.targeted(o, line[0].id)
+	} else {
+		answer.Story = s.tell(line, longestStory, wanted, unfolded)
+		s.addTriggers(answer.Story)
 	}
 	must := []graph.ID{graph.ID(answer.Root)}
 	for _, step := range answer.Story {

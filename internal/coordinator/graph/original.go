@@ -1,0 +1,166 @@
+package graph
+
+import (
+	"regexp"
+	"sort"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
+	"github.com/retake-debugger/retake/internal/coordinator/syntax"
+)
+
+// A wideChar is one that takes more bytes than UTF-16 units. surplus sums the difference up to its end.
+type wideChar struct{ end, surplus int }
+
+func indexWideChars(text string) (chars []wideChar) {
+	surplus := 0
+	for at, char := range text {
+		if char >= utf8.RuneSelf {
+			_, size := utf8.DecodeRuneInString(text[at:])
+			surplus += size - utf16.RuneLen(char)
+			chars = append(chars, wideChar{at + size, surplus})
+		}
+	}
+	return chars
+}
+
+// units counts the UTF-16 units before an offset. A bundle is often one line, too long to count along.
+func (s *Source) units(offset int) int {
+	if before := sort.Search(len(s.wide), func(i int) bool { return s.wide[i].end > offset }); before > 0 {
+		return offset - s.wide[before-1].surplus
+	}
+	return offset
+}
+
+// position returns the line and column, in the file that ran, of an offset of Text.
+func (s *Source) position(offset int) (line, column int) {
+	line, bytes := s.Lines().Place(offset)
+	if column = s.units(offset) - s.units(offset-bytes+1) + 1; line == 1 {
+		column += s.ColumnOffset
+	}
+	return line + s.LineOffset, column
+}
+
+func (s *Source) original(offset int) (sourcemap.Place, bool) {
+	if s.Lines(); s.sourceMap == nil || s.EvalLine > 0 {
+		return sourcemap.Place{}, false
+	}
+	return s.sourceMap.Original(s.position(offset))
+}
+
+// originalText returns the text of the file that a place is in, and where its line and its column start.
+// The text is empty if the recording lacks it.
+func (s *Source) originalText(at sourcemap.Place) (text string, start, offset int) {
+	for _, original := range s.sourceMap.Originals {
+		if original.Name != at.File || original.Text == "" {
+			continue
+		}
+		known, indexed := s.originals.Load(at.File)
+		if !indexed {
+			known, _ = s.originals.LoadOrStore(at.File, syntax.IndexLines(original.Text))
+		}
+		if lines := known.(syntax.Lines); at.Line <= len(lines) {
+			start = lines[at.Line-1]
+			offset = start
+			for units := 1; units < at.Column && offset < len(original.Text); {
+				char, size := utf8.DecodeRuneInString(original.Text[offset:])
+				units, offset = units+utf16.RuneLen(char), offset+size
+			}
+			return original.Text, start, offset
+		}
+	}
+	return "", 0, 0
+}
+
+var installedName = regexp.MustCompile(`(^|/)(node_modules|bower_components|vendor|third[-_]party)/|\.min\.js$`)
+
+// Installed reports whether the source's name says that it is somebody else's.
+func (s *Source) Installed() bool { return s.isInstalled(s.Name) }
+
+// Installed reports that of the file that the site's code was written in. Minified code that has
+// no source map counts too, since it cannot be read.
+func (s *Site) Installed() bool {
+	if s.Source == nil {
+		return false
+	}
+	if original, mapped := s.Source.original(int(s.Offset)); mapped {
+		return s.Source.isInstalled(original.File)
+	}
+	const longLine = 2000
+	return s.Source.Installed() || s.Source.sourceMap == nil && len(s.Source.Text) > longLine*len(s.Source.Lines())
+}
+
+func (s *Source) isInstalled(name string) bool {
+	installed, known := s.installed.Load(name)
+	if !known {
+		installed, _ = s.installed.LoadOrStore(name, installedName.MatchString(name))
+	}
+	return installed.(bool)
+}
+
+var (
+	// minifiedWord matches strings and property names too, so that they are passed over.
+	minifiedWord = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|void 0|![01]\b|\.?[\w$]+`)
+	identifier   = regexp.MustCompile(`^[A-Za-z_$][\w$]*`)
+	keyword      = regexp.MustCompile(`^(var|let|const|if|else|for|while|do|return|function|class|new|typeof|void|delete|in|instanceof|throw|case|async|await|null)$`)
+	shorthands   = map[string]string{"void 0": "undefined", "!0": "true", "!1": "false"}
+)
+
+// Written returns some text from around the site, such as its Name, with the variables named as the
+// author named them, where a source map tells.
+func (s *Site) Written(text string) string {
+	const longest = 500
+	if s.Source == nil || text == "" {
+		return text
+	}
+	if _, mapped := s.Source.original(int(s.Offset)); !mapped {
+		return text
+	}
+	text = text[:min(len(text), longest)]
+	start := s.find(text)
+	var written strings.Builder
+	done := 0
+	for _, span := range minifiedWord.FindAllStringIndex(text, -1) {
+		word := text[span[0]:span[1]]
+		if long, has := shorthands[word]; has {
+			word = long
+		} else if start >= 0 && identifier.MatchString(word) && !keyword.MatchString(word) {
+			word = s.Source.originalName(start+span[0], word)
+		}
+		written.WriteString(text[done:span[0]] + word)
+		done = span[1]
+	}
+	return written.String() + text[done:]
+}
+
+// find returns the offset of a text that starts at the site, lies around it, or names the function there; or -1.
+func (s *Site) find(text string) int {
+	source, offset := s.Source.Text, int(s.Offset)
+	if name, is := strings.CutPrefix(source[offset:], "function "); is && strings.HasPrefix(name, text+"(") {
+		return offset + len("function ")
+	}
+	from := max(0, offset-len(text))
+	if at := strings.LastIndex(source[from:min(len(source), offset+len(text))], text); at >= 0 {
+		return from + at
+	}
+	return -1
+}
+
+// originalName returns the name that the one at an offset stands for.
+func (s *Source) originalName(offset int, name string) string {
+	at, mapped := s.original(offset)
+	if !mapped || offset == 0 {
+		return name
+	}
+	// A map with no entry for this very name gives the place of an earlier word.
+	if before, _ := s.original(offset - 1); before == at {
+		return name
+	}
+	text, _, offset := s.originalText(at)
+	if found := identifier.FindString(text[offset:]); found != "" && !keyword.MatchString(found) {
+		return found
+	}
+	return name
+}
