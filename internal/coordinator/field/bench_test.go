@@ -1,6 +1,7 @@
 package field
 
 import (
+	"os"
 	"os/exec"
 	"slices"
 	"strconv"
@@ -16,7 +17,10 @@ import (
 const harness = `
 (async () => {
   await work(0.3);
-  if (process.argv[2]) return crash();
+  if (process.argv[2]) {
+    require('fs').writeFileSync('loaded', Object.keys(require.cache).filter((path) => path.endsWith('.js')).map((path) => require('path').relative('.', path)).join(' '));
+    return crash();
+  }
   const before = process.cpuUsage();
   await work(1);
   const { user, system } = process.cpuUsage(before);
@@ -82,8 +86,15 @@ func BenchmarkWatch(b *testing.B) {
 				}}
 			}
 			tracing := b.TempDir()
-			rules := lightRules(b, tracing, crashIn(tracing))
-			livetest.Interleave(b, 7, "ms", contender("plain", "node", "main.js"), contender("detect", watch(b.TempDir())...),
+			rules := pathRules(b, tracing, crashIn(tracing))
+			loaded, err := os.ReadFile(dir + "/loaded")
+			if err != nil {
+				b.Fatal(err)
+			}
+			for name := range strings.FieldsSeq(string(loaded)) {
+				rules = append(rules, "--trace", name+"=calls")
+			}
+			livetest.Interleave(b, 5, "ms", contender("plain", "node", "main.js"), contender("detect", watch(b.TempDir())...),
 				contender("light", watch(b.TempDir(), rules...)...), contender("trace", watch(tracing)...))
 			light := crashIn(b.TempDir(), rules...).Light
 			b.ReportMetric(sliceCut(light.Calls), "within-calls-cut-%")
@@ -92,8 +103,8 @@ func BenchmarkWatch(b *testing.B) {
 	}
 }
 
-// lightRules asks for call-site coverage in the files of a crash's stack, and for paths in its functions.
-func lightRules(b *testing.B, state string, crash *Crash) (flags []string) {
+// pathRules asks for paths in the functions of a crash's stack.
+func pathRules(b *testing.B, state string, crash *Crash) (flags []string) {
 	p := &program{store: &Store{dir: state}, models: map[string]*flow.File{}}
 	for name, hash := range crash.Code {
 		p.sources = append(p.sources, Source{Name: name, Hash: hash})
@@ -103,7 +114,6 @@ func lightRules(b *testing.B, state string, crash *Crash) (flags []string) {
 		if model == nil {
 			b.Fatal(p.warnings)
 		}
-		flags = append(flags, "--trace", frame.File+"=calls")
 		if name := model.NodeAt(model.Offset(frame.Line, frame.Column)).Function.Name; name != "" {
 			flags = append(flags, "--trace", frame.File+":"+name+"=frames,paths")
 		}

@@ -80,10 +80,11 @@ func hashOf(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(
 
 // A Plan is a policy as an agent needs it. agent/field/shared/plan.ts is its twin.
 type Plan struct {
-	Policy string         `json:"policy"`
-	Handle string         `json:"handle"`
-	Size   int            `json:"size"`
-	Files  []*weave.Woven `json:"files"`
+	Policy   string         `json:"policy"`
+	Handle   string         `json:"handle"`
+	Size     int            `json:"size"`
+	Thorough bool           `json:"thorough"`
+	Files    []*weave.Woven `json:"files"`
 }
 
 // Plans is what a population is to trace.

@@ -59,7 +59,7 @@ func (s *Store) know(source Source) {
 
 // publish numbers a policy's nodes, weaves its files, and stores both.
 func (p *program) publish(policy *weave.Policy) (Plan, error) {
-	plan := Plan{Size: 1}
+	plan := Plan{Size: 1, Thorough: policy.Round >= lastRound}
 	for i, file := range policy.Files {
 		policy.Files[i].Base, plan.Size = plan.Size, plan.Size+len(p.model(file.Name).Nodes)
 	}

@@ -54,6 +54,12 @@ add('tea');`}, "shop.js:12"},
 export const lookUp = async (name) => shop.find(name);
 const cart = await lookUp('b');
 console.log(cart.total);`}, "shop.mjs:8"},
+	{"made long ago by hot code", "main.js", map[string]string{"main.js": `const rows = [];
+for (let id = 0; id < 50000; id++) {
+  rows.push({ id, label: id === 500 ? null : 'row' });
+}
+const show = (row) => row.label.trim();
+rows.forEach((row) => show(row));`}, "main.js:3"},
 	{"made far from the stack", "main.js", map[string]string{"config.js": "exports.all = [];\n[1].forEach(function () {\n  exports.all.push({ retries: -1 });\n});", "main.js": `const { all } = require('./config');
 function connect(options) {
   if (options.retries < 0) {

@@ -101,7 +101,7 @@ func (c *contexts) choicesIn(events []int) (open, others []int) {
 // It returns the shortest.
 func (s *search) byContext(ctx context.Context, t *trace, most int) (shortest selection, err error) {
 	var batch []selection
-	tried, first := 0, -1
+	tried := 0
 	for candidate := range newContexts(t).candidates(ctx) {
 		if len(candidate) >= len(s.best) {
 			break
@@ -111,7 +111,7 @@ func (s *search) byContext(ctx context.Context, t *trace, most int) (shortest se
 		}
 		// The first is the likeliest by far, and goes alone.
 		if batch = append(batch, candidate); len(batch) == s.options.Parallel || tried == 1 || tried == most {
-			if first, err = s.firstFailing(ctx, batch...); first >= 0 || err != nil || tried == most {
+			if first, err := s.firstFailing(ctx, batch...); first >= 0 || err != nil || tried == most {
 				return shortest, err
 			}
 			batch = nil

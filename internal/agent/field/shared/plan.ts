@@ -14,6 +14,8 @@ export interface Plan {
   handle: string;
   /** One more than the highest node number. */
   size: number;
+  /** It is the last try at a crash, in which cost counts for less. */
+  thorough: boolean;
   files: WovenFile[];
 }
 

@@ -1,42 +1,15 @@
 // What woven code calls. It keeps everything in memory, and within bounds, until a crash.
 
+import { type Marks, startMarks } from './marks.ts';
 import type { Mark, Plan } from './plan.ts';
 
 const RING_SIZE = 1 << 16;
+/** The count of labels wraps here, since V8 is twice as fast with small integers. */
+const CLOCK_SIZE = 1 << 30;
 const MOST_KEPT = 256;
 const { getOwnPropertyDescriptor, getPrototypeOf, defineProperty, freeze } = Object;
 
 const isObject = (value: unknown): value is object => (typeof value === 'object' && value !== null) || typeof value === 'function';
-
-// A constructor that returns another object has its subclass put private fields on that one.
-// No reflection shows them, and they cost far less than a WeakMap.
-class Adopter {
-  constructor(object: object) {
-    // biome-ignore lint/correctness/noConstructorReturn: this is the point of the class
-    return object;
-  }
-}
-
-class Marked extends Adopter {
-  readonly #node: number;
-  readonly #within: number;
-  readonly #time: number;
-
-  constructor(object: object, node: number, within: number, time: number) {
-    super(object);
-    this.#node = node;
-    this.#within = within;
-    this.#time = time;
-  }
-
-  static has(object: object): boolean {
-    return #node in object;
-  }
-
-  static of(value: unknown): Mark | undefined {
-    return isObject(value) && #node in value ? [value.#node, value.#within, value.#time] : undefined;
-  }
-}
 
 /** Reads a data property. It runs no getter. */
 function peek(holder: unknown, key: string): unknown {
@@ -47,12 +20,12 @@ function peek(holder: unknown, key: string): unknown {
   return undefined;
 }
 
-function describe(value: unknown): { object: boolean; text: string; mark: Mark | undefined } {
+function describe(value: unknown, marks: Marks): { object: boolean; text: string; mark: Mark | undefined } {
   const longest = 80;
   if (!isObject(value))
     return { object: false, text: typeof value === 'string' ? 'a string' : String(value).slice(0, longest), mark: undefined };
   const name = peek(peek(value, 'constructor'), 'name');
-  return { object: true, text: `${typeof name === 'string' ? name : 'Object'} {…}`, mark: Marked.of(value) };
+  return { object: true, text: `${typeof name === 'string' ? name : 'Object'} {…}`, mark: marks.of(value) };
 }
 
 function keep<T>(list: T[], item: T): void {
@@ -68,33 +41,28 @@ export interface Tracer {
 
 export function startTracer(plan: Plan): Tracer {
   const ring = new Int32Array(RING_SIZE);
-  const clock = new Float64Array(1);
+  const clock = new Int32Array(1);
   const covered = new Uint8Array(plan.size);
   const holders = new Array<unknown>(plan.size).fill(undefined);
   const probes = new Map<string, unknown[]>();
   const frames: { at: number; paths: number[]; seen: number[] }[] = [];
-  const writes: { node: number; time: number; to: Mark }[] = [];
+  const writes: { node: number; time: number; holder: object }[] = [];
+  const marks = startMarks(plan.size, plan.thorough);
   let lastThrow: { first: number; node: number; value: unknown } | undefined;
 
   const step = (node: number) => {
     const now = clock[0] as number;
     ring[now & (RING_SIZE - 1)] = node;
-    clock[0] = now + 1;
+    clock[0] = (now + 1) & (CLOCK_SIZE - 1);
   };
   const handle = {
-    c: covered,
     s: step,
     y(exit: number, awaited: unknown) {
       step(exit);
       return awaited;
     },
     n(node: number, within: number, value: unknown) {
-      if (typeof value !== 'object' || value === null || Marked.has(value)) return value;
-      try {
-        new Marked(value, node, within, clock[0] as number);
-      } catch {
-        // A window takes no private fields.
-      }
+      if (typeof value === 'object' && value !== null) marks.add(value, node, within, clock[0] as number);
       return value;
     },
     h(node: number, holder: unknown) {
@@ -102,8 +70,7 @@ export function startTracer(plan: Plan): Tracer {
       return holder;
     },
     w(node: number, holder: unknown) {
-      const to = Marked.of(holder);
-      if (to) keep(writes, { node, time: clock[0] as number, to });
+      if (isObject(holder)) keep(writes, { node, time: clock[0] as number, holder });
       return holder;
     },
     t(node: number, value: unknown) {
@@ -122,9 +89,11 @@ export function startTracer(plan: Plan): Tracer {
     u: (at: number, paths: number[], seen: number[]) => keep(frames, { at, paths, seen }),
   };
   defineProperty(globalThis, plan.handle, { value: freeze(handle) });
+  // A name of its own makes for less bytecode, which decides whether V8 inlines a small function.
+  defineProperty(globalThis, `${plan.handle}c`, { value: covered });
 
   const thrownAt = (thrown: unknown) => (lastThrow && lastThrow.value === thrown ? lastThrow.node : 0);
-  const described = (values: unknown[]) => values.flatMap((value, node) => (isObject(value) ? [[node, describe(value)]] : []));
+  const described = (values: unknown[]) => values.flatMap((value, node) => (isObject(value) ? [[node, describe(value, marks)]] : []));
   return {
     thrownAt,
     dump(thrown) {
@@ -132,13 +101,13 @@ export function startTracer(plan: Plan): Tracer {
       const end = time % RING_SIZE;
       return {
         time,
-        ring: [...(time >= RING_SIZE ? ring.subarray(end) : []), ...ring.subarray(0, end)],
+        ring: [...(ring[end] ? ring.subarray(end) : []), ...ring.subarray(0, end)],
         covered: [...covered.keys()].filter((node) => covered[node]),
-        probes: Object.fromEntries([...probes].map(([key, values]) => [key, values.map(describe)])),
+        probes: Object.fromEntries([...probes].map(([key, values]) => [key, values.map((value) => describe(value, marks))])),
         holders: Object.fromEntries(described(holders)),
         thrownAt: thrownAt(thrown) && lastThrow?.first,
         frames,
-        writes,
+        writes: writes.map(({ node, time, holder }) => ({ node, time, to: marks.of(holder) })),
       };
     },
   };

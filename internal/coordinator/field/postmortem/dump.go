@@ -12,7 +12,7 @@ import (
 
 // A Dump is the twin of what agent/field/shared/tracer.ts gives. Its numbers are nodes', each plus its file's base.
 type Dump struct {
-	// Time counts all the labels that were ever logged, and Ring holds the latest.
+	// Time counts the labels that were ever logged, modulo 2³⁰, and Ring holds the latest.
 	Time    int   `json:"time"`
 	Ring    []int `json:"ring"`
 	Covered []int `json:"covered"`

@@ -26,6 +26,12 @@ type tracker struct {
 	labels []label
 }
 
+// placeAt returns how many of the ring's labels had been logged at a time.
+func (t *tracker) placeAt(time int) int {
+	const clockSize = 1 << 30
+	return max(len(t.labels)-(t.Dump.Time-time)&(clockSize-1), 0)
+}
+
 // find starts from the suspect expressions, at the label before which they were probed.
 func (t *tracker) find(suspicion Suspicion, place int) (best origin) {
 	for n, expression := range suspicion.Expressions {
@@ -79,7 +85,7 @@ func (t *tracker) marked(value Seen) origin {
 		return found
 	}
 	found.node, found.offset, found.mark = node, offset, value.Mark
-	found.place = lastOf(t.labels, node, min(max(value.Mark[2]-(t.Dump.Time-len(t.labels)), 0), len(t.labels)))
+	found.place = lastOf(t.labels, node, t.placeAt(value.Mark[2]))
 	return found
 }
 

@@ -121,7 +121,7 @@ func (w *teller) tell(from, to int, last crashpath.Step) {
 	written := map[int]*flow.Node{}
 	for _, write := range w.Dump.Writes {
 		if node := w.node(write.Node); node != nil && w.origin.mark != nil && w.origin.key != "" && write.To == *w.origin.mark {
-			written[lastOf(w.labels, node, min(max(write.Time-(w.Dump.Time-len(w.labels)), 0), len(w.labels)))] = node
+			written[lastOf(w.labels, node, w.placeAt(write.Time))] = node
 		}
 	}
 	for i := from + 1; i < to; i++ {

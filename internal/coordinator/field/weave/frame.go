@@ -111,7 +111,7 @@ func (f *frame) starting(node *flow.Node) string {
 	var code []string
 	id := f.policy.Base + node.ID
 	if f.mode.Covers(node) {
-		if code = append(code, fmt.Sprintf("%s.c[%d]=1", f.handle, id)); f.mode&Frames != 0 && node.Kind != flow.Entry {
+		if code = append(code, fmt.Sprintf("%sc[%d]=1", f.handle, id)); f.mode&Frames != 0 && node.Kind != flow.Entry {
 			code = append(code, fmt.Sprintf("%s%d|=%d", seenLocal, node.Local/BitsPerWord, 1<<(node.Local%BitsPerWord)))
 		}
 	}
@@ -208,11 +208,11 @@ func (f *frame) top() int {
 }
 
 // absent stands in for the agent, as in a worker that loads a page's script.
-const absent = `{c:[],s(){},k(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v}`
+const absent = `{s(){},k(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v}`
 
 func (f *frame) encloseTopLevel() {
 	span := syntax.Span{Start: f.top(), End: f.top()}
-	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry)), ""
+	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]sc=[],globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry)), ""
 	if statements, _ := f.function.Body(); f.mode&Trace != 0 && len(statements) > 0 {
 		span.End, after = max(span.End, f.file.Extent(statements[len(statements)-1]).End), ";"+f.call("s", f.function.Exit)+");"
 	}
