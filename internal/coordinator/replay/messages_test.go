@@ -129,6 +129,19 @@ func TestRule13ANewRequestToAnOutsideHostStopsTheRun(t *testing.T) {
 	wantPrinted(t, execute(t, conversation(t), alone, asking()), "timer;")
 }
 
+func TestRule13AChangedResponseToAnOutsideClientIsNoRequest(t *testing.T) {
+	request := recording.Message{Channel: "toy:user>server", Type: recording.Open}
+	head := recording.Message{Channel: "toy:server>user", Type: recording.Open, Data: []byte("200")}
+	rec := store(t, toyLog{"server", []*recording.Event{event(0, "request", &request, head)}})
+	report := execute(t, rec, edited, map[string]program{"server": func(t *toy, _ *recording.Event) error {
+		t.Send(recording.Message{Channel: head.Channel, Type: recording.Open, Data: []byte("404")})
+		return nil
+	}})
+	if wantChange(t, report, "server:1", Changed, 16); len(report.Divergences) > 0 {
+		t.Errorf("got %+v", report.Divergences)
+	}
+}
+
 func TestRule14AHostReplaysAlone(t *testing.T) {
 	for _, isEdited := range []bool{false, true} {
 		for name, want := range map[string]string{"client": "A;timer;", "server": "a;"} {

@@ -126,7 +126,7 @@ func (n *network) pipeFrom(sender *world, name string) *pipe {
 			n.refuse(p, "a new connection")
 		}
 	}
-	if p.receiver == nil && isClient(p.logged) {
+	if p.receiver == nil && n.isClient(name) {
 		p.unanswered = slices.Clone(p.logged.Sends)
 	}
 	return p

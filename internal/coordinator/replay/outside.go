@@ -12,13 +12,18 @@ import (
 // A server outside the run cannot be asked anything new: its logged answers hold only for the
 // logged requests. A client outside the run is like a user, and sends what it sent.
 
-// isClient reports whether the channel's sender opened the connection.
-func isClient(channel *order.Channel) bool {
-	return channel != nil && !channel.Ambiguous && len(channel.Sends) > 0 && channel.Sends[0].Digest().Type == recording.Open
+// isClient reports whether a channel's sender opened the connection. A response may start with an
+// Open too, but only after its request has.
+func (n *network) isClient(name string) bool {
+	channel, reverse := n.run.Order.Channels[name], n.run.Order.Channels[recording.ReverseChannel(name)]
+	if channel == nil || channel.Ambiguous || len(channel.Sends) == 0 || channel.Sends[0].Digest().Type != recording.Open {
+		return false
+	}
+	return reverse == nil || len(reverse.Receives) == 0 || reverse.Receives[0].Index > channel.Sends[0].Entry.Index
 }
 
 func (n *network) sendOutside(p *pipe, output recording.Output) {
-	if p.live || !isClient(p.logged) {
+	if p.live || !n.isClient(p.name) {
 		return
 	}
 	at := slices.IndexFunc(p.unanswered, func(send order.Send) bool { return send.Digest().Matches(output) })
@@ -55,7 +60,7 @@ func (n *network) checkAsked(entry *order.Entry) error {
 		return host.Skipf(ruleOutside, "the real server answers in its place")
 	}
 	requests := n.run.Order.Channels[reverse]
-	if !isClient(requests) {
+	if !n.isClient(reverse) {
 		return nil
 	}
 	bySeq := func(send order.Send, seq int) int { return send.Entry.Event.Seq - seq }
