@@ -25,7 +25,7 @@ const (
 	agents = 500
 	// Each agent makes a burst of events at each tick: 50,000 a second in all.
 	burst, tick = 10, 100 * time.Millisecond
-	ticks       = 300
+	ticks       = 150
 )
 
 // request makes what a Node server logs for one HTTP request.
@@ -87,7 +87,7 @@ func reportWhole(b *testing.B, path string, took time.Duration) {
 }
 
 // BenchmarkIngest has 500 recorders, each with its own spool and TLS connection, offer one
-// coordinator 50,000 events a second for 30 seconds. The baseline writes them to a local folder.
+// coordinator 50,000 events a second for 15 seconds. The baseline writes them to a local folder.
 func BenchmarkIngest(b *testing.B) {
 	b.Run("local", func(b *testing.B) {
 		dir, started := b.TempDir(), time.Now()
@@ -151,7 +151,7 @@ func ingest(b *testing.B, dir string, flags ...string) time.Duration {
 		})
 	}
 	time.Sleep(ticks * tick / 3)
-	b.ReportMetric(residentMiB(coordinator), "MiB-at-10s")
+	b.ReportMetric(residentMiB(coordinator), "MiB-at-5s")
 	all.Wait()
 	took := time.Since(started)
 	b.ReportMetric(residentMiB(coordinator), "MiB-at-end")

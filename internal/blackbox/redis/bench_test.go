@@ -47,7 +47,7 @@ func rate(b *testing.B, address string, pipeline, requests int) float64 {
 // by turns, and reports medians.
 func BenchmarkProxy(b *testing.B) {
 	const rounds = 5
-	for _, load := range []struct{ pipeline, requests int }{{1, 40_000}, {16, 320_000}} {
+	for _, load := range []struct{ pipeline, requests int }{{1, 15_000}, {16, 120_000}} {
 		b.Run(fmt.Sprintf("pipeline=%d", load.pipeline), func(b *testing.B) {
 			server := startRedis(b)
 			names := []string{"direct", "twemproxy", "retake"}
