@@ -60,7 +60,14 @@ func TestFromFailureToCauseToEditToVerdict(t *testing.T) {
 	u.clicks("#why", "")
 	u.sees("#pane-why .chip", "redis")
 	u.clicks("#tab-graph", "")
-	u.sees(".node", "server.js")
+	u.holds(`!document.querySelector(".caution")`)
+	u.clicks(".node .link", "+")
+	u.sees(".node:not(.main)", "")
+	u.pointsAt(u.middle(".node", "server.js"))
+	u.clicks(`.node:hover [aria-label^="Prune"]`, "")
+	u.holds(`!` + shown(".node", "floor.js:8"))
+	u.clicks("#pane-graph .link", "Restore")
+	u.sees(".node", "floor.js:8")
 	u.clicks("#tab-source", "")
 	u.clicks("#pane-why .step .place", "floor.js:8")
 	u.sees(".line.paused", "typed.split(',')")
@@ -78,11 +85,6 @@ func TestFromFailureToCauseToEditToVerdict(t *testing.T) {
 	u.sees(".difference", "floor.js:8")
 	u.holds(inFrame(".pages", "1") + `?.body?.textContent.includes("No dairy")`)
 	u.holds(`((text) => text?.includes("Table 2") && !text.includes("Table 7"))(` + inFrame(".pages", "0") + `?.body?.textContent)`)
-
-	u.clicks(".branch-list .card", "As it was recorded")
-	u.clicks("#shrink", "")
-	u.sees(".verdict", "Shrunk")
-	u.sees(".recipe li", "#send")
 }
 
 func TestAPageKeepsItsStylesAndRunsAndFetchesNothing(t *testing.T) {

@@ -78,6 +78,13 @@ func TestSteppingAndChangingAValue(t *testing.T) {
 	u.clicks("#resume", "")
 	u.sees(".verdict", "Fixed")
 
+	u.clicks(".branch-list .card", "As it was recorded")
+	u.clicks("#shrink", "")
+	u.sees(".verdict", "Shrunk")
+	u.sees(".recipe li", "node: ")
+	u.clicks("#tab-source", "")
+	u.sees(".line.failed", "return price.toFixed(2)")
+
 	u.must(u.tab.Navigate(strings.Replace(address, "token=", "token=old", 1)))
 	u.sees(".obstacle", "token")
 }

@@ -15,7 +15,8 @@ export function selectNode(node: Node): void {
 }
 
 export function nodeWords({ name, value }: Node): HTMLElement {
-  return h('span.words.mono', { title: value }, h('b', {}, name), name && value && h('span.dim', {}, ' = '), h('span.value', {}, value));
+  const parts = [h('b.words', {}, name), name && value && h('span.dim', {}, '='), h('span.value', {}, value)];
+  return h('span.pair.mono', { title: [name, value].filter(Boolean).join(' = ') }, parts);
 }
 
 export function noQuestion(): HTMLElement {

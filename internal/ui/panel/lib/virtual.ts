@@ -21,6 +21,7 @@ export class VirtualList {
   readonly #fitting = new Signal(0);
   readonly #rowHeight: number;
   #wanted: number | undefined;
+  #revealed = -1;
   #drawn = new Map<number, HTMLElement>();
   #choose: Rows['choose'];
 
@@ -29,7 +30,7 @@ export class VirtualList {
     this.sheet.append(this.#window);
     this.element = h('div.virtual', { tabindex: 0, role: 'list', 'aria-label': label, on: { scroll: () => this.#measure() } }, this.sheet);
     this.element.style.setProperty('--row', `${rowHeight}px`);
-    new ResizeObserver(() => this.#measure()).observe(this.element);
+    new ResizeObserver(() => this.#resized()).observe(this.element);
     this.#window.addEventListener('click', (event) => this.#chosen(event));
     this.#window.addEventListener('keydown', (event) => event.key === 'Enter' && this.#chosen(event));
     effect(() => this.#draw(rows()));
@@ -37,6 +38,13 @@ export class VirtualList {
 
   #chosen({ target }: Event): void {
     for (const [row, element] of this.#drawn) if (element.contains(target as Node)) this.#choose?.(row);
+  }
+
+  /** A row that was revealed, and was still in view, stays so when the list gets lower. */
+  #resized(): void {
+    const place = this.#revealed - this.#first.peek();
+    if (place >= 0 && place < this.#fitting.peek()) this.#wanted ??= this.#revealed;
+    this.#measure();
   }
 
   #measure(): void {
@@ -70,7 +78,7 @@ export class VirtualList {
 
   /** Brings a row into view, once the list has been drawn and is visible. */
   reveal(row: number): void {
-    this.#wanted = row;
+    this.#wanted = this.#revealed = row;
     queueMicrotask(() => this.#measure());
   }
 
