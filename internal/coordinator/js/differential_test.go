@@ -4,11 +4,13 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -46,13 +48,13 @@ func nodeOf(t *testing.T, version string) v8 {
 	}
 }
 
-// page runs /script from a task of its own, so that no frame of the page's is in its stacks.
+// page runs /test.js from a task of its own, so that no frame of the page's is in its stacks.
 const page = `<!doctype html><meta charset="utf-8"><body><script>
 {
   let printed = '';
   globalThis.print = (line) => void (printed += line + '\n');
   onerror = print;
-  const script = Object.assign(document.createElement('script'), { src: '/script' });
+  const script = Object.assign(document.createElement('script'), { src: '/test.js' });
   script.onload = () => setTimeout(() => (document.body.dataset.printed = JSON.stringify(printed)));
   document.head.append(script);
 }
@@ -65,8 +67,8 @@ func chromiumOf(t *testing.T) v8 {
 	t.Cleanup(browser.Close)
 	return func(t *testing.T, script string) string {
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if r.URL.Path == "/script" {
-				fmt.Fprint(w, script, "\n//# sourceURL=test.js")
+			if r.URL.Path == "/test.js" {
+				fmt.Fprint(w, script)
 			} else {
 				fmt.Fprint(w, page)
 			}
@@ -78,7 +80,7 @@ func chromiumOf(t *testing.T) v8 {
 		check(t, tab.WaitFor("document.body.dataset.printed"))
 		var printed string
 		check(t, tab.Eval("JSON.parse(document.body.dataset.printed)", &printed))
-		return printed
+		return strings.ReplaceAll(printed, server.URL+"/", "")
 	}
 }
 
@@ -123,12 +125,34 @@ func compareLines(t *testing.T, want, got string) {
 	}
 }
 
+// compareMath lets a share of each function's results be off in the last bits.
+func compareMath(t *testing.T, run v8, options js.Options, tolerance float64) {
+	script, err := os.ReadFile("testdata/math.js")
+	check(t, err)
+	got := strings.Split(runInRealm(t, options, string(script)), "\n")
+	for i, line := range strings.Split(strings.TrimSpace(run(t, string(script))), "\n") {
+		want, ours, off := strings.Fields(line), strings.Fields(got[i]), 0
+		for j := 1; j < len(want); j++ {
+			if want[j] == ours[j] {
+				continue
+			}
+			a, _ := strconv.ParseFloat(want[j], 64)
+			b, _ := strconv.ParseFloat(ours[j], 64)
+			if off++; !(math.Abs(a-b) < math.Abs(a)*1e-15) || float64(off) > tolerance*float64(len(want)) {
+				t.Errorf("%s, result %d: V8 has %s and the realm %s, and %d differ so far", want[0], j, want[j], ours[j], off)
+				break
+			}
+		}
+	}
+}
+
 // Each script in testdata/same must print in a realm what it prints in the engine that the realm stands for.
 func TestSameAsV8(t *testing.T) {
 	paths, err := filepath.Glob(*scripts)
 	check(t, err)
-	compare := func(t *testing.T, run v8) {
+	compare := func(t *testing.T, run v8, tolerance float64) {
 		options := js.Options{Builtins: describe(t, run), TimeZone: zone}
+		t.Run("math", func(t *testing.T) { compareMath(t, run, options, tolerance) })
 		for _, path := range paths {
 			t.Run(strings.TrimSuffix(filepath.Base(path), ".js"), func(t *testing.T) {
 				script, err := os.ReadFile(path)
@@ -138,7 +162,8 @@ func TestSameAsV8(t *testing.T) {
 		}
 	}
 	for _, version := range []string{"20", "22", "24"} {
-		t.Run("node"+version, func(t *testing.T) { compare(t, nodeOf(t, version)) })
+		t.Run("node"+version, func(t *testing.T) { compare(t, nodeOf(t, version), 0) })
 	}
-	t.Run("chromium", func(t *testing.T) { compare(t, chromiumOf(t)) })
+	// Chromium leaves most of Math to the system's library.
+	t.Run("chromium", func(t *testing.T) { compare(t, chromiumOf(t), 0.005) })
 }

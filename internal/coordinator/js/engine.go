@@ -10,7 +10,6 @@ import (
 	"github.com/dop251/goja"
 	"github.com/dop251/goja/unistring"
 
-	"github.com/retake-debugger/retake/internal/coordinator/js/ieee"
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 )
 
@@ -26,7 +25,7 @@ type engine struct {
 	jsonLines bool
 	// powerSort says that sort is no longer Timsort.
 	powerSort bool
-	rounding  ieee.Rounding
+	rounding  []string
 }
 
 func engineOf(description map[string][]string) engine {
@@ -41,8 +40,7 @@ func engineOf(description map[string][]string) engine {
 		zoneNames: description["(zone)"], jsonLines: strings.Contains(fact("json", 0), "(line "),
 	}
 	e.powerSort = fact("sort", 0) == "power"
-	correct := func(name string) bool { return slices.Contains(description["(rounding)"], name) }
-	e.rounding = ieee.Rounding{Pow: correct("pow"), Trigonometry: correct("sin"), Rest: correct("exp")}
+	e.rounding = description["(rounding)"]
 	if parts := strings.Split(fact("version", 1), "."); len(parts) > 1 {
 		if version, err := strconv.Atoi(parts[0] + parts[1]); err == nil {
 			e.version = version

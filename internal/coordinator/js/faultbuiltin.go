@@ -163,7 +163,12 @@ func (f fault) badCallback(b builtinCall) string {
 	case b.path == "Function.prototype.apply" && isCallable(b.receiver) || b.path == "Reflect.apply" && isCallable(callback):
 		return "CreateListFromArrayLike called on non-object"
 	case b.path == "Reflect.apply":
-		return "Function.prototype.apply was called on " + f.brief(callback) + ", which is a " + typeOf(callback) + " and not a function"
+		return f.calledOn("apply", callback)
+	case b.path == "Function.prototype.call" && f.engine.version >= 150:
+		if b.receiver == f.pristine["Function.prototype.call"] {
+			return f.calledOn("call", callback)
+		}
+		return f.calledOn("call", b.receiver)
 	case b.of("Function.prototype."):
 		caller := f.vm.CallStack[len(f.vm.CallStack)-1]
 		if f.site = (site{caller.Prg, caller.PC}); f.program != nil {
@@ -199,7 +204,7 @@ func (f fault) badObject(b builtinCall) string {
 		return b.path + " called on non-object"
 	case b.path == "Object.defineProperty" && f.says("Value is not an object: "):
 		return "Getter must be a function: " + strings.TrimPrefix(f.message, "Value is not an object: ")
-	case f.says("Invalid property descriptor") && f.engine.version < 140:
+	case f.says("Invalid property descriptor"):
 		return f.message + ", " + f.brief(b.arg(2))
 	case b.path == "":
 	case strings.HasSuffix(f.message, "] is not extensible"):
@@ -270,4 +275,12 @@ func (r *Realm) describeCircle(root goja.Value) string {
 		return ""
 	}
 	return search("", root)
+}
+
+func (f *fault) calledOn(method string, target goja.Value) string {
+	kind := "a " + typeOf(target)
+	if isNullish(target) && f.engine.version >= 150 {
+		kind = f.brief(target)
+	}
+	return "Function.prototype." + method + " was called on " + f.brief(target) + ", which is " + kind + " and not a function"
 }

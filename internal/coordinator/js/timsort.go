@@ -35,7 +35,7 @@ func (s *sorter) nextRun(rest []goja.Value, least int) []goja.Value {
 // powerSort is what newer engines do. It spreads the runs evenly, and merges them by the depth of
 // their boundaries in a perfect binary tree.
 func (s *sorter) powerSort() {
-	const shortest = 8
+	const shortest = 16
 	total := len(s.items)
 	if total < shortest {
 		for size := 2; size <= total; size++ {

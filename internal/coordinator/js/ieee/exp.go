@@ -83,7 +83,7 @@ func log2(x float64) float64 {
 	return minor + ((k - sum) + major) + sum
 }
 
-func log10(x float64) float64 {
+func log10(x float64, log func(float64) float64) float64 {
 	if x <= 0 || !isFinite(x) {
 		return math.Log(x)
 	}

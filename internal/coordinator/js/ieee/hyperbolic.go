@@ -3,7 +3,11 @@ package ieee
 import "math"
 
 // hyperbolic builds on an engine's own exponentials and logarithms.
-type hyperbolic struct{ exp, expm1, log, log1p func(float64) float64 }
+type hyperbolic struct {
+	exp, expm1, log, log1p func(float64) float64
+	// tiny is the size under which tanh returns its argument.
+	tiny float64
+}
 
 // halfExp is for arguments so large that the other half of sinh and cosh is lost.
 func (h hyperbolic) halfExp(size float64) float64 {
@@ -42,7 +46,7 @@ func (h hyperbolic) cosh(x float64) float64 {
 
 func (h hyperbolic) tanh(x float64) float64 {
 	switch size := math.Abs(x); {
-	case size < 0x1p-28:
+	case size < h.tiny:
 		return x
 	case size >= 22:
 		return math.Copysign(1, x)

@@ -5,7 +5,10 @@
 // A product that feeds a sum is written float64(a*b) where Go could otherwise fuse the two.
 package ieee
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Library is the functions of one engine.
 type Library struct {
@@ -14,36 +17,45 @@ type Library struct {
 	Atan2, Pow func(a, b float64) float64
 }
 
-// Rounding says which of an engine's functions round correctly.
-type Rounding struct{ Pow, Trigonometry, Rest bool }
-
-// New returns an engine's functions.
-func New(correct Rounding) Library {
+// New returns an engine's functions. passed names the probes of agent/engine/describe.ts that it rounded correctly.
+func New(passed []string) Library {
+	correct := func(probe string) bool { return slices.Contains(passed, probe) }
 	l := Library{Atan2: atan2, Pow: func(x, y float64) float64 { return power(x, y, pow) }, Unary: map[string]func(float64) float64{
 		"sin": sin, "cos": cos, "tan": tan, "asin": asin, "acos": acos, "atan": atan, "cbrt": cbrt,
-		"exp": exp, "expm1": math.Expm1, "log": log, "log1p": math.Log1p, "log2": log2, "log10": log10,
+		"exp": exp, "expm1": math.Expm1, "log": log, "log1p": math.Log1p, "log2": log2,
+		"log10": func(x float64) float64 { return log10(x, log) },
 	}}
 	// Where the two kinds can differ at all, they differ in the last bit. So the first decides the special cases.
 	refine := func(name string, exact func(float64) wide) {
 		rough := l.Unary[name]
 		l.Unary[name] = func(x float64) float64 { return refined(rough(x), func() wide { return exact(x) }) }
 	}
-	if correct.Pow {
+	if correct("hard pow") && correct("pow") {
 		l.Pow = func(x, y float64) float64 { return power(x, y, exactPow) }
+	} else if correct("pow") {
+		l.Pow = func(x, y float64) float64 { return power(x, y, tabledPow) }
 	}
-	if correct.Trigonometry {
+	if correct("sin") {
 		refine("sin", func(x float64) wide { s, _ := sinCos(x); return s })
 		refine("cos", func(x float64) wide { _, c := sinCos(x); return c })
 	}
-	if correct.Rest {
+	if correct("exp") {
 		for name, exact := range exactFunctions {
-			refine(name, exact)
+			if correct("log1p") || name != "expm1" && name != "log1p" && name != "log10" {
+				refine(name, exact)
+			}
+		}
+		if !correct("log1p") {
+			l.Unary["log10"] = func(x float64) float64 { return log10(x, l.Unary["log"]) }
 		}
 		l.Atan2 = func(y, x float64) float64 {
 			return refined(atan2(y, x), func() wide { return angle(wide{y, 0}, wide{x, 0}) })
 		}
 	}
-	h := hyperbolic{l.Unary["exp"], l.Unary["expm1"], l.Unary["log"], l.Unary["log1p"]}
+	h := hyperbolic{l.Unary["exp"], l.Unary["expm1"], l.Unary["log"], l.Unary["log1p"], 0x1p-28}
+	if correct("exp") {
+		h.tiny = 0x1p-55
+	}
 	for name, function := range map[string]func(float64) float64{
 		"sinh": h.sinh, "cosh": h.cosh, "tanh": h.tanh, "asinh": h.asinh, "acosh": h.acosh, "atanh": h.atanh,
 	} {

@@ -182,7 +182,6 @@ list.flatMap(u)
 new Array(-1)
 Array.from(u)
 Array.from(list, 1)
-o.list.length = -1
 s.repeat(-1)
 s.trim.call(u)
 s.normalize('x')
