@@ -23,6 +23,7 @@ export function compileAtOnce(): void {
     compile: async (source: unknown) => new Module(source),
     instantiate: async (source: unknown, imports: unknown = undefined) => instantiate(source, imports),
     compileStreaming: async (response: Download) => new Module(await (await response).arrayBuffer()),
-    instantiateStreaming: async (response: Download, imports: unknown = undefined) => instantiate(await (await response).arrayBuffer(), imports),
+    instantiateStreaming: async (response: Download, imports: unknown = undefined) =>
+      instantiate(await (await response).arrayBuffer(), imports),
   });
 }

@@ -23,7 +23,7 @@ import (
 	"github.com/retake-debugger/retake/internal/livetest"
 )
 
-var scripts = flag.String("scripts", "testdata/same/*.js", "the scripts that TestSameAsV8 compares")
+var probeFile = flag.String("probes", "testdata/probes.txt", "the one-line probes that TestSameAsV8 compares")
 
 const zone = "America/New_York"
 
@@ -125,6 +125,16 @@ func compareLines(t *testing.T, want, got string) {
 	}
 }
 
+func probeScript(t *testing.T) string {
+	runner, err := os.ReadFile("testdata/probe.js")
+	check(t, err)
+	probes, err := os.ReadFile(*probeFile)
+	check(t, err)
+	quoted, err := json.Marshal(string(probes))
+	check(t, err)
+	return fmt.Sprintf("%s\nprobe(%s);", runner, quoted)
+}
+
 // compareMath lets a share of each function's results be off in the last bits.
 func compareMath(t *testing.T, run v8, options js.Options, tolerance float64) {
 	script, err := os.ReadFile("testdata/math.js")
@@ -148,11 +158,13 @@ func compareMath(t *testing.T, run v8, options js.Options, tolerance float64) {
 
 // Each script in testdata/same must print in a realm what it prints in the engine that the realm stands for.
 func TestSameAsV8(t *testing.T) {
-	paths, err := filepath.Glob(*scripts)
+	paths, err := filepath.Glob("testdata/same/*.js")
 	check(t, err)
+	probes := probeScript(t)
 	compare := func(t *testing.T, run v8, tolerance float64) {
 		options := js.Options{Builtins: describe(t, run), TimeZone: zone}
 		t.Run("math", func(t *testing.T) { compareMath(t, run, options, tolerance) })
+		t.Run("probes", func(t *testing.T) { compareLines(t, run(t, probes), runInRealm(t, options, probes)) })
 		for _, path := range paths {
 			t.Run(strings.TrimSuffix(filepath.Base(path), ".js"), func(t *testing.T) {
 				script, err := os.ReadFile(path)

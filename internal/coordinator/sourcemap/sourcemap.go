@@ -111,6 +111,7 @@ func Find(script Script, load Loader) *Map {
 		return nil
 	}
 	slices.SortStableFunc(m.segments, func(a, b segment) int { return a.generated.compare(b.generated) })
+	m.skipBanner()
 	return m
 }
 

@@ -19,10 +19,12 @@ class Shared {
   constructor(length: number) {
     const buffer = construct(Plain, [length], new.target) as unknown as Shared;
     markShared(buffer);
+    // biome-ignore lint/correctness/noConstructorReturn: typed arrays take only a real buffer
     return buffer;
   }
 
   static get [Symbol.species](): unknown {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass is its own species
     return this;
   }
 
@@ -100,13 +102,14 @@ export function installShared(): void {
       return apply(plainLength, this, []);
     },
     get resizable() {
-      if (isShared(this)) throw new TypeError('Method ArrayBuffer.prototype.resizable called on incompatible receiver #<SharedArrayBuffer>');
+      if (isShared(this))
+        throw new TypeError('Method ArrayBuffer.prototype.resizable called on incompatible receiver #<SharedArrayBuffer>');
       return apply(plainLength, this, []) < 0;
     },
   });
   defineClass(globalThis, 'SharedArrayBuffer', Shared);
-  const Atomics = {};
-  define(Atomics, atomics);
-  tag(Atomics, 'Atomics');
-  define(globalThis, { Atomics });
+  const space = {};
+  define(space, atomics);
+  tag(space, 'Atomics');
+  define(globalThis, { Atomics: space });
 }

@@ -93,9 +93,12 @@ class Memory {
 }
 
 function access(table: Table, operation: string, at: number, value?: unknown): unknown {
-  if (!(at < table.length)) throw new RangeError(`WebAssembly.Table.${operation}(): invalid index ${at} into table of size ${table.length}`);
+  if (!(at < table.length))
+    throw new RangeError(`WebAssembly.Table.${operation}(): invalid index ${at} into table of size ${table.length}`);
   if (inside(table).Element === types.externref) return natives.wasm.TableAccess(inside(table), operation)(at, value);
-  return operation === 'get' ? natives.wasm.TableFunction(inside(table), at) : natives.unsupported('putting a function in a WebAssembly.Table');
+  return operation === 'get'
+    ? natives.wasm.TableFunction(inside(table), at)
+    : natives.unsupported('putting a function in a WebAssembly.Table');
 }
 
 class Table {
@@ -149,9 +152,11 @@ function externFor(entry: Entry, index: number, imports: Record<string, Record<s
   const value = imports[entry.Module]?.[entry.Name];
   const kind = kinds[entry.Kind];
   if (kind === 'function' && typeof value === 'function') return natives.wasm.Import(entry.Signature, value);
-  if (kind === 'global' && (typeof value === 'number' || typeof value === 'bigint')) return natives.wasm.NewGlobal(entry.Type(), false, value);
+  if (kind === 'global' && (typeof value === 'number' || typeof value === 'bigint'))
+    return natives.wasm.NewGlobal(entry.Type(), false, value);
   if (value instanceof (classes[entry.Kind] ?? Function)) return inside(value);
-  const wanted = kind === 'function' ? 'requires a callable' : `must be a WebAssembly.${kind?.replace(/^./, (first) => first.toUpperCase())} object`;
+  const wanted =
+    kind === 'function' ? 'requires a callable' : `must be a WebAssembly.${kind?.replace(/^./, (first) => first.toUpperCase())} object`;
   throw wasmError('LinkError', `${place} function="${entry.Name}" error: ${kind} import ${wanted}`);
 }
 
@@ -163,7 +168,8 @@ class Instance {
     const exports = Object.create(null);
     for (const [i, entry] of Array.from(compiled.Exports).entries()) {
       const extern = externs[i] as Extern;
-      exports[entry.Name] = entry.Kind === 0 ? natives.wasm.Export(extern, `${entry.Index}`) : Object.create(classes[entry.Kind]?.prototype ?? null);
+      exports[entry.Name] =
+        entry.Kind === 0 ? natives.wasm.Export(extern, `${entry.Index}`) : Object.create(classes[entry.Kind]?.prototype ?? null);
       insides.set(exports[entry.Name], extern);
     }
     insides.set(this, Object.freeze(exports));
@@ -197,7 +203,8 @@ export function installWasm(): void {
     },
   };
   tag(space, 'WebAssembly');
-  for (const [name, type] of Object.entries({ Module, Instance, Table, Memory, Global })) defineClass(space, name, type, `WebAssembly.${name}`);
+  for (const [name, type] of Object.entries({ Module, Instance, Table, Memory, Global }))
+    defineClass(space, name, type, `WebAssembly.${name}`);
   for (const name of ['CompileError', 'LinkError', 'RuntimeError']) defineError(space, name);
   define(globalThis, { WebAssembly: space });
   compileAtOnce();

@@ -27,7 +27,8 @@ const modules = nativeGroup<{ compile(wrap: undefined, source: Source): Handle }
 
 const { assign, defineProperty } = Object;
 const COMMONJS = ['exports', 'require', 'module', '__filename', '__dirname'];
-const MODULE_SYNTAX = /^(Cannot use import statement outside a module|Unexpected token 'export'|Cannot use 'import.meta' outside a module)$/;
+const MODULE_SYNTAX =
+  /^(Cannot use import statement outside a module|Unexpected token 'export'|Cannot use 'import.meta' outside a module)$/;
 const compiledScripts = new WeakMap<object, Handle>();
 const contexts = new WeakMap<object, Handle>();
 /** By a script's URL, the symbol by which the library knows how to answer its import(). */

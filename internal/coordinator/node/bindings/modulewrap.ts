@@ -78,12 +78,18 @@ function namespaceNow(wrap: object): object {
   const module = moduleOf(wrap);
   if (modules.status(module) === ERRORED) throw modules.failure(module);
   if (!modules.isAsync(module)) return modules.namespace(module);
-  throw codedError(Error, 'ERR_REQUIRE_ASYNC_MODULE', 'require() cannot be used on an ESM graph with top-level await. Use import() instead.');
+  throw codedError(
+    Error,
+    'ERR_REQUIRE_ASYNC_MODULE',
+    'require() cannot be used on an ESM graph with top-level await. Use import() instead.',
+  );
 }
 
 const methods: Members & ThisType<Members> = {
   getModuleRequests() {
-    return modules.requests(moduleOf(this)).map(([specifier, attributes]) => freeze({ __proto__: null, specifier, attributes, phase: phase() }));
+    return modules
+      .requests(moduleOf(this))
+      .map(([specifier, attributes]) => freeze({ __proto__: null, specifier, attributes, phase: phase() }));
   },
   getStaticDependencySpecifiers() {
     return modules.requests(moduleOf(this)).map(([specifier]) => specifier);

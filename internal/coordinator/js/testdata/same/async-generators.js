@@ -42,7 +42,7 @@ const cases = {
     log(await new (B.s.constructor)('a', 'yield await a')(7).next());
   },
   async shape(log) {
-    async function* g(a, b) {}
+    async function* g(_a, _b) {}
     const prototype = Object.getPrototypeOf(g.prototype);
     log([g.length, g.name, `${g}`, `${g()}`, g.constructor.name, g() instanceof g, Object.getOwnPropertyNames(prototype)]);
     await prototype.next.call({}).catch((error) => log(error.name));

@@ -25,7 +25,6 @@ try { vm.runInNewContext('let let', {}, 'bad.js'); } catch (error) { console.log
 try { assert.ok(counter.count === 7); } catch (error) { console.log(error.message); }
 
 const storage = new AsyncLocalStorage();
-// biome-ignore lint/suspicious/noThenProperty: a thenable is what is being tested
 const thenable = { then: (resolve) => resolve(storage.getStore()) };
 console.log(await Promise.all(['a', 'b'].map((name) => storage.run(name, async () => {
   await new Promise((resolve) => setTimeout(resolve, 1));

@@ -1,0 +1,53 @@
+package node_test
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/retake-debugger/retake/internal/livetest"
+)
+
+func TestModulesAndContexts(t *testing.T) {
+	t.Parallel()
+	eachNode(t, func(t *testing.T, node string) {
+		record(t, testdata(t, "modules"), nil, node, "main.mjs").succeeded().replay()
+	})
+}
+
+func TestWebAssembly(t *testing.T) {
+	t.Parallel()
+	record(t, testdata(t, "language"), nil, "node", "assembly.js").succeeded().replay()
+}
+
+// However TypeScript is run, a failure is placed in the file as it was written.
+func TestTypeScript(t *testing.T) {
+	t.Parallel()
+	tsx := testdata(t, "node_modules", "tsx", "dist")
+	transpile := `for (const name of ['cart', 'typed']) require(process.argv[1]).buildSync(
+		{ entryPoints: [name + '.ts'], bundle: true, platform: 'node', outdir: 'out', sourcemap: true })`
+	for name, command := range map[string][]string{
+		"stripped":     {nodeOf(t, "24"), "typed.ts"},
+		"tsx":          {nodeOf(t, "22"), filepath.Join(tsx, "cli.mjs"), "typed.ts"},
+		"tsx imported": {nodeOf(t, "20"), "--import", filepath.Join(tsx, "loader.mjs"), "typed.ts"},
+		"compiled":     {nodeOf(t, "20"), "--enable-source-maps", "out/typed.js"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := livetest.Dir(t, nil)
+			check(t, os.CopyFS(dir, os.DirFS(testdata(t, "language"))))
+			if name == "compiled" {
+				run(t, dir, nil, "node", "-e", transpile, testdata(t, "node_modules", "esbuild"))
+			}
+			l := record(t, dir, nil, command...)
+			report := faithful(t, l.rec)
+			if !strings.Contains(l.Stdout, "sum") || len(report.Failures) != 1 {
+				t.Fatalf("failures: %+v\nlive:\n%s%s", report.Failures, l.Stdout, l.Stderr)
+			}
+			if failure := report.Failures[0]; failure.File != "cart.ts" || failure.Line != 6 {
+				t.Errorf("the failure is placed at %s:%d", failure.File, failure.Line)
+			}
+		})
+	}
+}
