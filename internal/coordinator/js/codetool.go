@@ -40,7 +40,4 @@ func (u *unit) offer(r *Realm, text string, tree *ast.Program) func() {
 }
 
 // sharesCode reports whether the realm may use, and add to, the cache of compiled units.
-func (r *Realm) sharesCode() bool {
-	_, changes := r.options.Tool.(CodeTool)
-	return !changes
-}
+func (r *Realm) sharesCode() bool { return SharesCode(r.options.Tool) }

@@ -143,3 +143,20 @@ func (r *Realm) adopt(u *unit, err error) (*unit, error) {
 	r.units[machine.Open(u.program).Src] = u
 	return u, nil
 }
+
+// Precompile compiles ahead what CompileFunction will be asked for, or CompileModule if params is nil.
+// It may be called from any goroutine. A fault is kept for whoever then asks.
+func Precompile(source Source, params []string) {
+	defer func() { _ = recover() }()
+	u := newModuleUnit(source)
+	if params != nil {
+		u = newFunctionUnit(source, params)
+	}
+	_, _ = u.shared()
+}
+
+// SharesCode reports whether a realm with this tool, which may be nil, has any use for Precompile.
+func SharesCode(tool Tool) bool {
+	_, changes := tool.(CodeTool)
+	return !changes
+}

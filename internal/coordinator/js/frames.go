@@ -138,7 +138,7 @@ func (r *Realm) appendAwaiting(shown []frame, limit int) []frame {
 		return shown
 	}
 	promise := (*r.stacks.resumed).PromiseCap.Promise
-	for steps := 0; len(shown) < limit && steps < maxDepth; steps++ {
+	for steps := 0; len(shown) < limit && steps < machine.MaxDepth; steps++ {
 		reactions := machine.Reactions(promise)
 		if len(reactions) != 1 {
 			break

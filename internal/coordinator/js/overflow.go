@@ -6,23 +6,13 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 )
 
-// V8's stack holds some 125,000 words, on which a call takes its arguments, its variables and a few
-// words more. The same sum over goja's stacks runs out a little later than V8's, so that what
-// fitted there fits here.
-const (
-	stackWords = 126000
-	frameWords = 4
-	// maxDepth is more frames than a stack can have.
-	maxDepth = stackWords / frameWords
-)
-
-// checkStack throws V8's error if more words do not fit. goja's own limit cannot be caught.
-// Generators that delegate to each other grow only the stack of `try`, and Go's own.
 func checkStack(vm *machine.VM, more int) {
-	if vm.SP+more+frameWords*len(vm.CallStack) > stackWords || len(vm.TryStack) > maxDepth {
-		panic(machine.Owner[Realm](vm).overflow())
+	if vm.Overflows(more) {
+		throwOverflow(vm)
 	}
 }
+
+func throwOverflow(vm *machine.VM) { panic(machine.Owner[Realm](vm).overflow()) }
 
 func (r *Realm) overflow() *goja.Object {
 	return r.NewError("RangeError", "Maximum call stack size exceeded")

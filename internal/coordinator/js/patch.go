@@ -159,7 +159,7 @@ func (p *patcher) program(program *machine.Program) {
 				patchAsyncGenerator(inner)
 			}
 			if len(inner.Code) > 0 {
-				inner.Code[0] = &enter{machine.Wrapper{Inner: inner.Code[0]}, strings.Contains(name, "Arrow"), name == "newFunc" || strings.HasSuffix(name, "Class")}
+				inner.Code[0] = machine.NewEntry(inner.Code[0], strings.Contains(name, "Arrow"), name == "newFunc" || strings.HasSuffix(name, "Class"), throwOverflow)
 			}
 		}
 	}
@@ -170,7 +170,7 @@ func (p *patcher) instruction(instruction machine.Instruction, name string) mach
 	wrapper := machine.Wrapper{Inner: instruction}
 	switch name {
 	case "call":
-		return &keepReceiver{wrapper, machine.Count(instruction)}
+		return &machine.Call{Wrapper: wrapper, Args: machine.Count(instruction)}
 	case "enterBlock":
 		if size := machine.Operand(instruction, "stackSize"); size.Uint() == math.MaxUint32 {
 			*(*uint32)(size.Addr().UnsafePointer()) = 0
@@ -200,36 +200,6 @@ func (p *patcher) instruction(instruction machine.Instruction, name string) mach
 		return &inContext{wrapper, name == "bindGlobal" || strings.HasPrefix(name, "initGlobal")}
 	}
 	return instruction
-}
-
-// enter starts a function. goja's calls leave the caller's new.target in place.
-type enter struct {
-	machine.Wrapper
-	arrow, constructs bool
-}
-
-func (e *enter) Exec(vm *machine.VM) {
-	if vm.NewTarget != nil && !e.arrow && (!e.constructs || vm.CallStack[len(vm.CallStack)-1].PC != machine.Boundary) {
-		vm.NewTarget = nil
-	}
-	e.Inner.Exec(vm)
-	checkStack(vm, 0)
-}
-
-// keepReceiver is a call that leaves the receiver in an arrow function's frame. The function never
-// reads it, but V8 names it in stacks.
-type keepReceiver struct {
-	machine.Wrapper
-	args int
-}
-
-func (k *keepReceiver) Exec(vm *machine.VM) {
-	at := vm.SP - k.args - 1
-	receiver := vm.Stack[at-1]
-	k.Inner.Exec(vm)
-	if vm.PC == 0 && at < len(vm.Stack) && vm.Stack[at] == nil {
-		vm.Stack[at] = receiver
-	}
 }
 
 // enterSwitch starts a switch whose declarations a direct eval can see. goja then keeps the

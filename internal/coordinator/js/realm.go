@@ -82,6 +82,7 @@ type Host interface {
 
 // New makes a realm with the standard globals.
 func New(options Options) (*Realm, error) {
+	relaxCollector()
 	runtime := goja.New()
 	r := &Realm{
 		VM: runtime, options: options, vm: machine.Of(runtime), jobs: machine.Jobs(runtime),

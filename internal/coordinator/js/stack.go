@@ -150,7 +150,7 @@ func (r *Realm) attachStack(object *goja.Object, skip int) {
 		return
 	}
 	captured := &trace{}
-	if count := int(min(limit.ToInteger(), maxDepth)); count > 0 && skip < math.MaxInt32 {
+	if count := int(min(limit.ToInteger(), machine.MaxDepth)); count > 0 && skip < math.MaxInt32 {
 		captured.frames = r.capture(skip, count)
 	}
 	if message, _ := machine.Own(object, "message"); r.engine.version >= 130 && machine.ErrorOf(object) != nil {

@@ -83,14 +83,19 @@ func (u *unit) lower() error {
 
 // parse lowers the source if need be, and parses it. Its error is placed in u.text.
 func (u *unit) parse() (*ast.Program, error) {
-	if u.form == formModule || syntax.MayNeedLowering(u.source.Text) {
+	// Of all that needs lowering in a script, only an HTML comment may parse as something else.
+	if u.form == formModule || strings.Contains(u.source.Text, "<!--") {
 		if err := u.lower(); err != nil {
 			return nil, err
 		}
 	}
 	tree, err := syntax.Parse(u.text)
-	if err != nil && u.lowered == nil && u.lower() == nil && u.text != u.written {
-		tree, err = syntax.Parse(u.text)
+	if err != nil && u.lowered == nil {
+		if fault := u.lower(); fault != nil {
+			return nil, fault
+		} else if u.text != u.written {
+			tree, err = syntax.Parse(u.text)
+		}
 	}
 	switch {
 	case err != nil:

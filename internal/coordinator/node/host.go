@@ -66,16 +66,22 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 	if err := json.Unmarshal(world.Log().Info, &h.info); err != nil {
 		return nil, fmt.Errorf("reading the description of the process: %w", err)
 	}
+	library := sync.OnceValues(func() (*library, error) { return loadLibrary(world) })
+	go func(rec *recording.Recording, files []recording.File) {
+		if loaded, err := library(); err == nil && js.SharesCode(tool) {
+			precompile(loaded, rec, files)
+		}
+	}(world.Recording(), world.Log().Files)
 	var err error
-	if h.library, err = loadLibrary(world); err != nil {
-		return nil, err
-	}
 	if h.realm, err = js.New(js.Options{World: world, Tool: tool, TimeZone: h.info.TimeZone, Builtins: h.info.Builtins}); err != nil {
 		return nil, err
 	}
 	h.vm = h.realm.VM
 	if err := h.loadBindings(); err != nil {
 		return nil, fmt.Errorf("loading Node's bindings: %w", err)
+	}
+	if h.library, err = library(); err != nil {
+		return nil, err
 	}
 	return h, nil
 }

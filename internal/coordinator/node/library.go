@@ -1,10 +1,12 @@
 package node
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"sync"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
 	agent "github.com/retake-debugger/retake/internal/agent/node"
 	"github.com/retake-debugger/retake/internal/host"
@@ -31,11 +33,12 @@ func loadLibrary(world host.World) (*library, error) {
 		return nil, err
 	}
 	l := &library{}
-	if err := json.Unmarshal(content, &l.sources); err != nil {
+	// It is several megabytes, which this reads in a quarter of the time that encoding/json takes.
+	if err := json.Unmarshal(content, &l.sources, jsontext.AllowInvalidUTF8(true)); err != nil {
 		return nil, fmt.Errorf("reading Node's library: %w", err)
 	}
-	libraries.Store(files[0].Blob, l)
-	return l, nil
+	known, _ := libraries.LoadOrStore(files[0].Blob, l)
+	return known.(*library), nil
 }
 
 // builtinSource finds a module in the library, or else among the files: a large one is stored when it loads.

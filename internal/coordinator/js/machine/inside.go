@@ -23,11 +23,7 @@ var proxyTable, typedTable = tableOf("new Proxy({}, {})"), tableOf("new Uint8Arr
 func IsProxy(value goja.Value) bool { return inside[Base](value, proxyTable) != nil }
 
 func tableOf(script string) unsafe.Pointer {
-	value, err := goja.New().RunString(script)
-	if err != nil {
-		panic(err)
-	}
-	return implementationOf(value.(*goja.Object)).table
+	return implementationOf(evaluate(script).(*goja.Object)).table
 }
 
 func inside[T any](value goja.Value, table unsafe.Pointer) *T {
@@ -162,7 +158,7 @@ func ToUint32(value goja.Value) uint32
 
 // Interrupted returns the function that tells whether a runtime has been interrupted.
 func Interrupted(runtime *goja.Runtime) func() bool {
-	flag := field[uint32](fieldValue(runtime, "vm"), "interrupted")
+	flag := &Of(runtime).Interrupted
 	return func() bool { return atomic.LoadUint32(flag) != 0 }
 }
 

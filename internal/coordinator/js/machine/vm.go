@@ -23,14 +23,16 @@ type VM struct {
 	Stack        []goja.Value
 	SP, SB, Args int
 
-	Stash     *Stash
-	PrivEnv   unsafe.Pointer
-	CallStack []Context
-	IterStack []Loop
-	_         []struct{}
-	TryStack  []struct{}
-	NewTarget goja.Value
-	Result    goja.Value
+	Stash       *Stash
+	PrivEnv     unsafe.Pointer
+	CallStack   []Context
+	IterStack   []Loop
+	_           []struct{}
+	TryStack    []struct{}
+	NewTarget   goja.Value
+	Result      goja.Value
+	_, _        int
+	Interrupted uint32
 }
 
 // A Context is a suspended frame. One whose PC is Boundary marks a call from Go.

@@ -1,8 +1,6 @@
 package syntax
 
 import (
-	"strings"
-
 	"github.com/dop251/goja"
 )
 
@@ -21,25 +19,6 @@ type lowerer struct {
 	*scanner
 	Lowered
 	out []byte
-}
-
-// MayNeedLowering is a quick test for a script. If it is false, lowering helps only a script that does not parse.
-func MayNeedLowering(text string) bool {
-	for _, keyword := range []string{"import", "<!--"} {
-		for rest, found := text, true; found; {
-			if _, rest, found = strings.Cut(rest, keyword); found && (keyword != "import" || strings.IndexByte("(./", firstByte(rest)) >= 0) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func firstByte(text string) byte {
-	if text = strings.TrimLeft(text, " \t\r\n"); text == "" {
-		return 0
-	}
-	return text[0]
 }
 
 // Lower respells a script or a module. Its error is a *goja.CompilerSyntaxError.
