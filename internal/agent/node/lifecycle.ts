@@ -1,6 +1,7 @@
 // The ways in which a process ends. Its status is an effect, so a replay must end as it did.
 import { after, before, binding } from './internals.ts';
 import { begin, log, sendAll } from './link.ts';
+import { ACTIVE_LISTS, classOf } from './shared/table.ts';
 import type { Members } from './shared/types.ts';
 
 interface AsyncWrap {
@@ -39,6 +40,7 @@ export function recordLifecycle(): void {
     if (isLastExit(name)) sendAtOnceFromNowOn();
   });
   before(process, 'reallyExit', (_, [status]) => ended(`status ${status ?? 0}`));
+  for (const member of ACTIVE_LISTS) after(process, member, (_, _args, list) => log.value(member, (list as object[]).map(classOf)));
   before(process, 'abort', () => ended('abort'));
   before(process, 'execve', sendAll);
   // A listener for uncaught exceptions may throw in its turn, which ends the process at once.

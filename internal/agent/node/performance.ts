@@ -20,7 +20,10 @@ export function exposeHistograms(): void {
   afterConstruct(performance, 'Histogram', shareMethods);
   after(performance, 'createELDHistogram', (_, _args, histogram) => shareMethods(histogram as object));
   Reflect.construct(performance.Histogram, [1, 2, 1]);
-  performance.ELDHistogram = (performance.createELDHistogram(1) as object).constructor as Fn;
+  const sample = performance.createELDHistogram(1) as Record<'unref' | 'constructor', Fn>;
+  // Otherwise it is among the app's active handles, and Node aborts if they are listed as it is collected.
+  sample.unref();
+  performance.ELDHistogram = sample.constructor;
 }
 
 export function recordPerformance(): void {

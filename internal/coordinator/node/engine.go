@@ -20,8 +20,9 @@ func (h *Host) engineNatives() natives {
 			h.realm.EnqueueMicrotask(func() { h.realm.Invoke(job, nil) })
 			return nil
 		},
-		"getFrame": func(call) any { return h.realm.ContinuationData() },
-		"setFrame": func(c call) any { h.realm.SetContinuationData(c.Argument(0)); return nil },
+		"setTimeZone": func(c call) any { h.realm.SetTimeZone(c.text(0)); return nil },
+		"getFrame":    func(call) any { return h.realm.ContinuationData() },
+		"setFrame":    func(c call) any { h.realm.SetContinuationData(c.Argument(0)); return nil },
 		"setPromiseHooks": func(c call) any {
 			h.realm.SetPromiseHooks(js.PromiseHooks{Init: c.Argument(0), Before: c.Argument(1), After: c.Argument(2), Settled: c.Argument(3)})
 			return nil

@@ -155,6 +155,10 @@ export const table: Table = {
   crypto: { '*': plain, '*.*': plain, ...cryptoCalls },
 };
 
+/** The functions of `process` that list live objects. Only the names of their classes are logged. */
+export const ACTIVE_LISTS = ['_getActiveHandles', '_getActiveRequests'];
+export const classOf = (object: object): string => object.constructor?.name ?? '';
+
 /** The bindings whose objects answer according to all that they have been given. */
 const REMEMBERING = ['crypto', 'block_list'];
 const CHANGES = /^(?:init|update|set|add|generate)/;

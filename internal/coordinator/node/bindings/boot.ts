@@ -9,10 +9,10 @@ import { startClocks, unloggedPrimordials } from './clocks.ts';
 import { env } from './environment.ts';
 import { exitInfo } from './lifecycle.ts';
 import { codec, runtime, start } from './log.ts';
-import { activeHandles, handlers } from './loop.ts';
+import { handlers } from './loop.ts';
 import { engine, world } from './native.ts';
 import { startLoop, startPerformance } from './performance.ts';
-import { binding, define, ignore, library, nothing, privateSymbol, provide, symbol } from './registry.ts';
+import { binding, define, ignore, library, nothing, privateSymbol, provide } from './registry.ts';
 import { startWeak } from './weak.ts';
 import { greet } from './workers.ts';
 
@@ -47,8 +47,6 @@ define('builtins', (target) => {
 provide('process_methods', {
   patchProcessObject: (process: Members) => Object.assign(process, codec.decode(start.process)),
   _rawDebug: nothing,
-  _getActiveRequests: () => [],
-  _getActiveHandles: () => activeHandles().map((handle) => (handle as Members)[symbol('owner_symbol')] ?? handle),
 });
 ignore('inspector', 'url', 'emitProtocolEvent');
 provide('inspector', {

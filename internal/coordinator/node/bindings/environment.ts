@@ -1,5 +1,6 @@
 import { makeEnv, READ_AT_BOOT } from '../../../agent/node/shared/env.ts';
 import { edited, keep, logged, makeUp, recall, runtime, start } from './log.ts';
+import { engine } from './native.ts';
 import { provide } from './registry.ts';
 import { callSites } from './stacks.ts';
 
@@ -47,6 +48,7 @@ export const env = makeEnv({
     if (!runtime.started) return;
     settled.add(name);
     written.add(name);
+    if (name === 'TZ') engine.setTimeZone(value ?? '');
   },
   names,
 });

@@ -1,9 +1,10 @@
 // What every libuv handle and request has: an async id, `ref` and `close`.
+import { ACTIVE_LISTS, classOf } from '../../../agent/node/shared/table.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { contextOf, destroyAsync, fromLoop, initAsync } from './callbacks.ts';
 import { logged, makeUp } from './log.ts';
-import { isReferenced, setReferenced, stopWaiting, wait } from './loop.ts';
-import { define, onConstruct } from './registry.ts';
+import { activeHandles, isReferenced, setReferenced, stopWaiting, wait } from './loop.ts';
+import { define, onConstruct, provide, symbol } from './registry.ts';
 
 /** The classes whose objects are async resources from the start. Requests become so when they are sent. */
 const TYPES: Record<string, string> = {
@@ -83,3 +84,14 @@ define('signal_wrap', (target) => {
     return 0;
   };
 });
+
+/** Where the recorded list had an object that this run does not know of, an empty one of its class stands in. */
+function activeList(member: string): object[] {
+  const own = member === '_getActiveHandles' ? activeHandles().map((each) => ((each as Members)[symbol('owner_symbol')] ?? each) as object) : [];
+  return (logged<string[]>(member) ?? makeUp(member, own.map(classOf))).map((name) => {
+    const at = own.findIndex((object) => classOf(object) === name);
+    return at < 0 ? Object.create({ constructor: { name } }) : own.splice(at, 1)[0];
+  });
+}
+
+provide('process_methods', Object.fromEntries(ACTIVE_LISTS.map((member) => [member, () => activeList(member)])));

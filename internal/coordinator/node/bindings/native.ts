@@ -42,6 +42,7 @@ interface Engine {
   compileBuiltin(id: string, parameters: string[]): Fn;
   builtinSource(id: string): string;
   attempt(action: () => void, caught: (thrown: unknown) => void): boolean;
+  setTimeZone(name: string): void;
   runMicrotasks(): void;
   enqueueMicrotask(job: () => void): void;
   setPromiseHooks(...hooks: unknown[]): void;

@@ -84,13 +84,21 @@ handlers.timer = (event) => {
   return undefined;
 };
 
+/** For each length of timer, the last logged event that is known to be too early for an expiry. */
+const passed = new Map<number, { expiry: number; seq: number }>();
+
 dueSources.push(() => {
   const list = runtime.started ? firstList() : undefined;
   if (!list) return undefined;
-  for (let next = world.next('timer', '', world.position()); next; next = world.next('timer', '', next[0])) {
+  const from = passed.get(list.msecs);
+  const seq = Math.max(world.position(), from && from.expiry <= list.expiry ? from.seq : 0);
+  for (let next = world.next('timer', '', seq); next; next = world.next('timer', '', next[0])) {
     const [reading, loggedDeadline] = parse(next[2] as string) as Tick;
     const slack = leeway(list, next[1]);
-    if (list.expiry > reading + slack) continue;
+    if (list.expiry > reading + slack) {
+      passed.set(list.msecs, { expiry: list.expiry, seq: next[0] });
+      continue;
+    }
     if (list.expiry >= loggedDeadline - slack || deadline === loggedDeadline) return undefined;
     break;
   }

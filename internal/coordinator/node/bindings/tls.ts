@@ -205,6 +205,7 @@ define('tls_wrap', (target) => {
 // Some libraries make such a socket only to reach its class.
 define('js_stream', (target) => {
   Object.assign(prototypeOf(target, 'JSStream'), {
+    isStreamBase: true,
     readBuffer: overAStream,
     readStart(this: Record<string, Fn>) {
       return this.onreadstart?.();

@@ -28,3 +28,5 @@ dns.lookup('localhost', { all: true }, async (error, addresses) => {
   process.kill(process.pid, 'SIGUSR2');
 });
 process.emitWarning('mind this');
+process.env.TZ = 'Asia/Tokyo';
+console.log(new Date(0).getHours(), process._getActiveHandles().map((handle) => handle.constructor.name));
