@@ -1,7 +1,18 @@
 // The stand-ins that the app holds for a native add-on's objects. shared/addons.ts says why.
 import { codec } from './bytes.ts';
 import { begin, contained, log } from './link.ts';
-import { BUILTINS, type Changes, type Crossing, defineOn, isObject, isPlain, makeCallable, type Property, type Shape, shapeName } from './shared/addons.ts';
+import {
+  BUILTINS,
+  type Changes,
+  type Crossing,
+  defineOn,
+  isObject,
+  isPlain,
+  makeCallable,
+  type Property,
+  type Shape,
+  shapeName,
+} from './shared/addons.ts';
 import type { Fn, Members } from './shared/types.ts';
 
 interface Foreign {
@@ -71,7 +82,8 @@ function copyProperty({ real, copy, seen }: Foreign, key: string | symbol): Prop
   const descriptor: Members = { ...flags };
   const parts: Record<string, Crossing> = {};
   seen.set(key, value);
-  for (const [part, given] of Object.entries('writable' in flags ? { value } : { get, set })) [descriptor[part], parts[part]] = cross(given, key === 'prototype');
+  for (const [part, given] of Object.entries('writable' in flags ? { value } : { get, set }))
+    [descriptor[part], parts[part]] = cross(given, key === 'prototype');
   defineOn(copy, key, descriptor);
   return { key: typeof key === 'string' ? key : (key.description ?? ''), isSymbol: typeof key === 'symbol', flags, parts } as Property;
 }
@@ -86,7 +98,11 @@ function makeForeign(real: object): Foreign {
   foreigners.set(real, foreign).set(foreign.standIn, foreign);
   const [prototype, logged] = cross(getPrototypeOf(real), true);
   setPrototypeOf(copy, prototype as object | null);
-  log.value<Shape>(shapeName(foreign.id), { isFunction, prototype: logged, properties: keysOf(real).map((key) => copyProperty(foreign, key)) });
+  log.value<Shape>(shapeName(foreign.id), {
+    isFunction,
+    prototype: logged,
+    properties: keysOf(real).map((key) => copyProperty(foreign, key)),
+  });
   return foreign;
 }
 
@@ -146,7 +162,8 @@ export function cross(value: unknown, isPrototype = false): Crossed {
   if (mine) return [mine.forApp, { own: mine.id }];
   if (!foreignOf(value) && !isPrototype && typeof value !== 'function') {
     if (value instanceof NativePromise) return crossPromise(value);
-    if (ArrayBuffer.isView(value) || /^\[object (?:ArrayBuffer|Error|Date|Map|Set)\]$/.test(tagOf.call(value))) return [value, { plain: codec.encode(value) }];
+    if (ArrayBuffer.isView(value) || /^\[object (?:ArrayBuffer|Error|Date|Map|Set)\]$/.test(tagOf.call(value)))
+      return [value, { plain: codec.encode(value) }];
     if (isData(value)) return crossData(value as Members);
   }
   const { standIn, id } = foreignOf(value) ?? makeForeign(value);

@@ -8,7 +8,8 @@ import { ATOMICS } from './shared/ports.ts';
 const { then } = Promise.prototype;
 
 export function recordAtomics(): void {
-  for (const member of ATOMICS) after(Atomics, member, (_, _args, result) => log.value(`Atomics.${member}`, [codec.encode(result), memoryChanges(member === 'wait')]));
+  for (const member of ATOMICS)
+    after(Atomics, member, (_, _args, result) => log.value(`Atomics.${member}`, [codec.encode(result), memoryChanges(member === 'wait')]));
   let lastWait = 0;
   after(Atomics, 'waitAsync', (_, _args, result) => {
     const { value } = result as { value: string | Promise<string> };

@@ -1,7 +1,7 @@
 // The process's log, as the records that records.go reads. This is the agent's hot path, so it builds
 // no event: each thing that happens is written into one buffer, and the collector does the rest.
 import type { MessageType } from '../wire/log.ts';
-import { hasFastCrc32, crc32, toBorrowedBytes } from './bytes.ts';
+import { crc32, hasFastCrc32, toBorrowedBytes } from './bytes.ts';
 
 type Write = (this: Uint8Array, text: string, at: number, room: number) => number;
 

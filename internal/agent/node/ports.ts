@@ -25,7 +25,9 @@ const { apply, getPrototypeOf } = Reflect;
 const messaging = binding('messaging');
 const types = binding<Record<string, (value: unknown) => boolean>>('types');
 const { handle_onclose: ON_CLOSE } = binding<{ handle_onclose: symbol }>('symbols');
-const { transfer_mode_private_symbol: TRANSFER_MODE, untransferable_object_private_symbol: POOL } = binding<{ privateSymbols: Record<string, symbol> }>('util').privateSymbols;
+const { transfer_mode_private_symbol: TRANSFER_MODE, untransferable_object_private_symbol: POOL } = binding<{
+  privateSymbols: Record<string, symbol>;
+}>('util').privateSymbols;
 const { threadId } = binding<{ threadId: number }>('worker');
 const portPrototype = (messaging.MessagePort as Fn).prototype as Members;
 const runTicks = (process as unknown as { _tickCallback(): void })._tickCallback;

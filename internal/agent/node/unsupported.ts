@@ -12,6 +12,7 @@ const UNSUPPORTED: Record<string, string> = {
   'blob.createBlobFromFilePath': 'fs.openAsBlob',
   'url_pattern.URLPattern.exec': 'URLPattern',
   'url_pattern.URLPattern.test': 'URLPattern',
+  'locks.request': 'navigator.locks',
   'wasi.WASI._setMemory': 'WASI',
   'heap_utils.createHeapSnapshotStream': 'a heap snapshot',
   'fs.FileHandle.readStart': 'a file handle read as a web stream',

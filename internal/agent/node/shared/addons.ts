@@ -59,7 +59,12 @@ export interface Called {
 
 export const CALLBACK = 'add-on';
 export const shapeName = (id: number) => `add-on object ${id}`;
-export const BUILTINS: unknown[] = [Object.prototype, Function.prototype, Error.prototype, Object.getPrototypeOf(Object.getPrototypeOf([].keys()))];
+export const BUILTINS: unknown[] = [
+  Object.prototype,
+  Function.prototype,
+  Error.prototype,
+  Object.getPrototypeOf(Object.getPrototypeOf([].keys())),
+];
 /** Node's own bindings that are treated as add-ons. */
 export const BINDINGS = ['sqlite'];
 

@@ -54,7 +54,9 @@ function awaitPromise(id: number): Promise<unknown> {
   const context = initAsync({}, 'PROMISE');
   return new NativePromise((...settlers) => {
     const run = () => {
-      const [rejected, result] = logged<[number, Crossing]>('add-on settled') ?? world.unsupported('a promise of a native add-on that the recorded run did not see settled');
+      const [rejected, result] =
+        logged<[number, Crossing]>('add-on settled') ??
+        world.unsupported('a promise of a native add-on that the recorded run did not see settled');
       fromLoop(context, () => settlers[rejected]?.(decode(result)));
     };
     wait({ kind: 'settle', cause: `add-on promise #${id}`, isLogged: true, run });
@@ -67,7 +69,8 @@ function decode(crossing: Crossing): unknown {
   if ('builtin' in crossing) return BUILTINS[crossing.builtin];
   if ('promise' in crossing) return awaitPromise(crossing.promise);
   if ('list' in crossing) return crossing.list.map(decode);
-  if ('own' in crossing) return (owned.get(crossing.own) ?? world.unsupported('a native add-on giving back an object that this run did not give it')).object;
+  if ('own' in crossing)
+    return (owned.get(crossing.own) ?? world.unsupported('a native add-on giving back an object that this run did not give it')).object;
   const fields = Object.fromEntries(Object.entries(crossing.fields).map(([key, field]) => [key, decode(field)]));
   return crossing.bare ? Object.setPrototypeOf(fields, null) : fields;
 }

@@ -34,7 +34,13 @@ function waitAsync(): object {
   const found = logged<string | number>('Atomics.waitAsync') ?? makeUp('Atomics.waitAsync', 'timed-out');
   if (typeof found === 'string') return { async: false, value: found };
   const value = new NativePromise((resolve) => {
-    wait({ kind: 'woken', cause: `${found}`, isLogged: true, handle: waiter, run: ({ data }) => followMemory() ?? fromLoop(undefined, () => resolve(data)) });
+    wait({
+      kind: 'woken',
+      cause: `${found}`,
+      isLogged: true,
+      handle: waiter,
+      run: ({ data }) => followMemory() ?? fromLoop(undefined, () => resolve(data)),
+    });
   });
   return { async: true, value };
 }

@@ -71,15 +71,15 @@ for (const [member, answer] of Object.entries(ofSecrets)) {
 
 function generated(_args: unknown[], result: unknown, extra: Json | undefined, job: Members): unknown {
   let whole = result;
-  placesOfKeys(result, job).forEach(([owner, name], i) => {
+  for (const [i, [owner, name]] of placesOfKeys(result, job).entries()) {
     const material = (extra as (Material | null)[] | undefined)?.[i];
-    if (!material) return;
-    if (material.algorithm === undefined) return void fill(owner[name] as object, material);
+    if (material && material.algorithm === undefined) fill(owner[name] as object, material);
+    if (material?.algorithm === undefined) continue;
     const handle = fill(new (binding('crypto').KeyObjectHandle as Constructor)(), material);
     const key = new CryptoKey(handle, codec.decode(material.algorithm), material.usages, material.extractable);
     if (owner[name] === result) whole = key;
     else owner[name] = key;
-  });
+  }
   return whole;
 }
 

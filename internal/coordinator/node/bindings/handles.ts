@@ -87,7 +87,8 @@ define('signal_wrap', (target) => {
 
 /** Where the recorded list had an object that this run does not know of, an empty one of its class stands in. */
 function activeList(member: string): object[] {
-  const own = member === '_getActiveHandles' ? activeHandles().map((each) => ((each as Members)[symbol('owner_symbol')] ?? each) as object) : [];
+  const own =
+    member === '_getActiveHandles' ? activeHandles().map((each) => ((each as Members)[symbol('owner_symbol')] ?? each) as object) : [];
   return (logged<string[]>(member) ?? makeUp(member, own.map(classOf))).map((name) => {
     const at = own.findIndex((object) => classOf(object) === name);
     return at < 0 ? Object.create({ constructor: { name } }) : own.splice(at, 1)[0];

@@ -68,7 +68,12 @@ function listen(this: Members): number {
   const wanted = bound.get(this) ?? '';
   let listening = logged<Listening>('listen');
   if (!listening) listening = makeUp('listen', { status: 0, address: addressFor(wanted) });
-  else if (edited && listening.status === 0 && wanted && (wanted.endsWith(':0') ? listeners.has(listening.address) : wanted !== listening.address))
+  else if (
+    edited &&
+    listening.status === 0 &&
+    wanted &&
+    (wanted.endsWith(':0') ? listeners.has(listening.address) : wanted !== listening.address)
+  )
     listening = keep('listen', { status: 0, address: addressFor(wanted) });
   if (listening.status === 0) {
     listeners.set(listening.address, this);
