@@ -3,9 +3,10 @@
 
 import { describeChanges, observed } from './dom/changes.ts';
 import { nameOf } from './dom/names.ts';
-import { begin, hooks, log, store } from './log.ts';
-import { apply, getOwnPropertyDescriptor } from './natives.ts';
+import { begin, hooks, log, store, value } from './log.ts';
+import { apply, getOwnPropertyDescriptor, wrap } from './natives.ts';
 import { encode } from './shared/messages.ts';
+import { isNode } from './shared/surface.ts';
 import { mayMark } from './transport.ts';
 
 const started = new WeakSet<Element>();
@@ -78,6 +79,16 @@ function noteFocus(hasFocus: boolean): void {
   pageFocused = hasFocus;
 }
 
+let selection: Selection | null = null;
+let selected: unknown[] = [];
+
+function noteSelection(): void {
+  if (!selection) return;
+  const now = [selection.anchorNode, selection.anchorOffset, selection.focusNode, selection.focusOffset];
+  if (now.some((part, i) => part !== selected[i])) value('selection', now.map((part) => (isNode(part) ? (nameOf(part) ?? null) : part)));
+  selected = now;
+}
+
 /** Has the next event say what has the focus, since a script has moved it. */
 export function doubtFocus(): void {
   focused = null;
@@ -106,6 +117,7 @@ export function recordDocument(): void {
   hooks.begun = (kind) => {
     if (loading && kind !== 'page') noteParser();
     noteFocus(hasFocus());
+    noteSelection();
   };
   hooks.ending = () => {
     if (loading) return;
@@ -115,6 +127,16 @@ export function recordDocument(): void {
     changes = [];
     if (all.length) log.output('dom', 'effect', encode(describeChanges(all)));
   };
+  // Reading the selection costs a layout, so it is followed only once the page has asked for it.
+  for (const owner of [window, Document.prototype]) {
+    wrap(owner, 'getSelection', (call, self) => {
+      if (selection || (self && self !== window && self !== document)) return call();
+      hooks.entering();
+      selection = call() as Selection;
+      noteSelection();
+      return selection;
+    });
+  }
   observer = new MutationObserver((records) => {
     early = records;
     hooks.entering();

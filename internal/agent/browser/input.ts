@@ -92,6 +92,7 @@ export function hear(event: Event): void {
   if (!stack.includes('://')) record(event, stack);
   else if (/^(focus|blur)/.test(event.type)) doubtFocus();
   else if (event.type === 'beforeunload' && event.isTrusted) value(event.type, true);
+  else if (event.target instanceof HTMLIFrameElement && event.type === 'load') value('frame load', true);
 }
 
 /** Hears an element that may be outside the document, such as a new Image. */

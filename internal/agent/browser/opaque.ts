@@ -4,7 +4,7 @@
 import { begin, guard, log, value } from './log.ts';
 import { addListener, apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, globals, listen, stringify, wrap, wrapConstructor } from './natives.ts';
 import { typeOf } from './shared/messages.ts';
-import { type Call, CONSTRUCTORS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, readName, type Shape, SINGLETONS } from './shared/surface.ts';
+import { type Call, CONSTRUCTORS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, nodeInterfaces, readName, type Shape, SINGLETONS } from './shared/surface.ts';
 import { later } from './tasks.ts';
 import { describeEvent, encodeValue, idOf, onOpaque, setID } from './values.ts';
 
@@ -144,20 +144,33 @@ function onFirstUse(name: string, action: () => void): void {
   const lazy = getOwnPropertyDescriptor(globalThis, name);
 }
 
+/** Wraps the logged members of the page's window, or of a blank frame's. */
+function wrapLogged(scope: typeof globals): void {
+  for (const [name, members] of LOGGED) {
+    const owner = name === 'Window' ? scope : scope[name]?.prototype;
+    for (const member of members) {
+      if (member !== 'getComputedStyle()') wrapMember(owner, name, member.replace('()', ''), member.endsWith(')'));
+    }
+  }
+  wrap(scope, 'getComputedStyle', (call, _, [element]) => loggedStyle(call() as CSSStyleDeclaration, element));
+}
+
+function adoptBlankWindow(scope: typeof globalThis): void {
+  if (nodeInterfaces.includes(scope.Node)) return;
+  nodeInterfaces.push(scope.Node);
+  wrapLogged(scope as unknown as typeof globals);
+}
+
 export function recordOpaque(hearMessage: (event: Event) => void): void {
   const adopt = (object: object, type: string) => {
+    if (type === 'Window') return adoptBlankWindow(object as typeof globalThis);
     if (type === 'MessagePort') return listen(object as MessagePort, 'message', hearMessage);
     // Without capture, an event that bubbles is heard at each object just before the page hears it there.
     for (const event of wrapInterface(getPrototypeOf(object) as object)) apply(addListener, object, [event, hearAtObject]);
   };
   onOpaque(adopt);
-  for (const [name, members] of LOGGED) {
-    const owner = name === 'Window' ? globalThis : globals[name]?.prototype;
-    for (const member of members) {
-      if (member !== 'getComputedStyle()') wrapMember(owner, name, member.replace('()', ''), member.endsWith(')'));
-    }
-  }
-  wrap(globalThis, 'getComputedStyle', (call, _, [element]) => loggedStyle(call() as CSSStyleDeclaration, element));
+  wrapLogged(globals);
+  wrap<HTMLIFrameElement>(globals.HTMLIFrameElement?.prototype, 'contentDocument', (call, frame) => frame.contentWindow && call(), 'get');
   for (const name of MOUSE_LAYOUT) {
     wrap<Event>(globals.MouseEvent?.prototype, name, (call, event) => (event.isTrusted ? value(name, call()) : call()), 'get');
   }

@@ -37,10 +37,20 @@ export function encodeValue(value: unknown): unknown {
   return encodeObject(value as object);
 }
 
+function kindOfWindow(other: Window): string | undefined {
+  try {
+    if (other.location.href !== 'about:blank' || (other.frameElement as HTMLIFrameElement)?.src.startsWith('http')) return undefined;
+  } catch {
+    return 'foreign';
+  }
+  adopt(other, 'Window');
+  return 'blank';
+}
+
 function encodeObject(object: object): Tagged {
   if (object === globalThis) return { $: 'window' };
   // Nothing else can be asked of a window from another origin.
-  if ((object as Window).window === object) return { $: 'other window', id: idOf(object) };
+  if ((object as Window).window === object) return { $: 'other window', id: idOf(object), v: kindOfWindow(object as Window) };
   if (isNode(object)) return { $: 'node', id: ids.get(object), v: nameOf(object) };
   const type = typeOf(object);
   if (/^DOMRect(ReadOnly)?$/.test(type)) {

@@ -38,11 +38,14 @@ func (p *page) startLoading(html string) {
 	p.parser, p.loading, p.window.ReadyState = p.window.Parse(html), true, "loading"
 }
 
-func (p *page) countElement(_ *tree.Node, connected bool) {
-	if connected {
-		p.elements++
-	} else {
+func (p *page) connected(element *tree.Node, connected bool) {
+	if !connected {
 		p.elements--
+		return
+	}
+	// The browser loads a blank frame while it is being inserted. The DOM lets us do so only just after.
+	if p.elements++; element.Is("iframe") && !strings.HasPrefix(p.sourceURL(element), "http") && p.realm.Running() && p.flag("frame load") {
+		p.realm.EnqueueMicrotask(func() { p.window.Dispatch(p.window.Wrap(element), p.window.NewEvent("Event", "load", nil)) })
 	}
 }
 

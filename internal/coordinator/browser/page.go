@@ -132,7 +132,7 @@ func (p *page) hooks() dom.Hooks {
 		Now:         p.timeStamp,
 		Decide:      p.decide,
 		Script:      p.scriptInserted,
-		Connected:   p.countElement,
+		Connected:   p.connected,
 		Listened:    p.watch,
 		Navigate:    func(url string, _ *tree.Node) { p.call("navigate", url) },
 	}
@@ -185,6 +185,7 @@ func (p *page) decide(what string, _ *tree.Node, guess bool) bool {
 
 func (p *page) noteFocus() {
 	p.logged("page focused", &p.hasFocus)
+	p.noteSelection()
 	var name string
 	if !p.logged("focused", &name) {
 		return
@@ -200,5 +201,17 @@ func (p *page) noteFocus() {
 func (p *page) watch(target *goja.Object, eventType string) {
 	if _, watched := p.event.Values["watch"]; watched && p.glue != nil {
 		p.call("watch", target, eventType)
+	}
+}
+
+// noteSelection selects what the user has. The first value of a page is from when it asked, not the event's start.
+func (p *page) noteSelection() {
+	var anchor, focus string
+	var anchorOffset, focusOffset int
+	if !p.logged("selection", &[]any{&anchor, &anchorOffset, &focus, &focusOffset}) || anchor == "" {
+		return
+	}
+	if from, to := p.window.Document.Find(anchor), p.window.Document.Find(focus); from != nil && to != nil {
+		p.window.Select(from, anchorOffset, to, focusOffset)
 	}
 }

@@ -14,11 +14,12 @@ export const LOGGED = Object.entries({
     screenLeft screenTop devicePixelRatio name length opener closed isSecureContext crossOriginIsolated
     getComputedStyle() matchMedia() confirm() prompt() open() createImageBitmap()`,
   Document: `cookie hidden visibilityState referrer lastModified domain fonts timeline fullscreenElement
-    fullscreenEnabled pointerLockElement prerendering wasDiscarded hasFocus() execCommand() exitFullscreen()
+    fullscreenEnabled pointerLockElement prerendering wasDiscarded webkitHidden webkitVisibilityState fullscreen
+    webkitIsFullScreen webkitFullscreenEnabled webkitFullscreenElement pictureInPictureEnabled hasFocus() execCommand() exitFullscreen()
     queryCommandSupported() queryCommandEnabled() queryCommandState() queryCommandValue() startViewTransition() ${HITS}`,
   ShadowRoot: HITS,
   Element: `scrollTop scrollLeft scrollWidth scrollHeight clientTop clientLeft clientWidth clientHeight ${RECTANGLES}
-    checkVisibility() animate() getAnimations() hasPointerCapture() requestFullscreen()`,
+    currentCSSZoom computedStyleMap() checkVisibility() animate() getAnimations() hasPointerCapture() requestFullscreen()`,
   HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText',
   HTMLImageElement: 'width height naturalWidth naturalHeight complete currentSrc x y decode()',
   HTMLInputElement: `files ${SELECTION}`,
@@ -26,12 +27,16 @@ export const LOGGED = Object.entries({
   HTMLIFrameElement: 'contentWindow',
   HTMLCanvasElement: 'getContext() toDataURL() toBlob() captureStream() transferControlToOffscreen()',
   HTMLMediaElement: `error currentSrc networkState buffered readyState seeking currentTime duration paused ended
-    playbackRate played seekable volume muted textTracks canPlayType() play()`,
+    playbackRate played seekable volume muted srcObject textTracks canPlayType() play()`,
   HTMLVideoElement: 'videoWidth videoHeight',
   SVGGraphicsElement: 'transform getBBox() getCTM() getScreenCTM()',
   SVGGeometryElement: 'getTotalLength() getPointAtLength() isPointInFill() isPointInStroke()',
-  SVGTextContentElement: 'getComputedTextLength() getSubStringLength() getNumberOfChars() getExtentOfChar()',
-  SVGSVGElement: 'x y width height viewBox createSVGPoint() createSVGMatrix() createSVGRect() createSVGTransform()',
+  SVGTextContentElement: 'getComputedTextLength() getSubStringLength() getNumberOfChars() getExtentOfChar() getStartPositionOfChar()',
+  SVGSVGElement: 'x y width height viewBox createSVGPoint() createSVGMatrix() createSVGRect() createSVGTransform() createSVGLength()',
+  SVGRectElement: 'x y width height',
+  SVGCircleElement: 'cx cy r',
+  PointerEvent: 'getCoalescedEvents()',
+  InputEvent: 'getTargetRanges()',
   Range: RECTANGLES,
   History: 'length',
   WebSocket: 'bufferedAmount',
@@ -75,11 +80,13 @@ function hash(text: string): string {
   return (sum >>> 0).toString(36);
 }
 
+const isElement = (value: unknown): value is Element => isNode(value) && value.nodeType === 1;
+
 /** Names a logged read by its member, element and arguments, so that an edit to other reads leaves it alone. */
 export function readName(member: string, self: unknown, args: unknown[]): string {
   let name = member;
   for (const part of [self, ...args]) {
-    if (isNode(part) && part instanceof Element) name += ` ${part.localName}${part.id && typeof part.id === 'string' ? `#${part.id}` : ''}`;
+    if (isElement(part)) name += ` ${part.localName}${part.id && typeof part.id === 'string' ? `#${part.id}` : ''}`;
     else if (/^(string|number|boolean)$/.test(typeof part)) name += ` ${`${part}`.slice(0, 80)}`;
   }
   if (STORES.test(member)) name += ` #${hash(serialize(args))}`;
@@ -114,9 +121,10 @@ export interface Call extends Tagged {
 /** The events that tell of an element's own loading or playing, which it also gets outside the document. */
 export const ELEMENT_EVENTS = /^(load|error|canplay|ended|play|pause|timeupdate|seeked)/;
 
-const NodeInterface = globalThis.Node;
+/** What holds the prototypes of nodes: the page's window, and those of its blank frames. */
+export const nodeInterfaces = globalThis.Node ? [globalThis.Node] : [];
 
-export const isNode = (value: unknown): value is Node => !!NodeInterface && value instanceof NodeInterface;
+export const isNode = (value: unknown): value is Node => nodeInterfaces.some((made) => value instanceof made);
 
 /** The id of a frame's parent. Singletons have the negative ids above it. */
 export const PARENT_ID = -100;

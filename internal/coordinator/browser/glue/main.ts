@@ -7,6 +7,7 @@ import './fetch.ts';
 import './xhr.ts';
 import './socket.ts';
 import { defineEventSource } from '../../../agent/browser/shared/eventsource.ts';
+import { defineFrames } from './frames.ts';
 import { input } from './input.ts';
 import { apply, defineProperty, go, parse, type Steps } from './native.ts';
 import { callBack, defineOpaque } from './opaque.ts';
@@ -26,6 +27,7 @@ defineWindow();
 defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
 defineOpaque(new Set(go.own('globals').split(' ')));
 defineStorage();
+defineFrames();
 
 interface Message {
   channel: string;

@@ -4,6 +4,7 @@ import { defineHandlers } from '../../../agent/browser/shared/handlers.ts';
 import { baseURL, decode, encode } from '../../../agent/browser/shared/messages.ts';
 import { deserialize, FOREIGN, serialize } from '../../../agent/browser/shared/serial.ts';
 import { clone } from './clone.ts';
+import { otherWindow } from './frames.ts';
 import { define, expose, firing, go, logged, page, type Steps, unsupported } from './native.ts';
 import { takeID } from './tasks.ts';
 import { NativeURL } from './url.ts';
@@ -51,7 +52,7 @@ class Channel {
   }
 }
 
-function send(to: string, message: unknown, action: string): void {
+export function postTo(to: string, message: unknown, action: string): void {
   go.send(`post:${page.page}>${to}`, 'packet', encode(serialize(clone(message, action))));
 }
 
@@ -72,29 +73,12 @@ class DedicatedWorker extends EventTarget {
   }
 
   postMessage(message: unknown): void {
-    send(this.#name, message, "'postMessage' on 'Worker'");
+    postTo(this.#name, message, "'postMessage' on 'Worker'");
   }
 
   terminate(): void {
     others.delete(this.#name);
   }
-}
-
-/** Another tab's or frame's window. The page may post to it; all else is beyond the tab's log. */
-export function otherWindow(): object {
-  let to: string | undefined;
-  const postMessage = (message: unknown) => {
-    to = logged<string>('post to') ?? (go.edited ? to : undefined);
-    if (to) send(to, message, "'postMessage' on 'Window'");
-  };
-  const allowed: Record<string | symbol, unknown> = { postMessage, focus() {}, close() {} };
-  const made: object = new Proxy(allowed, {
-    get(_, name) {
-      if (name === 'window' || name === 'self') return made;
-      return name in allowed || name === 'then' || typeof name === 'symbol' ? allowed[name] : unsupported(`reading ${name} of another window`);
-    },
-  });
-  return made;
 }
 
 /** Delivers a message from another host. */
@@ -119,7 +103,7 @@ function postToSelf(message: unknown, origin?: string | WindowPostMessageOptions
   go.task('task', 'message', 0, false, deliver(window, { data, ports: portsOf(transfer ?? origin), origin: location.origin, source: window }));
 }
 
-const postToParent = (message: unknown) => send(page.parent as string, message, "'postMessage' on 'DedicatedWorkerGlobalScope'");
+const postToParent = (message: unknown) => postTo(page.parent as string, message, "'postMessage' on 'DedicatedWorkerGlobalScope'");
 
 defineHandlers(Port.prototype, ['message', 'messageerror']);
 defineHandlers(DedicatedWorker.prototype, ['message', 'messageerror', 'error']);

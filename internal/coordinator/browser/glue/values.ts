@@ -3,7 +3,7 @@
 import type { Tagged } from '../../../agent/browser/shared/surface.ts';
 import { defineProperty, type Firing, globals, go, parse, unsupported } from './native.ts';
 import { makeOpaque } from './opaque.ts';
-import { otherWindow } from './posts.ts';
+import { otherWindow } from './frames.ts';
 import { rectangle, rectangleList } from './rectangles.ts';
 
 const NativePromise = Promise;
@@ -51,7 +51,7 @@ export function decodeValue(logged: unknown): unknown {
     case 'window':
       return window;
     case 'other window':
-      return objects.get(id) ?? keep(otherWindow());
+      return objects.get(id) ?? keep(otherWindow(text));
     case 'node':
       return objects.get(id) ?? (text ? go.find(text) : undefined) ?? null;
     case 'known':

@@ -26,6 +26,15 @@ function escapeIdentifier(given: unknown): string {
   });
 }
 
+const written = new WeakMap<Document, string>();
+
+function write(to: Document, text: string): void {
+  if (to === document) return go.write(text);
+  // Any other document has no scripts that run, so it can be parsed afresh.
+  written.set(to, (written.get(to) ?? '') + text);
+  to.documentElement.innerHTML = written.get(to) as string;
+}
+
 export function defineWindow(): void {
   const parent = page.framed ? decodeValue({ $: 'other window', id: PARENT_ID }) : window;
   const values = { parent, top: parent, frames: window, frameElement: null, origin: location.origin, status: '', chrome: {}, external: {} };
@@ -34,11 +43,17 @@ export function defineWindow(): void {
   define(window, { trustedTypes: new PolicyFactory(), CSS: { escape: escapeIdentifier } });
   expose('TrustedTypePolicyFactory', PolicyFactory);
   replaceable('clientInformation', () => navigator);
-  define(Element.prototype, nothing('scroll scrollTo scrollBy scrollIntoView scrollIntoViewIfNeeded setPointerCapture releasePointerCapture'));
+  define(Element.prototype, nothing('scroll scrollTo scrollBy scrollIntoView scrollIntoViewIfNeeded setPointerCapture releasePointerCapture requestPointerLock'));
+  define(HTMLInputElement.prototype, nothing('showPicker'));
   define(HTMLMediaElement.prototype, nothing('load pause'));
   define(Document.prototype, {
-    write: (...parts: unknown[]) => go.write(parts.join('')),
-    writeln: (...parts: unknown[]) => go.write(`${parts.join('')}\n`),
+    ...nothing('exitPointerLock'),
+    write(...parts: unknown[]) {
+      write(this as Document, parts.join(''));
+    },
+    writeln(...parts: unknown[]) {
+      write(this as Document, `${parts.join('')}\n`);
+    },
     get scrollingElement() {
       return document.compatMode === 'BackCompat' ? document.body : document.documentElement;
     },

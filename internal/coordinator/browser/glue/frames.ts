@@ -1,0 +1,55 @@
+// Other windows: frames, and tabs that the page has opened or was opened by.
+
+import { define, globals, go, logged, unsupported } from './native.ts';
+import { postTo } from './posts.ts';
+
+/** A window with a page of its own. This page may post to it; all else is beyond the tab's log. */
+function distantWindow(isOwnOrigin: boolean): object {
+  let to: string | undefined;
+  const postMessage = (message: unknown) => {
+    to = logged<string>('post to') ?? (go.edited ? to : undefined);
+    if (to) postTo(to, message, "'postMessage' on 'Window'");
+  };
+  const allowed: Record<string | symbol, unknown> = { postMessage, focus() {}, close() {} };
+  const made: object = new Proxy(allowed, {
+    get(_, name) {
+      if (name === 'window' || name === 'self') return made;
+      if (name in allowed || name === 'then' || typeof name === 'symbol') return allowed[name];
+      if (isOwnOrigin || /^(location|parent|top|opener|closed|frames|length)$/.test(name)) unsupported(`reading ${name} of another window`);
+      const why = `Blocked a frame with origin "${location.origin}" from accessing a cross-origin frame.`;
+      throw new DOMException(`Failed to read a named property '${name}' from 'Window': ${why}`, 'SecurityError');
+    },
+  });
+  return made;
+}
+
+/** The window of a frame with no page, which libraries use to measure things and to get untouched built-ins. */
+function blankWindow(): object {
+  const blank = document.implementation.createHTMLDocument();
+  blank.doctype?.remove();
+  const own = { document: blank, parent: window, top: window, location: { href: 'about:blank' }, postMessage() {} };
+  const made: object = new Proxy(own, {
+    get: (_, name) => (name === 'window' || name === 'self' ? made : Reflect.get(name in own ? own : globals, name)),
+    has: (_, name) => name in own || name in globals,
+  });
+  define(blank, { defaultView: made, open: () => blank, close() {} });
+  return made;
+}
+
+const foreign = new WeakSet<object>();
+
+/** `kind` is what the agent could tell of it: "blank", "foreign" for another origin, or nothing. */
+export function otherWindow(kind?: string): object {
+  const made = kind === 'blank' ? blankWindow() : distantWindow(kind !== 'foreign');
+  if (kind === 'foreign') foreign.add(made);
+  return made;
+}
+
+export function defineFrames(): void {
+  define(HTMLIFrameElement.prototype, {
+    get contentDocument() {
+      const inner = (this as HTMLIFrameElement).contentWindow;
+      return inner && !foreign.has(inner) ? inner.document : null;
+    },
+  });
+}
