@@ -73,7 +73,7 @@ function noteParser(): void {
 function noteFocus(hasFocus: boolean): void {
   let active = document.activeElement;
   while (active?.shadowRoot?.activeElement) active = active.shadowRoot.activeElement;
-  if (active !== focused) log.value('focused', (active && active !== document.body && nameOf(active)) || null);
+  if (active !== focused) log.value('focused', (active && active !== document.body && nameOf(active)) || '');
   focused = active;
   if (pageFocused !== hasFocus) log.value('page focused', hasFocus);
   pageFocused = hasFocus;
@@ -85,7 +85,7 @@ let selected: unknown[] = [];
 function noteSelection(): void {
   if (!selection) return;
   const now = [selection.anchorNode, selection.anchorOffset, selection.focusNode, selection.focusOffset];
-  if (now.some((part, i) => part !== selected[i])) value('selection', now.map((part) => (isNode(part) ? (nameOf(part) ?? null) : part)));
+  if (now.some((part, i) => part !== selected[i])) value('selection', now.map((part) => (isNode(part) ? (nameOf(part) ?? '') : (part ?? ''))));
   selected = now;
 }
 
@@ -98,11 +98,13 @@ export function observe(root: Node): void {
   observer.observe(root, observed);
 }
 
-/** Forgets the changes since the last event began, because the user has made some of them. */
-export function dropChanges(): void {
-  observer.takeRecords();
+/** Takes the changes since the last event began out of its digest, because the user has made some of them. */
+export function dropChanges(): MutationRecord[] {
+  const dropped = changes.concat(observer.takeRecords());
   changes = [];
+  selected = [];
   if (log.current) log.value('no digest', true);
+  return dropped;
 }
 
 export function recordDocument(): void {
@@ -123,9 +125,10 @@ export function recordDocument(): void {
     if (loading) return;
     // The document no longer shows what the event made of it, so the next event digests both.
     if (early.length) return void (changes.length && log.value('digest later', true));
-    const all = changes.concat(observer.takeRecords());
+    const all = changes.length ? changes.concat(observer.takeRecords()) : observer.takeRecords();
+    if (!all.length) return;
     changes = [];
-    if (all.length) log.output('dom', 'effect', encode(describeChanges(all)));
+    log.output('dom', 'effect', encode(describeChanges(all)));
   };
   // Reading the selection costs a layout, so it is followed only once the page has asked for it.
   for (const owner of [window, Document.prototype]) {

@@ -4,6 +4,7 @@ import { nameOf } from './dom/names.ts';
 import { beginScript, doubtFocus, dropChanges, observe } from './document.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
 import { globals, listen, wrap } from './natives.ts';
+import { isInLoggedCall } from './opaque.ts';
 import { beginWindowMessage } from './posts.ts';
 import { encode } from './shared/messages.ts';
 import { ELEMENT_EVENTS, isNode } from './shared/surface.ts';
@@ -19,6 +20,8 @@ const STAYS_IN_SHADOW = 'change submit reset invalid load error scroll scrollend
 const { captureStackTrace } = Error as { captureStackTrace?: (holder: object, above: unknown) => void };
 const enqueue = queueMicrotask.bind(globalThis);
 let latest: Event | undefined;
+/** The stack under the latest event. */
+let stack = '';
 /** Whether microtasks have yet to run since a tool's script, such as a test driver's, fired an event. */
 let held = false;
 /** The input of the event in progress, if a listener can cancel it. */
@@ -49,11 +52,13 @@ function controlState(target: EventTarget, event: InputEvent): object | undefine
     return event.type === 'input' || !event.isTrusted ? { value: target.value } : undefined;
   }
   if (event.type !== 'input' || !(target as HTMLElement).isContentEditable) return undefined;
-  dropChanges();
+  const changes = dropChanges();
+  // Typing in a text node leaves the nodes as they are, which editors rely on.
+  if (changes.every(({ type }) => type === 'characterData')) return { texts: changes.map((change) => [nameOf(change.target), change.target.nodeValue]) };
   return { html: (target as HTMLElement).innerHTML };
 }
 
-const record = guard((event: Event, stack: string) => {
+const record = guard((event: Event) => {
   const { type } = event;
   const target = (event.composed && event.composedPath()[0]) || (event.target as EventTarget);
   if (type === 'error' && target === window) return output('error', 'effect', encode('uncaught\n'));
@@ -87,9 +92,13 @@ const record = guard((event: Event, stack: string) => {
 /** Logs an event, unless the page's own code has fired it. */
 export function hear(event: Event): void {
   if (event === latest) return;
+  const { type } = event;
+  // A stack is dear. These pairs share one, and typing comes from a script only inside a logged call.
+  const isSecond = (type === 'focusin' && latest?.type === 'focus') || (type === 'focusout' && latest?.type === 'blur');
+  const isTyping = event instanceof InputEvent && !isInLoggedCall();
   latest = event;
-  const stack = !event.isTrusted || SCRIPTABLE.test(event.type) ? callers(hear) : '';
-  if (!stack.includes('://')) record(event, stack);
+  if (!isSecond || !event.isTrusted) stack = !event.isTrusted || (SCRIPTABLE.test(type) && !isTyping) ? callers(hear) : '';
+  if (!stack.includes('://')) record(event);
   else if (/^(focus|blur)/.test(event.type)) doubtFocus();
   else if (event.type === 'beforeunload' && event.isTrusted) value(event.type, true);
   else if (event.target instanceof HTMLIFrameElement && event.type === 'load') value('frame load', true);

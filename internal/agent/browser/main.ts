@@ -20,7 +20,9 @@ import { recordWorker } from './worker.ts';
 import { recordXHR } from './xhr.ts';
 
 function beginPage(): void {
-  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  // A page's first DateTimeFormat costs it many milliseconds.
+  const { Temporal } = globalThis as { Temporal?: { Now: { timeZoneId(): string } } };
+  const timeZone = Temporal?.Now.timeZoneId() ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
   const url = worker?.url ?? location.href;
   const common = { page, proxy, timeZone, url };
   if (worker) {

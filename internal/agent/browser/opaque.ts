@@ -16,6 +16,8 @@ const wrapped = new Map<object, string[]>();
 /** The logged call that is running, which callbacks may be part of. */
 let running: Call | undefined;
 
+export const isInLoggedCall = (): boolean => !!running;
+
 function standIn<T extends object>(original: T, make: () => T): T {
   if (!standIns.has(original)) {
     const made = make();

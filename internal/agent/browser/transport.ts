@@ -3,7 +3,7 @@
 import { apply, defineProperty, listen, startTimer, stringify } from './natives.ts';
 
 /** How long records wait for others to share their batch, in milliseconds. */
-const PAUSE = 100;
+const PAUSE = 250;
 /** How many characters of records may wait for a recorder that cannot be reached. */
 const LIMIT = 16 << 20;
 /** Where a page keeps its agent. */
@@ -97,6 +97,8 @@ export function startTransport(finish: typeof beforeBatch): void {
   beforeBatch = finish;
   takeOver();
   connect();
+  // Tabs are numbered in the order in which their first records come.
+  startTimer(flush, 0, false);
 }
 
 /** Makes sure that a batch is sent soon. */

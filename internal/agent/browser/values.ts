@@ -2,9 +2,9 @@
 
 import { nameOf } from './dom/names.ts';
 import { newID } from './log.ts';
-import { getPrototypeOf } from './natives.ts';
+import { apply, getPrototypeOf } from './natives.ts';
 import { base64, bytesOf, typeOf } from './shared/messages.ts';
-import { isNode, type Tagged } from './shared/surface.ts';
+import { isNode, type Tagged, USUAL_FIELDS } from './shared/surface.ts';
 
 const ids = new WeakMap<object, number>();
 let adopt = (_object: object, _type: string): void => {};
@@ -81,31 +81,50 @@ function encodeOpaque(object: object, type: string, id: number, known: boolean):
   const isList = Symbol.iterator in object && 'length' in object && type !== 'CSSStyleDeclaration';
   const items: unknown[] = [];
   if (isList) for (let i = 0; i in object; i++) items.push(encodeValue((object as unknown[])[i]));
-  if (!known) adopt(object, type);
-  return { $: 'opaque', id, v: isList ? [type, items] : [type] };
+  if (known) return { $: 'opaque', id, v: isList ? [type, { ...items }] : [type] };
+  adopt(object, type);
+  // A few members are the object's own, such as an ImageData's data.
+  const own = isList ? { ...items } : mapValues(object);
+  return { $: 'opaque', id, v: [type, own] };
 }
 
 // These follow from other fields, belong to the dispatch, or are logged when they are read.
-const DERIVED = /^(isTrusted|type|.*[tT]arget|src.*|eventPhase|defaultPrevented|timeStamp|returnValue|cancelBubble|view|sourceCapabilities|userActivation|animation|storageArea|(offset|layer)[XY]|[xy]|(from|to)Element|bubbles|cancelable|composed|[A-Z].*)$/;
-const fieldNames = new Map<object, string[]>();
+const DERIVED = /^(isTrusted|type|.*[tT]arget|src.*|eventPhase|defaultPrevented|timeStamp|returnValue|cancelBubble|view|sourceCapabilities|userActivation|animation|storageArea|(offset|layer|page)[XY]|[xy]|(from|to)Element|bubbles|cancelable|composed|[A-Z].*)$/;
+/** The fields whose default is null. */
+const MAY_BE_EMPTY = new Set(['data', 'state', 'oldValue', 'newValue']);
 
-/** The fields of an event that are not zero, empty or false, and its interface and flags under `is`. */
-export function describeEvent(event: Event): Record<string, unknown> {
-  const fields = event as unknown as Record<string, unknown>;
-  const prototype = getPrototypeOf(event) as object;
-  let names = fieldNames.get(prototype);
-  if (!names) {
-    names = [];
-    for (const name in prototype) {
-      if ((name === 'relatedTarget' || !DERIVED.test(name)) && typeof fields[name] !== 'function') names.push(name);
+interface Fields {
+  name: string;
+  /** Each field's getter, and what it usually gives. */
+  readers: [name: string, get: () => unknown, usual: unknown][];
+}
+
+const fieldsByPrototype = new Map<object, Fields>();
+
+function fieldsOf(prototype: object): Fields {
+  const fields: Fields = { name: typeOf(prototype), readers: [] };
+  for (let owner = prototype; owner !== Object.prototype; owner = getPrototypeOf(owner) as object) {
+    for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (get && (name === 'relatedTarget' || !DERIVED.test(name))) fields.readers.push([name, get, USUAL_FIELDS[fields.name]?.[name]]);
     }
-    fieldNames.set(prototype, names);
   }
+  fieldsByPrototype.set(prototype, fields);
+  return fields;
+}
+
+/** The fields of an event that are not as usual (zero, empty or false), and its interface and flags under `is`. */
+export function describeEvent(event: Event): Record<string, unknown> {
+  const prototype = getPrototypeOf(event) as object;
+  const { name: kind, readers } = fieldsByPrototype.get(prototype) ?? fieldsOf(prototype);
   const flags = +event.bubbles + 2 * +event.cancelable + 4 * +event.composed + 8 * +!event.isTrusted;
-  const described: Record<string, unknown> = { is: `${typeOf(event)} ${event.type} ${flags}` };
-  for (const name of names) {
-    const field = fields[name];
-    if (field || (field !== null && /^(data|state|oldValue|newValue)$/.test(name))) described[name] = encodeValue(field);
+  const described: Record<string, unknown> = { is: `${kind} ${event.type} ${flags}` };
+  for (const [name, get, usual] of readers) {
+    const field = apply(get, event, []);
+    if (usual ? field !== usual : field || (field !== null && MAY_BE_EMPTY.has(name))) described[name] = encodeValue(field);
+  }
+  if ('clientX' in event) {
+    const { pageX, pageY, clientX, clientY } = event as MouseEvent;
+    if (pageX !== clientX || pageY !== clientY) Object.assign(described, { pageX, pageY });
   }
   return described;
 }

@@ -117,10 +117,7 @@ func (p *page) documentFunctions() map[string]any {
 		"setURL":        w.SetURL,
 		"setReadyState": func(state string) { w.ReadyState = state },
 		"setHovered":    func(node goja.Value) { w.SetHovered(w.NodeOf(node)) },
-		"setHTML": func(node goja.Value, html string) {
-			w.SetHTML(w.NodeOf(node), html)
-			w.TakeChanges() // They are the user's, and so no part of the digest.
-		},
+		"edit":          p.edit,
 		"setControl": func(node goja.Value, state string) {
 			var control dom.Control
 			if json.Unmarshal([]byte(state), &control) == nil {

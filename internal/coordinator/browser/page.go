@@ -47,6 +47,7 @@ type page struct {
 	modules
 	failures
 	departure
+	attention
 
 	// seq is that of the page's first event, and event the one that is running.
 	seq   int
@@ -55,7 +56,6 @@ type page struct {
 	// unmarked is work that the browser does in a task of its own, of whose start the agent knows nothing.
 	unmarked []func()
 	made     int // the ids and tasks made so far
-	hasFocus bool
 	left     bool
 }
 
@@ -171,47 +171,9 @@ func (p *page) timeStamp() (stamp float64) {
 	return stamp
 }
 
-// decide answers the DOM's questions about the focus, which depends on styles and on the desktop.
-func (p *page) decide(what string, _ *tree.Node, guess bool) bool {
-	if what == "focusEvents" {
-		return p.hasFocus
-	}
-	var outcome [1]bool
-	if p.logged("focus", &outcome) {
-		return outcome[0]
-	}
-	return guess
-}
-
-func (p *page) noteFocus() {
-	p.logged("page focused", &p.hasFocus)
-	p.noteSelection()
-	var name string
-	if !p.logged("focused", &name) {
-		return
-	}
-	var node *tree.Node
-	if name != "" {
-		node = p.window.Document.Find(name)
-	}
-	p.window.SetFocused(node)
-}
-
 // watch lets the glue number an element that may get events while it is outside the document.
 func (p *page) watch(target *goja.Object, eventType string) {
 	if _, watched := p.event.Values["watch"]; watched && p.glue != nil {
 		p.call("watch", target, eventType)
-	}
-}
-
-// noteSelection selects what the user has. The first value of a page is from when it asked, not the event's start.
-func (p *page) noteSelection() {
-	var anchor, focus string
-	var anchorOffset, focusOffset int
-	if !p.logged("selection", &[]any{&anchor, &anchorOffset, &focus, &focusOffset}) || anchor == "" {
-		return
-	}
-	if from, to := p.window.Document.Find(anchor), p.window.Document.Find(focus); from != nil && to != nil {
-		p.window.Select(from, anchorOffset, to, focusOffset)
 	}
 }

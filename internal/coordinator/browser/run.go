@@ -65,6 +65,7 @@ func (p *page) drive(steps goja.Value) *host.Skip {
 		value, isObject := step.Get("value").(*goja.Object)
 		switch {
 		case !step.Get("done").ToBoolean():
+			p.runMicrotasks()
 			answer = p.realm.VM.ToValue(p.fire(value))
 		case isObject:
 			return &host.Skip{Rule: int(value.Get("rule").ToInteger()), Reason: value.Get("reason").String()}

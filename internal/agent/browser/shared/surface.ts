@@ -45,6 +45,11 @@ export const LOGGED = Object.entries({
 /** Fields of the browser's own mouse events that cost a layout, and so are logged only if they are read. */
 export const MOUSE_LAYOUT = words('offsetX offsetY layerX layerY');
 
+/** The fields that are left out of the log when they have these values. */
+export const USUAL_FIELDS: Record<string, Record<string, unknown>> = {
+  PointerEvent: { pointerId: 1, width: 1, height: 1, altitudeAngle: Math.PI / 2, pointerType: 'mouse', isPrimary: true, persistentDeviceId: 1 },
+};
+
 /** The globals that hold one logged object, with its interface. */
 export const SINGLETONS = {
   navigator: 'Navigator',

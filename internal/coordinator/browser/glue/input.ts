@@ -9,6 +9,7 @@ import { type Described, decodeEvent, objects } from './values.ts';
 interface Control {
   typed?: string;
   html?: string;
+  texts?: [name: string, text: string][];
 }
 
 const getValue = (field: EventTarget) =>
@@ -16,7 +17,8 @@ const getValue = (field: EventTarget) =>
 const VALUE_GETTERS = [HTMLInputElement, HTMLTextAreaElement].map(({ prototype }) => getOwnPropertyDescriptor(prototype, 'value')?.get);
 
 function setControl(target: EventTarget, control: Control): void {
-  if (control.html !== undefined) go.setHTML(target, control.html);
+  if (control.texts) for (const [name, text] of control.texts) go.edit(go.find(name), text);
+  else if (control.html !== undefined) go.edit(target, control.html);
   else go.setControl(target, stringify(control.typed ? { value: getValue(target) + control.typed } : control));
 }
 

@@ -78,7 +78,8 @@ interface Native {
   setURL(url: string): void;
   setReadyState(state: string): void;
   setHovered(node: EventTarget): void;
-  setHTML(node: EventTarget, html: string): void;
+  /** Gives an element the HTML, or a text node the text, that the user's editing has left in it. */
+  edit(node: EventTarget | undefined, content: string): void;
   setControl(node: EventTarget, json: string): void;
   formEntries(form: unknown, submitter: unknown): [name: string, value: string, control: HTMLInputElement][] | null;
 

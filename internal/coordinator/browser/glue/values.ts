@@ -1,6 +1,6 @@
 // Turns logged JSON back into what the browser gave the page. agent/browser/values.ts writes it.
 
-import type { Tagged } from '../../../agent/browser/shared/surface.ts';
+import { type Tagged, USUAL_FIELDS } from '../../../agent/browser/shared/surface.ts';
 import { defineProperty, type Firing, globals, go, parse, unsupported } from './native.ts';
 import { makeOpaque } from './opaque.ts';
 import { otherWindow } from './frames.ts';
@@ -87,9 +87,11 @@ export function decodeValue(logged: unknown): unknown {
     case 'Set':
       return decodeCollection(logged as Tagged, keep);
     case 'opaque': {
-      const [name, items] = content as [string, unknown[]?];
-      const made = (objects.get(id) ?? keep(makeOpaque(name))) as unknown[];
-      for (const [index, item] of (items ?? []).entries()) made[index] = decodeValue(item);
+      const [name, own = {}] = content as [string, object?];
+      const made = objects.get(id) ?? keep(makeOpaque(name));
+      for (const [key, part] of Object.entries(own)) {
+        defineProperty(made, key, { value: decodeValue(part), enumerable: true, writable: true, configurable: true });
+      }
       return made;
     }
   }
@@ -102,11 +104,14 @@ export type Described = { is: string } & Record<string, unknown>;
 export function decodeEvent(target: EventTarget, { is, ...described }: Described): Firing {
   const [, kind, type, digits] = /^(\S+) (.*) (\d+)$/.exec(is) as unknown as [string, string, string, string];
   const flags = Number(digits);
-  const fields: Record<string, unknown> = { bubbles: !!(flags & 1), cancelable: !!(flags & 2), composed: !!(flags & 4) };
+  const fields: Record<string, unknown> = { bubbles: !!(flags & 1), cancelable: !!(flags & 2), composed: !!(flags & 4), ...USUAL_FIELDS[kind] };
   for (const [name, field] of Object.entries(described)) fields[name] = decodeValue(field);
   const prototype = globals[kind]?.prototype ?? Event.prototype;
   if (prototype === UIEvent.prototype || prototype instanceof UIEvent) fields.view = window;
-  if (prototype === MouseEvent.prototype || prototype instanceof MouseEvent) Object.assign(fields, { x: fields.clientX ?? 0, y: fields.clientY ?? 0 });
+  if (prototype === MouseEvent.prototype || prototype instanceof MouseEvent) {
+    const { clientX: x = 0, clientY: y = 0, pageX = x, pageY = y } = fields;
+    Object.assign(fields, { x, y, pageX, pageY });
+  }
   if (kind === 'StorageEvent') fields.storageArea = localStorage;
   if (flags & 8) fields.isTrusted = false;
   if (kind in MODELLED_EVENTS) return { target, kind, type, fields };

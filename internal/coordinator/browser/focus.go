@@ -1,0 +1,67 @@
+package browser
+
+import (
+	"github.com/dop251/goja"
+
+	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
+)
+
+// attention is where the user is: the focus and the selection, which the browser moves by itself.
+type attention struct {
+	hasFocus bool
+	// anchor and focus are the ends of the latest logged selection.
+	anchor, focus struct {
+		name   string
+		offset int
+	}
+}
+
+// decide answers the DOM's questions about the focus, which depends on styles and on the desktop.
+func (p *page) decide(what string, _ *tree.Node, guess bool) bool {
+	if what == "focusEvents" {
+		return p.hasFocus
+	}
+	var outcome [1]bool
+	if p.logged("focus", &outcome) {
+		return outcome[0]
+	}
+	return guess
+}
+
+// noteFocus moves the focus and the selection to where they were when the event began.
+func (p *page) noteFocus() {
+	p.logged("page focused", &p.hasFocus)
+	if p.logged("selection", &[]any{&p.anchor.name, &p.anchor.offset, &p.focus.name, &p.focus.offset}) {
+		p.reselect()
+	}
+	var name string
+	if p.logged("focused", &name) {
+		p.window.SetFocused(p.find(name))
+	}
+}
+
+func (p *page) find(name string) *tree.Node {
+	if name == "" {
+		return nil
+	}
+	return p.window.Document.Find(name)
+}
+
+func (p *page) reselect() {
+	if from, to := p.find(p.anchor.name), p.find(p.focus.name); from != nil && to != nil {
+		p.window.Select(from, p.anchor.offset, to, p.focus.offset)
+	}
+}
+
+// edit makes the change that the user has made to editable content. It is no part of the digest.
+func (p *page) edit(target goja.Value, content string) {
+	switch node := p.window.NodeOf(target); {
+	case node == nil:
+	case node.IsText():
+		node.SetData(content)
+	default:
+		p.window.SetHTML(node, content)
+	}
+	p.window.TakeChanges()
+	p.reselect()
+}
