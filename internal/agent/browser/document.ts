@@ -1,7 +1,7 @@
 // What each event of a page must say about its document: how far it is parsed, which script is
 // starting, what has the focus, and what has changed.
 
-import { describeChanges, observed } from './dom/changes.ts';
+import { describeChanges, describeNew, observed } from './dom/changes.ts';
 import { nameOf } from './dom/names.ts';
 import { begin, hooks, log, store, value } from './log.ts';
 import { apply, getOwnPropertyDescriptor, wrap } from './natives.ts';
@@ -23,6 +23,7 @@ let loading = true;
 let parsedBefore: number[] = [];
 let focused: Element | null = null;
 let pageFocused = false;
+let ringed: boolean | undefined = false;
 
 /** Names a script by its URL, or by its place among the page's scripts. */
 const causeOf = (script: HTMLScriptElement) => script.src || `inline ${[...document.scripts].indexOf(script)}`;
@@ -67,13 +68,20 @@ function noteParser(): void {
   for (const unmark of unmarks) unmark();
   observer.takeRecords();
   // Until now the parser's changes could not be told from the scripts', so none was digested.
-  log.output('document', 'effect', encode(document.documentElement?.outerHTML.replace(/ nonce="[^"]*"/g, '') ?? ''));
+  log.output('document', 'effect', encode(document.documentElement ? describeNew(document.documentElement) : ''));
 }
 
-function noteFocus(hasFocus: boolean): void {
+const { matches } = Element?.prototype ?? {};
+
+export const showsFocus = (element: Element | null): boolean => !!element && apply(matches, element, [':focus-visible']);
+
+function noteFocus(hasFocus: boolean, kind: string): void {
   let active = document.activeElement;
   while (active?.shadowRoot?.activeElement) active = active.shadowRoot.activeElement;
   if (active !== focused) log.value('focused', (active && active !== document.body && nameOf(active)) || '');
+  const rings = active !== focused || kind.startsWith('key') ? showsFocus(active) : ringed;
+  if (rings !== ringed) log.value('focus visible', rings);
+  ringed = rings;
   focused = active;
   if (pageFocused !== hasFocus) log.value('page focused', hasFocus);
   pageFocused = hasFocus;
@@ -82,28 +90,35 @@ function noteFocus(hasFocus: boolean): void {
 let selection: Selection | null = null;
 let selected: unknown[] = [];
 
+/** Returns the selection's ends, if they have moved since they were last asked for. */
+export function movedSelection(): unknown[] | undefined {
+  if (!selection) return undefined;
+  const before = selected;
+  selected = [selection.anchorNode, selection.anchorOffset, selection.focusNode, selection.focusOffset];
+  if (selected.every((part, i) => part === before[i])) return undefined;
+  return selected.map((part) => (isNode(part) ? (nameOf(part) ?? '') : (part ?? '')));
+}
+
 function noteSelection(): void {
-  if (!selection) return;
-  const now = [selection.anchorNode, selection.anchorOffset, selection.focusNode, selection.focusOffset];
-  if (now.some((part, i) => part !== selected[i])) value('selection', now.map((part) => (isNode(part) ? (nameOf(part) ?? '') : (part ?? ''))));
-  selected = now;
+  const ends = movedSelection();
+  if (ends) value('selection', ends);
 }
 
 /** Has the next event say what has the focus, since a script has moved it. */
 export function doubtFocus(): void {
   focused = null;
+  ringed = undefined;
 }
 
 export function observe(root: Node): void {
   observer.observe(root, observed);
 }
 
-/** Takes the changes since the last event began out of its digest, because the user has made some of them. */
+/** Takes the changes since the last event began out of its digest, because the browser's editor has made some of them. */
 export function dropChanges(): MutationRecord[] {
   const dropped = changes.concat(observer.takeRecords());
   changes = [];
   selected = [];
-  if (log.current) log.value('no digest', true);
   return dropped;
 }
 
@@ -118,7 +133,7 @@ export function recordDocument(): void {
   };
   hooks.begun = (kind) => {
     if (loading && kind !== 'page') noteParser();
-    noteFocus(hasFocus());
+    noteFocus(hasFocus(), kind);
     noteSelection();
   };
   hooks.ending = () => {

@@ -83,7 +83,10 @@ function recordedFetch(send: (args: unknown[]) => unknown, args: unknown[]): Pro
         });
       }
     };
-    relay().then(() => step(end), (reason) => step(() => end([reason])));
+    relay().then(
+      () => step(end),
+      (reason) => step(() => end([reason])),
+    );
   });
 }
 

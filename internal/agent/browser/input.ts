@@ -1,24 +1,27 @@
 // Logs the events that the browser sends to the page, whether or not anything listens.
 
+import { beginScript, doubtFocus, dropChanges, movedSelection, observe, showsFocus } from './document.ts';
 import { nameOf } from './dom/names.ts';
-import { beginScript, doubtFocus, dropChanges, observe } from './document.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
-import { globals, listen, wrap } from './natives.ts';
-import { isInLoggedCall } from './opaque.ts';
+import { listen, wrap } from './natives.ts';
+import { hearAtObject } from './opaque.ts';
 import { beginWindowMessage } from './posts.ts';
 import { encode } from './shared/messages.ts';
 import { ELEMENT_EVENTS, isNode } from './shared/surface.ts';
-import { describeEvent, idOf, knownID } from './values.ts';
+import { describeEvent, idOf, placeOf } from './values.ts';
 
 // Listening for these changes what the browser does, or they come in floods. They are heard once the page listens.
 const COSTLY = /^(device|pointerraw|unload|beforeunload|mousewheel|webkit(anim|trans))/;
-const WITHOUT_PROPERTY = 'DOMContentLoaded focusin focusout compositionstart compositionupdate compositionend textInput touchstart touchmove touchend touchcancel';
+const WITHOUT_PROPERTY =
+  'DOMContentLoaded focusin focusout compositionstart compositionupdate compositionend textInput touchstart touchmove touchend touchcancel';
 /** The browser's events that a script can also bring about, and that a replay then fires by itself. */
-const SCRIPTABLE = /^(focus|blur|change|input|click|submit|reset|invalid|formdata|popstate|load$|before(toggle|input|unload)|cancel|copy|cut)/;
+const SCRIPTABLE =
+  /^(focus|blur|change|input|click|submit|reset|invalid|formdata|popstate|load$|before(toggle|input|unload)|cancel|copy|cut)/;
 const STAYS_IN_SHADOW = 'change submit reset invalid load error scroll scrollend select toggle close cancel transitionend animationend';
 
 const { captureStackTrace } = Error as { captureStackTrace?: (holder: object, above: unknown) => void };
 const enqueue = queueMicrotask.bind(globalThis);
+const { navigation } = globalThis as { navigation?: EventTarget };
 let latest: Event | undefined;
 /** The stack under the latest event. */
 let stack = '';
@@ -27,6 +30,8 @@ let held = false;
 /** The input of the event in progress, if a listener can cancel it. */
 let cancelable: Event | undefined;
 let valueBefore: string | undefined;
+/** The call in progress whose events a replay has no model of, and the latest that it has fired. */
+let command: { steps: unknown[][]; fired?: Event } | undefined;
 
 /** Returns the stack under the agent's listener. */
 function callers(listener: unknown): string {
@@ -42,40 +47,63 @@ function callers(listener: unknown): string {
   return stack;
 }
 
+type Control = HTMLInputElement & Pick<HTMLSelectElement, 'selectedOptions'>;
+
 /** What the user has done to a form control. */
-function controlState(target: EventTarget, event: InputEvent): object | undefined {
-  if (target instanceof HTMLSelectElement) return { selected: Array.from(target.selectedOptions, (option) => option.index) };
-  if (target instanceof HTMLInputElement || target instanceof HTMLTextAreaElement) {
-    if (/^(checkbox|radio)$/.test(target.type)) return event.isTrusted ? undefined : { checked: (target as HTMLInputElement).checked };
+function controlState(target: Control, event: InputEvent): object | undefined {
+  const tag = target.localName;
+  if (tag === 'select') return { selected: Array.from(target.selectedOptions, (option) => option.index) };
+  if (tag === 'input' || tag === 'textarea') {
+    if (/^(checkbox|radio)$/.test(target.type)) return event.isTrusted ? undefined : { checked: target.checked };
     // What was typed, and not what came of it, still holds if an edit has changed what was there.
     if (event.data && target.value === valueBefore + event.data) return { typed: event.data };
     return event.type === 'input' || !event.isTrusted ? { value: target.value } : undefined;
   }
-  if (event.type !== 'input' || !(target as HTMLElement).isContentEditable) return undefined;
+  if (event.type !== 'input' || !target.isContentEditable) return undefined;
+  if (target.ownerDocument !== document) return { html: target.innerHTML };
   const changes = dropChanges();
+  // A replay makes a command's change within the same event, and drops the same part of its digest.
+  if (command) return { html: target.innerHTML };
+  if (log.current) log.value('no digest', true);
   // Typing in a text node leaves the nodes as they are, which editors rely on.
-  if (changes.every(({ type }) => type === 'characterData')) return { texts: changes.map((change) => [nameOf(change.target), change.target.nodeValue]) };
-  return { html: (target as HTMLElement).innerHTML };
+  if (changes.every(({ type }) => type === 'characterData'))
+    return { texts: changes.map((change) => [nameOf(change.target), change.target.nodeValue]) };
+  return { html: target.innerHTML };
 }
 
-const record = guard((event: Event) => {
+const targetOf = (event: Event) => (event.composed && event.composedPath()[0]) || (event.target as EventTarget);
+
+/** Returns the name of an event's target, and what a replay needs to fire it. */
+function describeInput(event: Event, target: EventTarget): [name: string, data: object] {
   const { type } = event;
-  const target = (event.composed && event.composedPath()[0]) || (event.target as EventTarget);
-  if (type === 'error' && target === window) return output('error', 'effect', encode('uncaught\n'));
-  if (type === 'message' && beginWindowMessage(event as MessageEvent)) return;
-  if (type === 'unhandledrejection' || type === 'hashchange') return void begin('task', type);
-  if (type === 'rejectionhandled' || type === 'slotchange') return;
-  if (type === 'load' && target instanceof HTMLScriptElement && target.type !== 'module') beginScript(target);
-  if (type === 'beforeinput') valueBefore = (target as HTMLInputElement).value;
-  const control = type === 'input' || type === 'change' ? controlState(target, event as InputEvent) : undefined;
+  if (type === 'beforeinput') valueBefore = (target as Control).value;
+  const control = type === 'input' || type === 'change' ? controlState(target as Control, event as InputEvent) : undefined;
   if (type === 'input') valueBefore = undefined;
   const data = describeEvent(event);
   data.control = control;
   // `retake scrub` finds what was typed by this.
-  if ((target as HTMLInputElement).type === 'password') data.password = true;
+  if ((target as Control).type === 'password') data.password = true;
   // The window's load and page events name the document as their target, but go no further.
-  const atWindow = event.currentTarget === window && event.eventPhase === 2;
-  const name = atWindow ? 'window' : (nameOf(target as Node) ?? `object ${knownID(target)}`);
+  const at = event.eventPhase === 2 && !isNode(event.currentTarget) ? (event.currentTarget as EventTarget) : target;
+  return [at === window ? 'window' : placeOf(at), data];
+}
+
+const record = guard((event: Event) => {
+  const { type } = event;
+  const target = targetOf(event);
+  if (type === 'error' && target === window) return output('error', 'effect', encode('uncaught\n'));
+  if (type === 'message' && beginWindowMessage(event as MessageEvent)) return;
+  if (type === 'unhandledrejection' || type === 'hashchange') return void begin('task', type);
+  if (type === 'rejectionhandled' || type === 'slotchange') return;
+  if (
+    type === 'load' &&
+    (target as Element).localName === 'script' &&
+    event.currentTarget === document &&
+    (target as Control).type !== 'module'
+  ) {
+    beginScript(target as HTMLScriptElement);
+  }
+  const [name, data] = describeInput(event, target);
   if (held && log.current) value('held', true);
   begin(type, name, data);
   if (event.cancelable) cancelable = event;
@@ -89,24 +117,53 @@ const record = guard((event: Event) => {
   });
 });
 
+/** Makes a call, and logs the events that it fires and where it leaves the selection. */
+export function logCommand(name: string, call: () => unknown): unknown {
+  const outer = command;
+  const steps = value<unknown[][]>(`command ${name}`, []);
+  command = { steps };
+  try {
+    return call();
+  } finally {
+    steps.push([movedSelection()]);
+    command = outer;
+    doubtFocus();
+  }
+}
+
 /** Logs an event, unless the page's own code has fired it. */
 export function hear(event: Event): void {
   if (event === latest) return;
   const { type } = event;
-  // A stack is dear. These pairs share one, and typing comes from a script only inside a logged call.
+  // While one of a command's events is being dispatched, any other is the work of a listener.
+  if (command && event.isTrusted && !command.fired?.eventPhase) {
+    latest = event;
+    // An event that is sent to a window alone never leaves its phase.
+    if (event.type !== 'load' && event.type !== 'pageshow') command.fired = event;
+    const described = describeInput(event, targetOf(event));
+    return void command.steps.push([movedSelection(), ...described]);
+  }
+  // A stack is dear. These pairs share one, and typing comes from a script only inside a command.
   const isSecond = (type === 'focusin' && latest?.type === 'focus') || (type === 'focusout' && latest?.type === 'blur');
-  const isTyping = event instanceof InputEvent && !isInLoggedCall();
+  const isTyping = 'inputType' in event && !command;
   latest = event;
   if (!isSecond || !event.isTrusted) stack = !event.isTrusted || (SCRIPTABLE.test(type) && !isTyping) ? callers(hear) : '';
   if (!stack.includes('://')) record(event);
   else if (/^(focus|blur)/.test(event.type)) doubtFocus();
   else if (event.type === 'beforeunload' && event.isTrusted) value(event.type, true);
-  else if (event.target instanceof HTMLIFrameElement && event.type === 'load') value('frame load', true);
+  else if ((event.target as Element).localName === 'iframe' && type === 'load') value('frame load', true);
+}
+
+/** The Navigation API fires events inside calls to `history` and `location`, so it is heard only once the page listens. */
+function hearAtNavigation(event: Event): void {
+  if (callers(hearAtNavigation).includes('://')) value(`navigation ${event.type}`, describeEvent(event));
+  else hearAtObject(event);
 }
 
 /** Hears an element that may be outside the document, such as a new Image. */
 function watch(target: unknown, type: string): void {
   if (COSTLY.test(type)) listen(window, type, hear);
+  if (target && target === navigation) listen(navigation, type, hearAtNavigation);
   if (!ELEMENT_EVENTS.test(type) || !isNode(target) || target === document) return;
   value('watch', idOf(target));
   listen(target, type, hear);
@@ -118,6 +175,32 @@ function hearNavigation(event: Event): void {
   if (!sameDocument) value('navigate', { url, scripted: callers(hearNavigation).includes('://') });
 }
 
+const types = new Set(WITHOUT_PROPERTY.split(' '));
+
+/** Hears the events of the page's window, or of a blank frame's. */
+export function hearWindow(scope: typeof globalThis): void {
+  for (const type of types) if (!COSTLY.test(type)) listen(scope, type, hear);
+  // An element's load event stops short of the window.
+  listen(scope.document, 'load', hear);
+}
+
+/** Logs the calls whose outcome depends on styles or on the browser's editor. */
+export function wrapCommands(scope: typeof globalThis): void {
+  wrap(scope.Document.prototype, 'execCommand', (call, _, [name]) => logCommand(`${name as string}`, call));
+  for (const { prototype } of [scope.HTMLElement, scope.SVGElement]) {
+    wrap<HTMLElement>(prototype, 'blur', (call, element) => (element.ownerDocument === document ? call() : logCommand('blur', call)));
+    wrap<HTMLElement>(prototype, 'focus', (call, element) => {
+      if (element.ownerDocument !== document) return void logCommand('focus', call);
+      const outcome = value('focus', [false, false]);
+      const before = latest;
+      doubtFocus();
+      call();
+      outcome[0] = latest !== before || (element.getRootNode() as Document).activeElement === element;
+      outcome[1] = showsFocus(element);
+    });
+  }
+}
+
 export function recordInput(): void {
   const { ending } = hooks;
   hooks.ending = () => {
@@ -125,17 +208,16 @@ export function recordInput(): void {
     cancelable = undefined;
     ending();
   };
-  if (globals.navigation) listen(globals.navigation as unknown as EventTarget, 'navigate', hearNavigation);
-  const types = new Set(WITHOUT_PROPERTY.split(' '));
+  if (navigation) listen(navigation, 'navigate', hearNavigation);
   for (const name of [...Object.keys(window), ...Object.keys(Document.prototype)]) {
     if (name.startsWith('on')) types.add(name.slice(2));
   }
   for (const type of types) {
     if (COSTLY.test(type)) wrap(window, `on${type}`, (call) => call(void watch(window, type)), 'set');
-    else listen(window, type, hear);
   }
-  // An element's load event stops short of the window.
-  listen(document, 'load', hear);
+  hearWindow(window);
+  wrapCommands(window);
+  wrap(Selection.prototype, 'modify', (call) => logCommand('modify', call));
   wrap(EventTarget.prototype, 'addEventListener', (call, target, [type]) => call(void watch(target, `${type as string}`)));
   for (const type of ['load', 'error']) {
     wrap(HTMLElement.prototype, `on${type}`, (call, target) => call(void watch(target, type)), 'set');
@@ -146,14 +228,4 @@ export function recordInput(): void {
     for (const type of STAYS_IN_SHADOW.split(' ')) listen(root, type, hear);
     return root;
   });
-  // Whether an element takes the focus depends on its style.
-  for (const { prototype } of [HTMLElement, SVGElement]) {
-    wrap<HTMLElement>(prototype, 'focus', (call, element) => {
-      const outcome = value('focus', [false]);
-      const before = latest;
-      doubtFocus();
-      call();
-      outcome[0] = latest !== before || (element.getRootNode() as Document).activeElement === element;
-    });
-  }
 }

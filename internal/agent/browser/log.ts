@@ -66,7 +66,10 @@ export function store(url: string, name: 'page' | 'script' | 'asset'): void {
   if (!url.startsWith('blob:') && (proxy || name !== 'page')) return void ask();
   fetchNatively(url, { cache: 'force-cache' })
     .then((response) => apply(arrayBuffer, response, []))
-    .then((buffer) => ask(base64(new Uint8Array(buffer))), () => ask());
+    .then(
+      (buffer) => ask(base64(new Uint8Array(buffer))),
+      () => ask(),
+    );
 }
 
 function enter(): void {

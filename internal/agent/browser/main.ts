@@ -2,8 +2,10 @@
 
 import { describeEngine } from '../engine/describe.ts';
 import { recordIntl } from '../engine/intl.ts';
+import { compileAtOnce } from '../engine/wasm.ts';
 import { recordDocument } from './document.ts';
 import { recordFetch } from './fetch.ts';
+import { recordBlankFrames } from './frames.ts';
 import { recordInput } from './input.ts';
 import { begin, finishBatch, guard, hooks, log, running, store, value } from './log.ts';
 import { addListener, apply, defineProperty, listen } from './natives.ts';
@@ -102,13 +104,14 @@ function start(): void {
   }
   recordClocks();
   recordIntl(value);
+  compileAtOnce();
   recordTimers();
   recordPorts();
   recordWorkers();
   recordFetch();
   recordXHR();
   recordSockets();
-  recordOpaque(hearPort);
+  recordOpaque(hearPort, recordBlankFrames());
   const { dispatchEvent } = EventTarget.prototype;
   defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
 }

@@ -18,12 +18,7 @@ function around<Self>(native: () => unknown, wrapper: Wrapper<Self>): () => unkn
 }
 
 /** Wraps a method, or one half of an accessor, if the browser has it. */
-export function wrap<Self>(
-  owner: object | undefined,
-  name: string,
-  wrapper: Wrapper<Self>,
-  part: 'value' | 'get' | 'set' = 'value',
-): void {
+export function wrap<Self>(owner: object | undefined, name: string, wrapper: Wrapper<Self>, part: 'value' | 'get' | 'set' = 'value'): void {
   // A worker's scope inherits most of its members.
   if (owner === globalThis && name in owner) while (!Object.hasOwn(owner, name)) owner = getPrototypeOf(owner) as object;
   const native = owner && getOwnPropertyDescriptor(owner, name)?.[part];
@@ -39,8 +34,7 @@ export function wrapConstructor(
   const native = globals[name] as (new () => object) | undefined;
   if (!native) return;
   const value: new () => object = new Proxy(native, {
-    construct: (_, args, target) =>
-      wrapper((others = args) => construct(native, others, target === value ? native : target), args),
+    construct: (_, args, target) => wrapper((others = args) => construct(native, others, target === value ? native : target), args),
     ...traps,
   });
   defineProperty(globalThis, name, { value });

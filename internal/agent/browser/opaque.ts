@@ -2,9 +2,20 @@
 // An interface is wrapped when the page first gets one of its objects, and its shape is logged then.
 
 import { begin, guard, log, value } from './log.ts';
-import { addListener, apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, globals, listen, stringify, wrap, wrapConstructor } from './natives.ts';
+import {
+  addListener,
+  apply,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  globals,
+  listen,
+  stringify,
+  wrap,
+  wrapConstructor,
+} from './natives.ts';
 import { typeOf } from './shared/messages.ts';
-import { type Call, CONSTRUCTORS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, nodeInterfaces, readName, type Shape, SINGLETONS } from './shared/surface.ts';
+import { type Call, CONSTRUCTORS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, readName, type Shape, SINGLETONS } from './shared/surface.ts';
 import { later } from './tasks.ts';
 import { describeEvent, encodeValue, idOf, onOpaque, setID } from './values.ts';
 
@@ -16,8 +27,6 @@ const wrapped = new Map<object, string[]>();
 /** The logged call that is running, which callbacks may be part of. */
 let running: Call | undefined;
 
-export const isInLoggedCall = (): boolean => !!running;
-
 function standIn<T extends object>(original: T, make: () => T): T {
   if (!standIns.has(original)) {
     const made = make();
@@ -28,13 +37,17 @@ function standIn<T extends object>(original: T, make: () => T): T {
 }
 
 function loggedCallback(callback: () => unknown): () => unknown {
-  return standIn(callback, () => function (this: unknown, ...args: unknown[]) {
-    const id = idOf(callback);
-    const given = [this, ...args].map(encodeValue);
-    if (running) running.calls = [...(running.calls ?? []), [id, ...given]];
-    else begin('callback', `callback ${id}`, given);
-    return apply(callback, this, args);
-  });
+  return standIn(
+    callback,
+    () =>
+      function (this: unknown, ...args: unknown[]) {
+        const id = idOf(callback);
+        const given = [this, ...args].map(encodeValue);
+        if (running) running.calls = [...(running.calls ?? []), [id, ...given]];
+        else begin('callback', `callback ${id}`, given);
+        return apply(callback, this, args);
+      },
+  );
 }
 
 function loggedPromise(promise: Promise<unknown>): Promise<unknown> {
@@ -43,9 +56,13 @@ function loggedPromise(promise: Promise<unknown>): Promise<unknown> {
       begin(kind, `promise ${idOf(promise)}`, encodeValue(outcome));
       action(outcome);
     });
-  return standIn(promise, () => new NativePromise((resolve, reject) => {
-    apply(then, promise, [settle('resolve', resolve), settle('reject', reject)]);
-  }));
+  return standIn(
+    promise,
+    () =>
+      new NativePromise((resolve, reject) => {
+        apply(then, promise, [settle('resolve', resolve), settle('reject', reject)]);
+      }),
+  );
 }
 
 // A computed style's properties are its own, so no prototype can be wrapped for them.
@@ -85,14 +102,14 @@ export function logCall(member: string, call: (args?: unknown[]) => unknown, sel
   return result;
 }
 
-function wrapMember(owner: object | undefined, label: string, name: string, isMethod: boolean): void {
+export function wrapMember(owner: object | undefined, label: string, name: string, isMethod: boolean): void {
   wrap(owner, name, (call, self, args) => logCall(`${label}.${name}`, call, self, args), isMethod ? 'value' : 'get');
 }
 
 /** Wraps an interface and those that it inherits from, and returns the types of its events. */
 function wrapInterface(prototype: object, name = typeOf(prototype)): string[] {
   const known = wrapped.get(prototype);
-  if (known || prototype === Object.prototype || prototype === EventTarget.prototype) return known ?? [];
+  if (known || !getPrototypeOf(prototype) || name === 'EventTarget') return known ?? [];
   const parent = getPrototypeOf(prototype) as object;
   const types = [...wrapInterface(parent)];
   const shape: Shape = { parent: typeOf(parent), methods: [], getters: [], constants: {}, statics: [] };
@@ -128,7 +145,7 @@ export const hearAtObject = guard((event: Event) => {
 function onFirstUse(name: string, action: () => void): void {
   const descriptor = getOwnPropertyDescriptor(globalThis, name);
   // A worker's scope inherits its objects.
-  if (!descriptor) return name in globalThis ? action() : undefined;
+  if (!descriptor) return void (name in globalThis && action());
   const restore = () => {
     defineProperty(globalThis, name, descriptor);
     guard(action)();
@@ -147,7 +164,7 @@ function onFirstUse(name: string, action: () => void): void {
 }
 
 /** Wraps the logged members of the page's window, or of a blank frame's. */
-function wrapLogged(scope: typeof globals): void {
+export function wrapLogged(scope: typeof globals): void {
   for (const [name, members] of LOGGED) {
     const owner = name === 'Window' ? scope : scope[name]?.prototype;
     for (const member of members) {
@@ -157,22 +174,16 @@ function wrapLogged(scope: typeof globals): void {
   wrap(scope, 'getComputedStyle', (call, _, [element]) => loggedStyle(call() as CSSStyleDeclaration, element));
 }
 
-function adoptBlankWindow(scope: typeof globalThis): void {
-  if (nodeInterfaces.includes(scope.Node)) return;
-  nodeInterfaces.push(scope.Node);
-  wrapLogged(scope as unknown as typeof globals);
-}
-
-export function recordOpaque(hearMessage: (event: Event) => void): void {
+export function recordOpaque(hearMessage: (event: Event) => void, adoptBlankWindow: (scope: typeof globalThis) => void): void {
   const adopt = (object: object, type: string) => {
     if (type === 'Window') return adoptBlankWindow(object as typeof globalThis);
     if (type === 'MessagePort') return listen(object as MessagePort, 'message', hearMessage);
+    const events = wrapInterface(getPrototypeOf(object) as object);
     // Without capture, an event that bubbles is heard at each object just before the page hears it there.
-    for (const event of wrapInterface(getPrototypeOf(object) as object)) apply(addListener, object, [event, hearAtObject]);
+    if (!typeOf(object).startsWith('Navigation')) for (const event of events) apply(addListener, object, [event, hearAtObject]);
   };
   onOpaque(adopt);
   wrapLogged(globals);
-  wrap<HTMLIFrameElement>(globals.HTMLIFrameElement?.prototype, 'contentDocument', (call, frame) => frame.contentWindow && call(), 'get');
   for (const name of MOUSE_LAYOUT) {
     wrap<Event>(globals.MouseEvent?.prototype, name, (call, event) => (event.isTrusted ? value(name, call()) : call()), 'get');
   }

@@ -19,7 +19,8 @@ export interface Peer {
 function receivePost(from: string, event: MessageEvent): void {
   const text = serialize(event.data);
   receive('posted', `post:${page}>${from}`, 'packet', encode(text));
-  if (text.includes(FOREIGN) || event.ports.length) value('handed', encodeValue([text.includes(FOREIGN) ? event.data : null, [...event.ports]]));
+  if (text.includes(FOREIGN) || event.ports.length)
+    value('handed', encodeValue([text.includes(FOREIGN) ? event.data : null, [...event.ports]]));
 }
 
 function peerOf(other: unknown): Peer | undefined {
@@ -111,7 +112,11 @@ export function recordWorkers(): void {
     names.set(worker, name);
     value(`Worker ${url.pathname.slice(0, 200)}`, [idOf(worker), name]);
     output(`post:${page}>${name}`, 'open');
-    listen(worker, 'message', guard((event) => event.isTrusted && receivePost(name, event as MessageEvent)));
+    listen(
+      worker,
+      'message',
+      guard((event) => event.isTrusted && receivePost(name, event as MessageEvent)),
+    );
     listen(worker, 'error', hearAtObject);
     return worker;
   });
@@ -120,7 +125,11 @@ export function recordWorkers(): void {
 
 /** Records a worker's own side. */
 export function recordParentPosts(parent: string): void {
-  listen(globalThis, 'message', guard((event) => event.isTrusted && receivePost(parent, event as MessageEvent)));
+  listen(
+    globalThis,
+    'message',
+    guard((event) => event.isTrusted && receivePost(parent, event as MessageEvent)),
+  );
   wrap(globalThis, 'postMessage', (call, _, [message]) => {
     postTo(parent, call, message);
     // A page may end its worker as soon as it has an answer.

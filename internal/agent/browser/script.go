@@ -22,12 +22,20 @@ type script struct {
 	version string
 }
 
+// Pristine lists the globals that the agent and a replay's glue take as they were before the page ran.
+// Polyfills replace them, and pages use their names for things of their own.
+var Pristine = strings.Fields(`AbortController Array ArrayBuffer DOMException Document Element Error Event EventTarget
+	HTMLElement JSON Map Math MessageEvent MouseEvent Node Number Object Promise Proxy Reflect RegExp Set ShadowRoot String
+	Symbol TypeError UIEvent Uint8Array WeakMap WeakSet`)
+
 var buildScript = sync.OnceValues(func() (*script, error) {
 	sources := []bundle.Sources{Sources, engine.Sources, wire.Sources}
 	text, err := bundle.Build(bundle.Options{Entry: "agent/browser/main.ts", Sources: sources, Minify: true})
 	if err != nil {
 		return nil, err
 	}
+	names := append([]string{"URL", "ReadableStream"}, Pristine...)
+	text = "(function(" + strings.Join(names, ",") + "){" + text + "})(self." + strings.Join(names, ",self.") + ")"
 	var packed bytes.Buffer
 	packer := gzip.NewWriter(&packed)
 	_, err = packer.Write([]byte(text))

@@ -109,6 +109,11 @@ export function recordStorage(): void {
       return action(area, ...texts);
     });
   }
-  wrap<Storage>(Storage.prototype, 'length', (call, storage) => (areas.has(storage) ? keys(areas.get(storage) as Area).length : call()), 'get');
+  wrap<Storage>(
+    Storage.prototype,
+    'length',
+    (call, storage) => (areas.has(storage) ? keys(areas.get(storage) as Area).length : call()),
+    'get',
+  );
   wrap(Document.prototype, 'cookie', (call, _, [text]) => call([value('set cookie', `${text}`)]), 'set');
 }

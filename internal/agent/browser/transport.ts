@@ -81,7 +81,13 @@ export function flush(isUrgent = true): void {
   waiting = false;
   beforeBatch(isUrgent);
   if (!lines) return;
-  const header = { tab: tab.id, number: tab.next, page, charset: globalThis.document?.characterSet, kind: worker ? 'worker' : framed ? 'frame' : '' };
+  const header = {
+    tab: tab.id,
+    number: tab.next,
+    page,
+    charset: globalThis.document?.characterSet,
+    kind: worker ? 'worker' : framed ? 'frame' : '',
+  };
   const isFull = !socket && Object.values(tab.unconfirmed).reduce((size, batch) => size + batch.length, 0) > LIMIT;
   if (isFull) lines = stringify({ notice: { message: 'the recorder was out of reach, so the recording is incomplete from here' } });
   const batch = `${stringify(header)}\n${lines}`;

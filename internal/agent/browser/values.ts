@@ -4,7 +4,8 @@ import { nameOf } from './dom/names.ts';
 import { newID } from './log.ts';
 import { apply, getPrototypeOf } from './natives.ts';
 import { base64, bytesOf, typeOf } from './shared/messages.ts';
-import { isNode, type Tagged, USUAL_FIELDS } from './shared/surface.ts';
+import { isNode, nodeInterfaces, type Tagged, USUAL_FIELDS } from './shared/surface.ts';
+import { MARK } from './transport.ts';
 
 const ids = new WeakMap<object, number>();
 let adopt = (_object: object, _type: string): void => {};
@@ -19,13 +20,24 @@ export function idOf(object: object): number {
   return ids.get(object) as number;
 }
 
-export const knownID = (object: object): number | undefined => ids.get(object);
+/** Names a node by its place in the document, or else by the way down to it from something that has an id. */
+export function placeOf(target: object): string {
+  const name = isNode(target) && nameOf(target);
+  let path = '';
+  let at: object | null = target;
+  while (!name && isNode(at) && !ids.has(at)) {
+    const outer: Node | null = at.parentNode;
+    path = ` ${outer && outer.nodeType !== 9 ? Array.prototype.indexOf.call(outer.childNodes, at) : -1}${path}`;
+    at = outer ?? (at.nodeType === 9 ? (at as Document).defaultView : at.nodeType === 11 ? (at as ShadowRoot).host : null);
+  }
+  return name || `object ${at ? ids.get(at) : undefined}${path}`;
+}
 
 export function setID(object: object, id: number): void {
   ids.set(object, id);
 }
 
-const MODELLED = /^(Response|Request|Headers|URL\w*|FormData|\w+Stream|Range|Selection|Abort\w+|NodeList|HTMLCollection)$/;
+const MODELLED = /^(Response|Request|Headers|URL\w*|FormData|\w+Stream|Abort\w+|NodeList|HTMLCollection)$/;
 const mapValues = (object: object) => Object.fromEntries(Object.entries(object).map(([key, part]) => [key, encodeValue(part)]));
 
 export function encodeValue(value: unknown): unknown {
@@ -39,20 +51,29 @@ export function encodeValue(value: unknown): unknown {
 
 function kindOfWindow(other: Window): string | undefined {
   try {
-    if (other.location.href !== 'about:blank' || (other.frameElement as HTMLIFrameElement)?.src.startsWith('http')) return undefined;
+    const { href } = other.location;
+    // A frame that a script has written to takes that script's address.
+    if (nodeInterfaces.includes((other as typeof window).Node) && !(MARK in other)) return 'blank';
+    const isBlank = href === 'about:blank' && !(other.frameElement as HTMLIFrameElement)?.src.startsWith('http');
+    if (!isBlank && (href !== 'about:srcdoc' || other.document.scripts.length)) return undefined;
   } catch {
     return 'foreign';
   }
+  const root = other.document.documentElement;
   adopt(other, 'Window');
-  return 'blank';
+  return root?.outerHTML ?? '<html>';
 }
 
 function encodeObject(object: object): Tagged {
   if (object === globalThis) return { $: 'window' };
   // Nothing else can be asked of a window from another origin.
   if ((object as Window).window === object) return { $: 'other window', id: idOf(object), v: kindOfWindow(object as Window) };
-  if (isNode(object)) return { $: 'node', id: ids.get(object), v: nameOf(object) };
+  if (isNode(object)) return { $: 'node', id: ids.get(object), v: placeOf(object) };
   const type = typeOf(object);
+  if (type === 'Range' || type === 'StaticRange') {
+    const { startContainer, startOffset, endContainer, endOffset } = object as Range;
+    return { $: type, v: [startContainer, startOffset, endContainer, endOffset].map(encodeValue) };
+  }
   if (/^DOMRect(ReadOnly)?$/.test(type)) {
     const { x, y, width, height } = object as DOMRect;
     return { $: 'DOMRect', v: [x, y, width, height] };
@@ -89,7 +110,8 @@ function encodeOpaque(object: object, type: string, id: number, known: boolean):
 }
 
 // These follow from other fields, belong to the dispatch, or are logged when they are read.
-const DERIVED = /^(isTrusted|type|.*[tT]arget|src.*|eventPhase|defaultPrevented|timeStamp|returnValue|cancelBubble|view|sourceCapabilities|userActivation|animation|storageArea|(offset|layer|page)[XY]|[xy]|(from|to)Element|bubbles|cancelable|composed|[A-Z].*)$/;
+const DERIVED =
+  /^(isTrusted|type|.*[tT]arget|src.*|eventPhase|defaultPrevented|timeStamp|returnValue|cancelBubble|view|sourceCapabilities|userActivation|animation|storageArea|(offset|layer|page)[XY]|[xy]|(from|to)Element|bubbles|cancelable|composed|[A-Z].*)$/;
 /** The fields whose default is null. */
 const MAY_BE_EMPTY = new Set(['data', 'state', 'oldValue', 'newValue']);
 
@@ -103,7 +125,7 @@ const fieldsByPrototype = new Map<object, Fields>();
 
 function fieldsOf(prototype: object): Fields {
   const fields: Fields = { name: typeOf(prototype), readers: [] };
-  for (let owner = prototype; owner !== Object.prototype; owner = getPrototypeOf(owner) as object) {
+  for (let owner = prototype; getPrototypeOf(owner); owner = getPrototypeOf(owner) as object) {
     for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
       if (get && (name === 'relatedTarget' || !DERIVED.test(name))) fields.readers.push([name, get, USUAL_FIELDS[fields.name]?.[name]]);
     }

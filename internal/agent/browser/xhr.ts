@@ -54,8 +54,8 @@ function catchUp(xhr: XMLHttpRequest, exchange: Exchange, channel: string): void
     exchange.hasHead = true;
     exchange.event = receive('xhr', channel, 'open', encodeJSON(headOf(xhr, exchange.url)));
   }
-  const bytes = xhr.readyState > 2 && newBytes(xhr, exchange);
-  if (bytes && bytes.length) exchange.event = receive('xhr', channel, 'bytes', bytes);
+  const bytes = xhr.readyState > 2 ? newBytes(xhr, exchange) : undefined;
+  if (bytes?.length) exchange.event = receive('xhr', channel, 'bytes', bytes);
   if (xhr.readyState < 4) return;
   exchange.channel = undefined;
   exchange.event = receive('xhr', channel, 'end', xhr.status ? undefined : encodeJSON(NETWORK_ERROR));
@@ -137,7 +137,12 @@ export function recordXHR(): void {
     hangUp(xhr);
     during(xhr, call);
   });
-  wrap<XMLHttpRequest>(prototype, 'response', (call, xhr) => (xhr.responseType === 'blob' ? logCall('XMLHttpRequest.response', call, undefined, []) : call()), 'get');
+  wrap<XMLHttpRequest>(
+    prototype,
+    'response',
+    (call, xhr) => (xhr.responseType === 'blob' ? logCall('XMLHttpRequest.response', call, undefined, []) : call()),
+    'get',
+  );
   wrap<XMLHttpRequest>(
     prototype,
     'upload',

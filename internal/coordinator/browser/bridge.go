@@ -36,8 +36,13 @@ func (p *page) buffer(data []byte) goja.Value {
 func (p *page) logFunctions() map[string]any {
 	text := func(value json.RawMessage, _ bool) string { return string(value) }
 	return map[string]any{
-		"edited":   p.world.Edited(),
-		"logged":   func(name string) string { return text(p.world.Logged(name)) },
+		"edited": p.world.Edited(),
+		"logged": func(name string) string {
+			if taskValue.MatchString(name) {
+				p.done.tasks++
+			}
+			return text(p.world.Logged(name))
+		},
 		"recall":   func(name string) string { return text(p.world.Recall(name)) },
 		"nameLike": p.log.nameLike,
 		"names":    func() []string { return slices.Sorted(maps.Keys(p.event.Values)) },
@@ -48,6 +53,7 @@ func (p *page) logFunctions() map[string]any {
 		"own":      p.files.own,
 		"effect":   p.effect,
 		"send": func(channel, kind string, data []byte) {
+			p.done.sent++
 			p.world.Send(recording.Message{Channel: channel, Type: recording.MessageType(kind), Data: bytes.Clone(data)})
 		},
 		"unsupported": p.unsupported,
@@ -79,10 +85,10 @@ func (p *page) taskFunctions() map[string]any {
 		},
 		"cancel": func(cause string) { delete(p.tasks, cause) },
 		"unmarked": func(run goja.Value) {
-			p.unmarked = append(p.unmarked, func() {
+			p.unmarked = append(p.unmarked, unmarkedTask{p.event.Time, func() {
 				_, err := p.realm.Call(run, goja.Undefined())
 				p.report(err)
-			})
+			}})
 		},
 		"microtask": func(run goja.Value) {
 			p.realm.EnqueueMicrotask(func() {
@@ -117,6 +123,8 @@ func (p *page) documentFunctions() map[string]any {
 		"setURL":        w.SetURL,
 		"setReadyState": func(state string) { w.ReadyState = state },
 		"setHovered":    func(node goja.Value) { w.SetHovered(w.NodeOf(node)) },
+		"select":        p.selectLogged,
+		"setView":       func(document goja.Value, view *goja.Object) { w.SetView(w.NodeOf(document), view) },
 		"edit":          p.edit,
 		"setControl": func(node goja.Value, state string) {
 			var control dom.Control

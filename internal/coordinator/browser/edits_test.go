@@ -41,22 +41,23 @@ func TestEdits(t *testing.T) {
 		rule     int
 		from, to string
 	}{
-		{"more values", 2, "note('coin', Math.random() < 1);", "note('coin', Math.random() < 1, Math.random() < 1, Date.now() > 0);"},
-		{"a removed timer", 5, "setTimeout(() => note('quick'), 10);", ""},
-		{"a new timer", 5, "// More here.", "setTimeout(() => note('new', Date.now() > 0), 60);"},
-		{"a timer that is no longer cleared", 5, "clearTimeout(doomed);", ""},
-		{"a new listener", 0, "// More here.", "byID('idle').onclick = (event) => note('idle', event.button, event.target.id);"},
-		{"a removed listener", 6, "byID('field').onkeyup", "byID('field').unused"},
+		{"rule 1: fewer values", 0, "note('coin', Math.random() < 1);", ""},
+		{"rule 2: more values", 2, "note('coin', Math.random() < 1);", "note('coin', Math.random() < 1, Math.random() < 1, Date.now() > 0);"},
+		{"rule 5: a removed timer", 5, "setTimeout(() => note('quick'), 10);", ""},
+		{"rules 3 and 5: a new timer", 5, "// More here.", "setTimeout(() => note('new', Date.now() > 0), 60);"},
+		{"rule 5: a timer that is no longer cleared", 5, "clearTimeout(doomed);", ""},
+		{"rule 6: a new listener", 0, "// More here.", "byID('idle').onclick = (event) => note('idle', event.button, event.target.id);"},
+		{"rule 6: a removed listener", 6, "byID('field').onkeyup", "byID('field').unused"},
 		{"a click that is no longer cancelled", 0, "byID('locked').onclick", "byID('locked').unused"},
-		{"a cancelled click", 8, "// More here.", "byID('box').onclick = (event) => event.preventDefault();"},
-		{"a new sibling", 0, "// More here.", "document.body.prepend(document.createElement('hr'));"},
+		{"rule 8: a cancelled click", 8, "// More here.", "byID('box').onclick = (event) => event.preventDefault();"},
+		{"rule 7: a new sibling", 0, "// More here.", "document.body.prepend(document.createElement('hr'));"},
 		{"other text in a field", 0, "// More here.", "byID('field').onfocus = () => { byID('field').value = '> '; };"},
-		{"an aborted request", 8, "// Abort here.", "queueMicrotask(() => stop.abort());"},
-		{"a closed socket", 8, "socket.send('ping');", "socket.send('ping'); socket.close(); finish();"},
-		{"storage and cookies", 0, "const kept = 'old';", "const kept = 'new';"},
-		{"a request that is not sent", 11, "await ask('/echo?first', { signal: stop.signal });", ""},
-		{"a new request, really sent", 12, "// Ask here.", "await ask('/echo?new', { method: 'PUT', body: 'fresh' });"},
-		{"a changed request, really sent", 0, "body: 'one'", "body: 'two'"},
+		{"rule 8: an aborted request", 8, "// Abort here.", "queueMicrotask(() => stop.abort());"},
+		{"rule 8: a closed socket", 8, "socket.send('ping');", "socket.send('ping'); socket.close(); finish();"},
+		{"rule 9: storage and cookies", 0, "const kept = 'old';", "const kept = 'new';"},
+		{"rule 11: a request that is not sent", 11, "await ask('/echo?first', { signal: stop.signal });", ""},
+		{"rules 12 and 13: a new request, really sent", 12, "// Ask here.", "await ask('/echo?new', { method: 'PUT', body: 'fresh' });"},
+		{"rules 10 and 15: a changed request, really sent", 0, "body: 'one'", "body: 'two'"},
 		{"a new hash", 5, "  done();", "onhashchange = () => done(note(location.hash)); location.hash = 'new';"},
 	} {
 		t.Run(test.name, func(t *testing.T) {
@@ -83,6 +84,8 @@ func TestEdits(t *testing.T) {
 			}
 		})
 	}
+	t.Run("scheduling", func(t *testing.T) { testScheduling(t, rec) })
+	t.Run("statements", func(t *testing.T) { testStatements(t, rec) })
 	t.Run("rule 7: input without a target", func(t *testing.T) {
 		report := execute(t, edit(t, rec, "edits.js", "// More here.", "byID('idle').remove();"), replay.Options{Edited: true}).Report
 		if !slices.ContainsFunc(report.Changes, func(change replay.Change) bool { return change.Rule == 7 }) {
@@ -91,9 +94,7 @@ func TestEdits(t *testing.T) {
 	})
 	t.Run("rule 13: a new request to a server outside", func(t *testing.T) {
 		report := execute(t, edit(t, rec, "edits.js", "// Ask here.", "await ask('/echo?new');"), replay.Options{Edited: true}).Report
-		if len(report.Divergences) != 1 || !strings.Contains(report.Divergences[0].Message, "GET /echo?new is new or changed") {
-			t.Errorf("%+v", report.Divergences)
-		}
+		stopsWith(t, report, "GET /echo?new is new or changed")
 	})
 }
 
@@ -105,7 +106,5 @@ func TestAnEditedPageThatNoLongerLeaves(t *testing.T) {
 		t.Errorf("it ends with %q: %+v", got, run.Report.Divergences)
 	}
 	report := execute(t, edit(t, rec, "form.html", "note('sent');", "location = '/away';"), replay.Options{Edited: true}).Report
-	if len(report.Divergences) != 1 || !strings.Contains(report.Divergences[0].Message, "/away, where the browser never went") {
-		t.Errorf("%+v", report.Divergences)
-	}
+	stopsWith(t, report, "/away, where the browser never went")
 }

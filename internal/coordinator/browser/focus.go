@@ -1,6 +1,8 @@
 package browser
 
 import (
+	"encoding/json"
+
 	"github.com/dop251/goja"
 
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
@@ -9,6 +11,8 @@ import (
 // attention is where the user is: the focus and the selection, which the browser moves by itself.
 type attention struct {
 	hasFocus bool
+	// ringed says that the focused element matches :focus-visible.
+	ringed bool
 	// anchor and focus are the ends of the latest logged selection.
 	anchor, focus struct {
 		name   string
@@ -18,21 +22,28 @@ type attention struct {
 
 // decide answers the DOM's questions about the focus, which depends on styles and on the desktop.
 func (p *page) decide(what string, _ *tree.Node, guess bool) bool {
-	if what == "focusEvents" {
+	switch what {
+	case "focusEvents":
 		return p.hasFocus
+	case "focusVisible":
+		return p.ringed || guess
 	}
-	var outcome [1]bool
-	if p.logged("focus", &outcome) {
-		return outcome[0]
+	var outcome [2]bool
+	if !p.logged("focus", &outcome) {
+		return guess
 	}
-	return guess
+	if outcome[0] {
+		p.ringed = outcome[1]
+	}
+	return outcome[0]
 }
 
 // noteFocus moves the focus and the selection to where they were when the event began.
 func (p *page) noteFocus() {
 	p.logged("page focused", &p.hasFocus)
-	if p.logged("selection", &[]any{&p.anchor.name, &p.anchor.offset, &p.focus.name, &p.focus.offset}) {
-		p.reselect()
+	p.logged("focus visible", &p.ringed)
+	if ends, logged := p.world.Logged("selection"); logged {
+		p.selectLogged(string(ends))
 	}
 	var name string
 	if p.logged("focused", &name) {
@@ -45,6 +56,13 @@ func (p *page) find(name string) *tree.Node {
 		return nil
 	}
 	return p.window.Document.Find(name)
+}
+
+// selectLogged takes the JSON of a selection's ends.
+func (p *page) selectLogged(ends string) {
+	if json.Unmarshal([]byte(ends), &[]any{&p.anchor.name, &p.anchor.offset, &p.focus.name, &p.focus.offset}) == nil {
+		p.reselect()
+	}
 }
 
 func (p *page) reselect() {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	agent "github.com/retake-debugger/retake/internal/agent/browser"
+	"github.com/retake-debugger/retake/internal/coordinator/dom"
 	"github.com/retake-debugger/retake/internal/coordinator/dom/markup"
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
@@ -38,18 +39,20 @@ func (p *page) startLoading(html string) {
 	p.parser, p.loading, p.window.ReadyState = p.window.Parse(html), true, "loading"
 }
 
-func (p *page) connected(element *tree.Node, connected bool) {
-	if !connected {
+func (p *page) connected(_ *tree.Node, connected bool) {
+	if connected {
+		p.elements++
+	} else {
 		p.elements--
-		return
-	}
-	// The browser loads a blank frame while it is being inserted. The DOM lets us do so only just after.
-	if p.elements++; element.Is("iframe") && !strings.HasPrefix(p.sourceURL(element), "http") && p.realm.Running() && p.flag("frame load") {
-		p.realm.EnqueueMicrotask(func() { p.window.Dispatch(p.window.Wrap(element), p.window.NewEvent("Event", "load", nil)) })
 	}
 }
 
-var nonce = regexp.MustCompile(` nonce="[^"]*"`)
+// frameInserted loads a blank frame, which the browser does while a script is inserting it.
+func (p *page) frameInserted(frame *tree.Node) {
+	if !strings.HasPrefix(p.sourceURL(frame), "http") && !frame.HasAttr("srcdoc") && p.realm.Running() && p.flag("frame load") {
+		p.window.Dispatch(p.window.Wrap(frame), p.window.NewEvent("Event", "load", nil))
+	}
+}
 
 // catchUpParser parses as much as the browser had when the event began.
 func (p *page) catchUpParser() {
@@ -66,7 +69,7 @@ func (p *page) catchUpParser() {
 		p.runMicrotasks()
 		p.loading, p.window.ReadyState = false, "interactive"
 		p.window.TakeChanges()
-		p.effect("document", nonce.ReplaceAllString(p.window.Document.First.ElementFrom().OuterHTML(), ""))
+		p.effect("document", dom.DescribeNew(p.window.Document.First.ElementFrom()))
 	}
 }
 

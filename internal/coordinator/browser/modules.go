@@ -14,8 +14,8 @@ import (
 	"github.com/retake-debugger/retake/internal/host"
 )
 
-// modules holds a page's ES modules. The log names only the first module that an event evaluates,
-// so the event runs the graph that has it.
+// modules holds a page's ES modules. The log names the modules that an event evaluates, and the
+// event runs the graph that has them.
 type modules struct {
 	compiled  map[string]*js.Module
 	urls      map[*js.Module]string
@@ -37,6 +37,8 @@ type graph struct {
 	after    []waitingScript
 	// settle is nil for a script.
 	settle func(value goja.Value, rejected bool)
+	// asked is the time of the event that called import().
+	asked float64
 
 	root *js.Module
 	// members holds the modules in the order of their evaluation. It is nil until the graph is loaded.
@@ -65,7 +67,7 @@ func (p *page) startModules() {
 			base = from.Source.URL
 		}
 		promise, resolve, reject := p.realm.VM.NewPromise()
-		p.graphs = append(p.graphs, &graph{url: p.resolveModule(request.Specifier, base), settle: func(value goja.Value, rejected bool) {
+		p.graphs = append(p.graphs, &graph{url: p.resolveModule(request.Specifier, base), asked: p.event.Time, settle: func(value goja.Value, rejected bool) {
 			settle := resolve
 			if rejected {
 				settle = reject
@@ -207,9 +209,25 @@ func (p *page) loadGraph(g *graph) (err error) {
 }
 
 func (p *page) moduleEvent(address string) *host.Skip {
-	at := slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Index(p.unevaluated(g, p.world.Position()-1), address) == 0 })
-	if at < 0 {
-		at = slices.IndexFunc(p.graphs, func(g *graph) bool { return slices.Contains(p.unevaluated(g, p.world.Position()-1), address) })
+	marks := make([]string, len(p.event.Values["module"]))
+	for i, mark := range p.event.Values["module"] {
+		_ = json.Unmarshal(mark, &marks[i]) // One that is no string matches no module.
+	}
+	// Graphs that are loading at once may start with the same modules, so the closest fit wins.
+	at := -1
+	for _, fits := range []func(urls []string) bool{
+		func(urls []string) bool { return slices.Equal(urls, marks) },
+		func(urls []string) bool { return len(urls) <= len(marks) && slices.Equal(urls, marks[:len(urls)]) },
+		func(urls []string) bool { return slices.Equal(urls[:min(len(urls), len(marks))], marks) },
+		func(urls []string) bool { return urls[0] == address },
+		func(urls []string) bool { return slices.Contains(urls, address) },
+	} {
+		if at < 0 {
+			at = slices.IndexFunc(p.graphs, func(g *graph) bool {
+				urls := p.unevaluated(g, p.world.Position()-1)
+				return len(urls) > 0 && fits(urls)
+			})
+		}
 	}
 	if at < 0 {
 		return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that module, or not all that it imports"}
@@ -238,8 +256,15 @@ func (p *page) isReady(g *graph) bool {
 	if len(p.unevaluated(g, position)) > 0 {
 		return false
 	}
+	patience := loadPatience
+	if g.failure == nil && p.evaluated[g.root] {
+		patience = taskPatience
+	}
+	if g.settle != nil && p.comesLater(g.asked+patience) {
+		return false
+	}
 	// If it took long, the event before it had been sent, and it has one of its own.
-	if p.log.isUnknown(position+1) && (g.failure != nil || !p.evaluated[g.root]) {
+	if g.settle == nil && p.log.isUnknown(position+1) && patience == loadPatience {
 		return false
 	}
 	if missing, ok := errors.AsType[missingError](g.failure); ok && p.files.own("failed:"+string(missing)) == "" {

@@ -1,6 +1,9 @@
 package browser
 
 import (
+	"slices"
+
+	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 	"github.com/retake-debugger/retake/internal/host"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -24,6 +27,17 @@ func (p *page) leave(address string) {
 	var logged navigation
 	if p.world.Edited() && (!p.logged("navigate", &logged) || logged.URL != address) {
 		p.unsupported("the page now goes to " + address + ", where the browser never went")
+	}
+}
+
+// submit is told that the page's code sends a form. The browser sets off in a task of its own.
+func (p *page) submit(form, _ *tree.Node) {
+	end := p.log.endOfPage(p.world.Position())
+	hasLeft := end.Seq < len(p.log.events) || slices.ContainsFunc(p.log.events[p.world.Position():], func(event *recording.Event) bool {
+		return event.Values["navigate"] != nil
+	})
+	if p.world.Edited() && !form.HasAttr("target") && !hasLeft && p.event.Values["navigate"] == nil {
+		p.unsupported("the page now submits a form, which the browser never sent")
 	}
 }
 

@@ -26,6 +26,9 @@ var glueText = sync.OnceValues(func() (string, error) {
 	return bundle.Build(bundle.Options{Entry: "coordinator/browser/glue/main.ts", Sources: sources, Export: "glue"})
 })
 
+// glueGlobals are given to the glue as parameters, since a page may replace them and a worker lacks some.
+var glueGlobals = append([]string{"window", "document", "CSSStyleDeclaration"}, agent.Pristine...)
+
 // pageData is the part of a page event's Data that Go needs. The glue reads the rest.
 type pageData struct {
 	Page     string `json:"page"`
@@ -52,9 +55,10 @@ type page struct {
 	// seq is that of the page's first event, and event the one that is running.
 	seq   int
 	event *recording.Event
+	done  tally
 	tasks map[string][]*task
 	// unmarked is work that the browser does in a task of its own, of whose start the agent knows nothing.
-	unmarked []func()
+	unmarked []unmarkedTask
 	made     int // the ids and tasks made so far
 	left     bool
 }
@@ -91,9 +95,9 @@ func (t *Tab) load(event *recording.Event) error {
 		p.startLoading(html)
 		p.startModules()
 		p.realm.TrackRejections(p.trackRejection)
-		start := must(p.realm.CompileFunction(js.Source{URL: "retake:browser", Text: text + "\nreturn glue;", Hidden: true}, append([]string{"native"}, pageOnly...)))
+		start := must(p.realm.CompileFunction(js.Source{URL: "retake:browser", Text: text + "\nreturn glue;", Hidden: true}, append([]string{"native"}, glueGlobals...)))
 		args := []goja.Value{p.bridge(carried)}
-		for _, name := range pageOnly {
+		for _, name := range glueGlobals {
 			args = append(args, p.window.Global.Get(name))
 		}
 		p.glue = p.realm.Invoke(start, goja.Undefined(), args...).ToObject(p.realm.VM)
@@ -132,8 +136,11 @@ func (p *page) hooks() dom.Hooks {
 		Now:         p.timeStamp,
 		Decide:      p.decide,
 		Script:      p.scriptInserted,
+		Frame:       p.frameInserted,
 		Connected:   p.connected,
 		Listened:    p.watch,
+		StyleSheet:  p.styleSheet,
+		Submit:      p.submit,
 		Navigate:    func(url string, _ *tree.Node) { p.call("navigate", url) },
 	}
 }
@@ -145,6 +152,11 @@ func (p *page) call(name string, args ...any) goja.Value {
 		values[i] = p.realm.VM.ToValue(arg)
 	}
 	return p.realm.Invoke(p.glue.Get(name), goja.Undefined(), values...)
+}
+
+func (p *page) styleSheet(address string) (string, bool) {
+	source, found := p.files.source(address, p.Page)
+	return source.Text, found
 }
 
 func (p *page) unsupported(what string) { p.world.Unsupported(what, p.realm.UserPlace()) }

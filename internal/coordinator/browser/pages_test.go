@@ -17,7 +17,14 @@ import (
 func useForm(t testing.TB, tab *chromium.Tab) {
 	t.Helper()
 	check(t, tab.Type("#name", "Zoë\n"), tab.Click("#label"), tab.Click("#locked"), tab.Click("#b"), tab.Type("#pick", "t"),
-		tab.Type("#rich", "hi"), tab.Click("summary"), tab.Click("#gone"), tab.Click("#clear"), tab.Click("#link"), tab.Click("#end"))
+		tab.Type("#rich", "hi"), tab.Click("summary"), tab.Click("#gone"), tab.Click("#clear"), tab.Click("#link"),
+		tab.WaitFor(notes+".endsWith('link')"), tab.Click("#end"))
+}
+
+func useEditors(t testing.TB, tab *chromium.Tab) {
+	t.Helper()
+	check(t, tab.Click("#first"), tab.Do(chromedp.KeyEvent("\t")), tab.Click("#bold"))
+	check(t, tab.Do(chromedp.MouseClickXY(50, 150), chromedp.KeyEvent("hi")), tab.Click("#end"))
 }
 
 func reload(t testing.TB, tab *chromium.Tab) {
@@ -41,6 +48,8 @@ func TestPages(t *testing.T) {
 		{page: "half-parsed.html"},
 		{page: "modules.html"},
 		{page: "input.html", drive: useForm},
+		{page: "editors.html", drive: useEditors},
+		{page: "replaced.html"},
 		{page: "tasks.html"},
 		{page: "outside.html", varies: true},
 		{page: "layout.html"},

@@ -9,7 +9,7 @@ import (
 
 // run runs one event: what the browser did before it, the event itself, its microtasks and its digest.
 func (p *page) run(event *recording.Event) (err error) {
-	p.event = event
+	p.event, p.done = event, tally{}
 	var skip *host.Skip
 	err = p.realm.Try(func() {
 		if event.Kind != "script" {
@@ -112,12 +112,12 @@ func (p *page) finish() {
 	// The agent counts unmarked work to the event before it.
 	for {
 		if !p.runUnmarkedModule() {
-			if len(p.unmarked) == 0 {
+			if len(p.unmarked) == 0 || p.comesLater(p.unmarked[0].asked+taskPatience) {
 				break
 			}
 			work := p.unmarked[0]
 			p.unmarked = p.unmarked[1:]
-			work()
+			work.run()
 		}
 		p.runMicrotasks()
 	}

@@ -139,11 +139,6 @@ func (l *logIndex) mentions(cause string, position int) bool {
 	return l.next(cause, l.pageOf(position).Seq) != nil
 }
 
-// isUnknown reports whether an event holds work that the agent saw no start of.
-func (l *logIndex) isUnknown(seq int) bool {
-	return seq <= len(l.events) && l.events[seq-1].Kind == "unknown" && len(l.events[seq-1].Outputs) > 0
-}
-
 // nameLike returns the first name of a logged value that starts and ends so, or "".
 func (l *logIndex) nameLike(start, end string) string {
 	if l.names == nil {

@@ -7,9 +7,6 @@ import (
 	"github.com/dop251/goja"
 )
 
-// pageOnly lists the globals that the glue uses and a worker lacks. The glue gets them as parameters.
-var pageOnly = strings.Fields("window document Element Node UIEvent MouseEvent CSSStyleDeclaration")
-
 // startWorker makes a worker's scope of the window that the page has been given, and runs its script.
 func (p *page) startWorker() {
 	global := p.window.Global

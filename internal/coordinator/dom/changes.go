@@ -38,11 +38,17 @@ func (l *changeLog) note(m *mutation) {
 	}
 }
 
-// TakeChanges describes the net change of the document since it was last called, a line for each
-// new subtree, each parent that lost a child, and each attribute or text that has another value.
+// TakeChanges returns Changes, and starts afresh.
 func (w *Window) TakeChanges() string {
-	log := w.changes
+	changes := w.Changes()
 	w.changes = changeLog{}
+	return changes
+}
+
+// Changes describes the net change of the document since TakeChanges, a line for each new subtree,
+// each parent that lost a child, and each attribute or text that has another value.
+func (w *Window) Changes() string {
+	log := w.changes
 	// settled reports whether a node has been in the document throughout.
 	settled := func(n *tree.Node) bool {
 		for n != nil && n != w.Document && !log.added[n] {

@@ -205,9 +205,7 @@ func (w *Window) upgrade(element *tree.Node, d *definition) {
 	d.upgrading = d.upgrading[:len(d.upgrading)-1]
 	if w.report(err); err == nil {
 		more.definition, more.failed = d, false
-		for _, reaction := range due {
-			w.enqueue(element, reaction)
-		}
+		w.custom.reactions[element] = due
 		w.runReactionsOf(element)
 	}
 }

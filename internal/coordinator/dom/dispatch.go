@@ -41,7 +41,23 @@ func (w *Window) DispatchOutside(target *goja.Object, e *Event) bool {
 // Listens reports whether an event of a type would meet a listener on its way to a target.
 func (w *Window) Listens(target *goja.Object, eventType string) bool {
 	path := w.pathOf(target, &Event{Type: eventType, composed: true})
-	return slices.ContainsFunc(path, func(at stop) bool { return len(w.listenersAt(at).byType[eventType]) > 0 })
+	return slices.ContainsFunc(path, func(at stop) bool {
+		list := w.listenersAt(at)
+		return len(list.byType[list.heardAs(eventType)]) > 0
+	})
+}
+
+// legacyTypes are the names under which the browser's events go to a target that has no listener for their own.
+var legacyTypes = map[string]string{
+	"transitionend": "webkitTransitionEnd", "animationend": "webkitAnimationEnd", "animationstart": "webkitAnimationStart",
+	"animationiteration": "webkitAnimationIteration", "wheel": "mousewheel",
+}
+
+func (l *listenerList) heardAs(eventType string) string {
+	if legacy, has := legacyTypes[eventType]; has && len(l.byType[eventType]) == 0 {
+		return legacy
+	}
+	return eventType
 }
 
 func (w *Window) listenersAt(at stop) *listenerList {
@@ -74,6 +90,8 @@ func (w *Window) pathOf(target *goja.Object, e *Event) (path []stop) {
 			at = slot
 		case at == w.Document && e.Type != "load":
 			return append(path, stop{object: w.Global})
+		case at.Type == tree.Document && e.Type != "load" && field[*goja.Object](at, "view") != nil:
+			return append(path, stop{object: field[*goja.Object](at, "view")})
 		case at.Root != nil && !e.composed && at == origin.Top():
 			return path
 		default:
@@ -168,6 +186,10 @@ func (w *Window) invoke(j journey, index, direction int) {
 	e := j.event
 	at := e.path[index]
 	list := w.listenersAt(at)
+	if e.trusted {
+		defer func(modern string) { e.Type = modern }(e.Type)
+		e.Type = list.heardAs(e.Type)
+	}
 	listeners := list.byType[e.Type]
 	if e.stopped || len(listeners) == 0 {
 		return

@@ -28,7 +28,12 @@ func init() { definitions = append(definitions, (*Window).defineFocus) }
 
 func (w *Window) defineFocus() {
 	d := w.nodes("HTMLElement", "SVGElement", "MathMLElement")
-	d.Action("focus", func(n *tree.Node, _ idl.Args) { w.focus(n) })
+	d.Action("focus", func(n *tree.Node, a idl.Args) {
+		// Libraries test for an option by whether it is read.
+		a.Field(0, "focusVisible")
+		a.Field(0, "preventScroll")
+		w.focus(n)
+	})
 	d.Action("blur", func(n *tree.Node, _ idl.Args) {
 		if focused := w.page.Focused; focused != nil && focused.Retarget(n) == n {
 			w.moveFocus(nil)

@@ -17,6 +17,8 @@ func (w *Window) derive(owner *idl.Interface, signature idl.Signature) (idl.Gett
 	switch eventType, isHandler := strings.CutPrefix(signature.Name, "on"); {
 	case isHandler && signature.Kind == idl.Writable:
 		return w.handlerProperty(eventType)
+	case signature.Kind == idl.Writable && referenceProperty.MatchString(signature.Name):
+		return w.reference(signature.Name)
 	case signature.Note == "":
 		return nil, nil
 	case owner.Is(w.IDL.Interface("Event")):

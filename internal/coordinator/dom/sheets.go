@@ -52,7 +52,11 @@ func (w *Window) rulesOf(s *sheet) *ruleList {
 	text := ""
 	if s.owner.Is("link") {
 		var known bool
-		if address, _ := w.Resolve(s.owner.Attr("href")); w.hooks.StyleSheet != nil {
+		address, _ := w.Resolve(s.owner.Attr("href"))
+		if site, _ := w.Resolve("/"); strings.HasPrefix(address, "http") && !strings.HasPrefix(address, site) && !s.owner.HasAttr("crossorigin") {
+			w.IDL.Throw("SecurityError", "Cannot access rules")
+		}
+		if w.hooks.StyleSheet != nil {
 			text, known = w.hooks.StyleSheet(address)
 		}
 		if !known {

@@ -57,19 +57,23 @@ func (w watcher) Inserted(parent *tree.Node, nodes []*tree.Node) {
 	if !parent.Connected() || parent.Owner != w.Document {
 		return
 	}
-	var scripts []*tree.Node
+	var loading []*tree.Node
 	if parent.Local == "script" {
-		scripts = append(scripts, parent)
+		loading = append(loading, parent)
 	}
 	for _, node := range nodes {
 		node.Walk(func(n *tree.Node) {
-			if n.Local == "script" && n.Type == tree.Element {
-				scripts = append(scripts, n)
+			if n.Local == "script" && n.Type == tree.Element || n.Is("iframe") {
+				loading = append(loading, n)
 			}
 		})
 	}
-	for _, script := range scripts {
-		w.prepareScript(script)
+	for _, element := range loading {
+		if !element.Is("iframe") {
+			w.prepareScript(element)
+		} else if w.hooks.Frame != nil {
+			w.hooks.Frame(element)
+		}
 	}
 }
 
@@ -111,9 +115,6 @@ func (w watcher) AttributeChanged(element *tree.Node, name tree.Name, old *strin
 		w.exposeName(element)
 	case attribute == "is" && element.Parent == nil && extrasOf(element).object == nil:
 		extend(element).is = element.Attr("is") // it comes from the parser or a clone
-	}
-	if w.hooks.Changed != nil {
-		w.hooks.Changed(element, name.Local)
 	}
 }
 

@@ -1,6 +1,6 @@
 // Package dom is the DOM on which tabs replay: the JavaScript face of package tree, with events,
 // forms, focus, styles and observers as Chromium has them. It has no layout, network or clock;
-// the tab that owns a Window supplies those. docs/dom.md says what is modelled.
+// the tab that owns a Window supplies those. docs/browser.md says what is modelled.
 package dom
 
 import (
@@ -40,13 +40,13 @@ type Hooks struct {
 	// Now gives the timeStamp of an event that has none, when it is first read.
 	Now func() float64
 	// Decide answers what depends on layout or on the desktop: "focus", whether a node takes the
-	// focus, and "focusEvents", whether
-	// the page is in front, so that moving the focus fires events.
+	// focus; "focusVisible", whether it shows it; and "focusEvents", whether the
+	// page is in front, so that moving the focus fires events.
 	Decide func(what string, node *tree.Node, guess bool) bool
 	// Script runs or loads a script that the page's parser did not make.
 	Script func(script *tree.Node)
-	// Changed hears that an attribute has been set or removed.
-	Changed func(element *tree.Node, attribute string)
+	// Frame hears that an iframe has been put in the document.
+	Frame func(frame *tree.Node)
 	// Connected hears of each element that enters or leaves the document. It must change no tree.
 	Connected func(element *tree.Node, connected bool)
 	// Navigate follows a link that a script has clicked.
@@ -139,6 +139,12 @@ func (w *Window) URL() string { return w.Document.Doc.URL }
 // SetURL changes the document's address.
 func (w *Window) SetURL(address string) { w.Document.Doc.URL = address }
 
+// SetView makes an object the window of another document, and the last stop of that one's events.
+func (w *Window) SetView(document *tree.Node, view *goja.Object) {
+	w.IDL.Attach(view, "EventTarget", &plainTarget{})
+	setField(document, "view", view)
+}
+
 // Resolve makes a reference absolute, against the document's base URL.
 func (w *Window) Resolve(reference string) (string, bool) {
 	parsed := w.parseURL(w.Document, reference)
@@ -205,9 +211,9 @@ func (w *Window) inState(element *tree.Node, state string) bool {
 	switch {
 	case state == "defined":
 		return !tree.ValidCustomName(element.Tag()) && extrasOf(element).is == "" || extrasOf(element).definition != nil
-	case state == "focus-visible" && element.IsTextual():
-		return true
-	case state == "focus-visible" || strings.HasPrefix(state, "state "):
+	case state == "focus-visible":
+		return w.decide("focusVisible", element, element.IsTextual())
+	case strings.HasPrefix(state, "state "):
 		w.IDL.Unsupported("the selector :" + state)
 	}
 	return extrasOf(element).shownAs == state

@@ -6,38 +6,50 @@ import { serialize } from './serial.ts';
 const words = (text: string) => text.split(/\s+/);
 const SELECTION = 'selectionStart selectionEnd selectionDirection validationMessage';
 const RECTANGLES = 'getBoundingClientRect() getClientRects()';
-const HITS = 'elementFromPoint() elementsFromPoint() getAnimations()';
+const HITS = 'elementFromPoint() elementsFromPoint() getAnimations() fullscreenElement pointerLockElement';
 
 /** The logged members of modelled interfaces. A method ends in (). */
 export const LOGGED = Object.entries({
   Window: `innerWidth innerHeight outerWidth outerHeight scrollX scrollY pageXOffset pageYOffset screenX screenY
     screenLeft screenTop devicePixelRatio name length opener closed isSecureContext crossOriginIsolated
     getComputedStyle() matchMedia() confirm() prompt() open() createImageBitmap()`,
-  Document: `cookie hidden visibilityState referrer lastModified domain fonts timeline fullscreenElement
-    fullscreenEnabled pointerLockElement prerendering wasDiscarded webkitHidden webkitVisibilityState fullscreen
+  Document: `cookie hidden visibilityState referrer lastModified domain fonts timeline designMode xmlVersion
+    fullscreenEnabled prerendering wasDiscarded webkitHidden webkitVisibilityState fullscreen
     webkitIsFullScreen webkitFullscreenEnabled webkitFullscreenElement pictureInPictureEnabled hasFocus() execCommand() exitFullscreen()
-    queryCommandSupported() queryCommandEnabled() queryCommandState() queryCommandValue() startViewTransition() ${HITS}`,
+    queryCommandSupported() queryCommandEnabled() queryCommandState() queryCommandValue() startViewTransition() ${HITS}
+    evaluate() createExpression() createNSResolver() caretRangeFromPoint() caretPositionFromPoint() pictureInPictureElement
+    featurePolicy hasStorageAccess()`,
   ShadowRoot: HITS,
   Element: `scrollTop scrollLeft scrollWidth scrollHeight clientTop clientLeft clientWidth clientHeight ${RECTANGLES}
     currentCSSZoom computedStyleMap() checkVisibility() animate() getAnimations() hasPointerCapture() requestFullscreen()`,
-  HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText',
+  HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText outerText attachInternals()',
   HTMLImageElement: 'width height naturalWidth naturalHeight complete currentSrc x y decode()',
   HTMLInputElement: `files ${SELECTION}`,
   HTMLTextAreaElement: SELECTION,
   HTMLIFrameElement: 'contentWindow',
   HTMLCanvasElement: 'getContext() toDataURL() toBlob() captureStream() transferControlToOffscreen()',
   HTMLMediaElement: `error currentSrc networkState buffered readyState seeking currentTime duration paused ended
-    playbackRate played seekable volume muted srcObject textTracks canPlayType() play()`,
-  HTMLVideoElement: 'videoWidth videoHeight',
+    playbackRate played seekable volume muted srcObject textTracks canPlayType() play() defaultPlaybackRate
+    addTextTrack() captureStream() remote`,
+  HTMLVideoElement: 'videoWidth videoHeight requestVideoFrameCallback() getVideoPlaybackQuality() requestPictureInPicture()',
+  HTMLTrackElement: 'track readyState',
   SVGGraphicsElement: 'transform getBBox() getCTM() getScreenCTM()',
   SVGGeometryElement: 'getTotalLength() getPointAtLength() isPointInFill() isPointInStroke()',
-  SVGTextContentElement: 'getComputedTextLength() getSubStringLength() getNumberOfChars() getExtentOfChar() getStartPositionOfChar()',
-  SVGSVGElement: 'x y width height viewBox createSVGPoint() createSVGMatrix() createSVGRect() createSVGTransform() createSVGLength()',
+  SVGTextContentElement:
+    'getComputedTextLength() getSubStringLength() getNumberOfChars() getExtentOfChar() getStartPositionOfChar() getEndPositionOfChar()',
+  SVGTextPositioningElement: 'x y dx dy',
+  SVGPolygonElement: 'points',
+  SVGPolylineElement: 'points',
+  SVGSVGElement: `x y width height viewBox preserveAspectRatio currentScale createSVGPoint() createSVGMatrix() createSVGRect()
+    createSVGTransform() createSVGLength() createSVGTransformFromMatrix() getIntersectionList() suspendRedraw()`,
   SVGRectElement: 'x y width height',
   SVGCircleElement: 'cx cy r',
   PointerEvent: 'getCoalescedEvents()',
   InputEvent: 'getTargetRanges()',
   Range: RECTANGLES,
+  Selection: 'getComposedRanges()',
+  StyleSheet: 'media',
+  CSSMediaRule: 'media',
   History: 'length',
   WebSocket: 'bufferedAmount',
 }).map(([name, members]) => [name, words(members)] as const);
@@ -47,7 +59,15 @@ export const MOUSE_LAYOUT = words('offsetX offsetY layerX layerY');
 
 /** The fields that are left out of the log when they have these values. */
 export const USUAL_FIELDS: Record<string, Record<string, unknown>> = {
-  PointerEvent: { pointerId: 1, width: 1, height: 1, altitudeAngle: Math.PI / 2, pointerType: 'mouse', isPrimary: true, persistentDeviceId: 1 },
+  PointerEvent: {
+    pointerId: 1,
+    width: 1,
+    height: 1,
+    altitudeAngle: Math.PI / 2,
+    pointerType: 'mouse',
+    isPrimary: true,
+    persistentDeviceId: 1,
+  },
 };
 
 /** The globals that hold one logged object, with its interface. */
@@ -70,7 +90,9 @@ export const CONSTRUCTORS = words(`Blob File FileReader DataTransfer ClipboardIt
   PerformanceObserver ReportingObserver IDBKeyRange Path2D ImageData OffscreenCanvas DOMMatrix DOMMatrixReadOnly
   WebKitCSSMatrix DOMPoint FontFace Animation KeyframeEffect Notification BroadcastChannel SharedWorker AudioContext
   OfflineAudioContext MediaSource MediaStream MediaRecorder RTCPeerConnection SpeechSynthesisUtterance URLPattern
-  IntersectionObserverEntry CanvasRenderingContext2D`);
+  IntersectionObserverEntry CanvasRenderingContext2D XPathEvaluator XPathResult ElementInternals DOMQuad DOMPointReadOnly
+  CloseWatcher Highlight VTTCue MediaMetadata Touch RTCSessionDescription RTCIceCandidate GainNode OscillatorNode AnalyserNode
+  AudioBuffer AudioBufferSourceNode SpeechRecognition webkitSpeechRecognition WebGLRenderingContext WebGL2RenderingContext`);
 
 /** A drawing context is called very often, and only these of its methods return anything. */
 export const isSilent = (owner: string, method: string): boolean =>
@@ -130,6 +152,14 @@ export const ELEMENT_EVENTS = /^(load|error|canplay|ended|play|pause|timeupdate|
 export const nodeInterfaces = globalThis.Node ? [globalThis.Node] : [];
 
 export const isNode = (value: unknown): value is Node => nodeInterfaces.some((made) => value instanceof made);
+
+/** What a blank frame has of its page's in place of its own, so that one log holds their outcomes. */
+export function borrowable(): Record<string, unknown> {
+  const own = globalThis as unknown as Record<string, () => unknown>;
+  const names = words(`setTimeout setInterval clearTimeout clearInterval requestAnimationFrame cancelAnimationFrame fetch
+    XMLHttpRequest WebSocket Date Math`);
+  return Object.fromEntries(names.map((name) => [name, /^[a-z]/.test(name) ? own[name]?.bind(own) : own[name]]));
+}
 
 /** The id of a frame's parent. Singletons have the negative ids above it. */
 export const PARENT_ID = -100;

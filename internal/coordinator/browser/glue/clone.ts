@@ -19,7 +19,8 @@ export function clone(value: unknown, action: string, copies = new Map<unknown, 
   if (/^(Boolean|Number|String|BigInt)$/.test(type)) return keep(Object(value.valueOf()));
   if (type === 'Date' || type === 'RegExp') return keep(new Maker(value));
   if (type === 'ArrayBuffer') return keep((value as ArrayBuffer).slice(0));
-  if (ArrayBuffer.isView(value)) return keep(new Maker(inner(value.buffer), value.byteOffset, (value as Uint8Array).length ?? value.byteLength));
+  if (ArrayBuffer.isView(value))
+    return keep(new Maker(inner(value.buffer), value.byteOffset, (value as Uint8Array).length ?? value.byteLength));
   if (value instanceof Map) {
     const copy = keep(new Map());
     for (const [key, part] of value) copy.set(inner(key), inner(part));

@@ -35,6 +35,8 @@ export function estimate(member: string, name: string, args: unknown[]): unknown
   if (member === 'Crypto.getRandomValues') {
     return { $: 'bytes', v: ['Uint8Array', go.toBase64(new Uint8Array(go.entropy((args[0] as Uint8Array).byteLength)))] };
   }
+  // Any other answer could keep a loop going for ever.
+  if (member === 'XPathResult.iterateNext') return null;
   const fallback = DEFAULTS.find(([pattern]) => pattern.test(member));
   const isMeasure = fallback || /\.measureText$/.test(member);
   const json = go.recall(name) || (isMeasure && go.recall(go.nameLike(`${member} `, '')));

@@ -8,8 +8,19 @@ import { NativeURL } from './url.ts';
 const NativePromise = Promise;
 const NativeHeaders = Headers;
 /** The headers that a browser drops from a page's request. */
-const FORBIDDEN = /^(accept-(charset|encoding)|connection|content-length|cookie2?|date|dnt|expect|host|keep-alive|origin|referer|te|trailer|transfer-encoding|upgrade|user-agent|via|(sec|proxy)-.*)$/;
-const REQUEST_DEFAULTS = { cache: 'default', credentials: 'same-origin', integrity: '', keepalive: false, mode: 'cors', redirect: 'follow', referrer: 'about:client', referrerPolicy: '', destination: '' };
+const FORBIDDEN =
+  /^(accept-(charset|encoding)|connection|content-length|cookie2?|date|dnt|expect|host|keep-alive|origin|referer|te|trailer|transfer-encoding|upgrade|user-agent|via|(sec|proxy)-.*)$/;
+const REQUEST_DEFAULTS = {
+  cache: 'default',
+  credentials: 'same-origin',
+  integrity: '',
+  keepalive: false,
+  mode: 'cors',
+  redirect: 'follow',
+  referrer: 'about:client',
+  referrerPolicy: '',
+  destination: '',
+};
 
 /** What a Request or Response holds. */
 interface Inner {
@@ -38,7 +49,9 @@ class Asking {
     const given = (init ?? {}) as Record<string, unknown>;
     const url = NativeURL.parse(`${base?.fields.url ?? input}`, document.baseURI)?.href;
     if (!url) throw new TypeError(`Failed to construct 'Request': Failed to parse URL from ${input}`);
-    const method = `${given.method ?? base?.fields.method ?? 'GET'}`.replace(/^(delete|get|head|options|post|put)$/i, (word) => word.toUpperCase());
+    const method = `${given.method ?? base?.fields.method ?? 'GET'}`.replace(/^(delete|get|head|options|post|put)$/i, (word) =>
+      word.toUpperCase(),
+    );
     const content = given.body ?? base?.content;
     if (content != null && /^(GET|HEAD)$/.test(method)) {
       throw new TypeError("Failed to construct 'Request': Request with GET/HEAD method cannot have body.");
@@ -80,7 +93,7 @@ class Answer {
   }
 
   get ok(): boolean {
-    return Math.floor(innerOf(this).fields.status as number / 100) === 2;
+    return Math.floor((innerOf(this).fields.status as number) / 100) === 2;
   }
 
   clone(): Answer {

@@ -1,6 +1,8 @@
 // Other windows: frames, and tabs that the page has opened or was opened by.
 
+import { borrowable } from '../../../agent/browser/shared/surface.ts';
 import { define, globals, go, logged, unsupported } from './native.ts';
+import { replayCall } from './opaque.ts';
 import { postTo } from './posts.ts';
 
 /** A window with a page of its own. This page may post to it; all else is beyond the tab's log. */
@@ -23,29 +25,50 @@ function distantWindow(isOwnOrigin: boolean): object {
   return made;
 }
 
-/** The window of a frame with no page, which libraries use to measure things and to get untouched built-ins. */
+const NativeParser = DOMParser;
+let lent: object;
+
+/** The window of a frame with no page, which editors fill, and libraries use to measure things and to get untouched built-ins. */
 function blankWindow(): object {
-  const blank = document.implementation.createHTMLDocument();
-  blank.doctype?.remove();
-  const own = { document: blank, parent: window, top: window, location: { href: 'about:blank' }, postMessage() {} };
+  const own = { ...lent, parent: window, top: window, location: { href: 'about:blank' }, getSelection, postMessage() {} };
   const made: object = new Proxy(own, {
     get: (_, name) => (name === 'window' || name === 'self' ? made : Reflect.get(name in own ? own : globals, name)),
     has: (_, name) => name in own || name in globals,
   });
-  define(blank, { defaultView: made, open: () => blank, close() {} });
   return made;
 }
 
-const foreign = new WeakSet<object>();
+const getSelection = () => replayCall('Frame.getSelection', undefined, []);
 
-/** `kind` is what the agent could tell of it: "blank", "foreign" for another origin, or nothing. */
-export function otherWindow(kind?: string): object {
-  const made = kind === 'blank' ? blankWindow() : distantWindow(kind !== 'foreign');
+/** Gives such a window a document. */
+function show(view: object, html: string): void {
+  const blank = new NativeParser().parseFromString(html, 'text/html');
+  define(view, { document: blank });
+  define(blank, {
+    defaultView: view,
+    getSelection,
+    get activeElement() {
+      return replayCall('Frame.activeElement', undefined, []);
+    },
+  });
+  go.setView(blank, view);
+}
+
+const foreign = new WeakSet<object>();
+const blanks = new WeakSet<object>();
+
+/** `kind` is what the agent could tell of it: a blank frame's new HTML, "blank", "foreign" for another origin, or nothing. */
+export function otherWindow(kind?: string, known?: object): object {
+  const isBlank = !!kind && kind !== 'foreign';
+  const made = known && blanks.has(known) === isBlank ? known : isBlank ? blankWindow() : distantWindow(!kind);
+  if (isBlank && (kind !== 'blank' || !blanks.has(made))) show(made, kind === 'blank' ? '' : kind);
+  if (isBlank) blanks.add(made);
   if (kind === 'foreign') foreign.add(made);
   return made;
 }
 
 export function defineFrames(): void {
+  lent = borrowable();
   define(HTMLIFrameElement.prototype, {
     get contentDocument() {
       const inner = (this as HTMLIFrameElement).contentWindow;

@@ -2,8 +2,19 @@
 
 import { ELEMENT_EVENTS, isNode } from '../../../agent/browser/shared/surface.ts';
 import { arrive, navigate } from './location.ts';
-import { apply, defineProperty, firing as firingOf, getOwnPropertyDescriptor, go, logged, type Steps, stringify } from './native.ts';
-import { type Described, decodeEvent, objects } from './values.ts';
+import {
+  apply,
+  define,
+  defineProperty,
+  firing as firingOf,
+  getOwnPropertyDescriptor,
+  go,
+  logged,
+  makeUp,
+  type Steps,
+  stringify,
+} from './native.ts';
+import { type Described, decodeEvent, find, objects } from './values.ts';
 
 /** What the user has done to a control. */
 interface Control {
@@ -12,8 +23,7 @@ interface Control {
   texts?: [name: string, text: string][];
 }
 
-const getValue = (field: EventTarget) =>
-  apply(VALUE_GETTERS[field instanceof HTMLTextAreaElement ? 1 : 0] as () => string, field, []);
+const getValue = (field: EventTarget) => apply(VALUE_GETTERS[field instanceof HTMLTextAreaElement ? 1 : 0] as () => string, field, []);
 const VALUE_GETTERS = [HTMLInputElement, HTMLTextAreaElement].map(({ prototype }) => getOwnPropertyDescriptor(prototype, 'value')?.get);
 
 function setControl(target: EventTarget, control: Control): void {
@@ -22,9 +32,38 @@ function setControl(target: EventTarget, control: Control): void {
   else go.setControl(target, stringify(control.typed ? { value: getValue(target) + control.typed } : control));
 }
 
-function findTarget(name: string): EventTarget | undefined {
-  if (name === 'window') return window;
-  return name.startsWith('object ') ? (objects.get(Number(name.slice(7))) as EventTarget) : go.find(name);
+/** Fires the events that the recorded call did, and moves the selection as it did. */
+export function replayCommand(name: string): void {
+  const steps = logged<[ends: unknown, target?: string, data?: Described][]>(`command ${name}`) ?? makeUp(`command ${name}`, []);
+  for (const [ends, place, data] of steps) {
+    const target = place && find(place);
+    const { control, password: _, ...described } = data ?? ({} as Described);
+    if (target && control) setControl(target, control as Control);
+    if (ends) go.select(stringify(ends));
+    if (target) go.fire({ ...decodeEvent(target, described as Described), outside: true });
+  }
+}
+
+export function defineCommands(): void {
+  const { execCommand } = Document.prototype;
+  define(Document.prototype, {
+    execCommand(...args: [string]) {
+      replayCommand(`${args[0]}`);
+      return apply(execCommand, this, args);
+    },
+  });
+  define(Selection.prototype, { modify: () => replayCommand('modify') });
+  for (const { prototype } of [HTMLElement, SVGElement]) {
+    for (const name of ['focus', 'blur'] as const) {
+      const modelled = prototype[name];
+      define(prototype, {
+        [name](this: Element, ...args: []) {
+          if (this.ownerDocument === document) apply(modelled, this, args);
+          else replayCommand(name);
+        },
+      });
+    }
+  }
 }
 
 /** The events that are part of another's default action. */
@@ -55,9 +94,9 @@ function* actByDefault(type: string, target: Element): Steps {
 export function* input(type: string, name: string, { control, password: _, ...described }: Described): Steps {
   if (FOLLOWERS[cancelled]?.test(type)) return { rule: 8, reason: `the page has cancelled the ${cancelled} that led to it` };
   cancelled = '';
-  const target = findTarget(name);
+  const target = find(name);
   // The browser still tells an element that has left the page that the pointer has left it.
-  if (!target && name === 'object undefined') return;
+  if (!target && name.startsWith('object undefined')) return;
   if (!target) return { rule: 7, reason: `there is no ${name}` };
   const changesState = control || /^(click|reset|popstate|readystatechange|pagehide)$/.test(type);
   if (go.edited && !changesState && go.hadOutputs() && !go.listens(target, type)) return { rule: 6, reason: 'nothing listens for it' };
@@ -74,7 +113,8 @@ export function* input(type: string, name: string, { control, password: _, ...de
   if (go.edited && !uncancelled && !wasCancelled) cancelled = type;
   if (type in FOLLOWERS) go.setCancelled(!!cancelled);
   if (uncancelled && wasCancelled && target instanceof Element) return yield* actByDefault(type, target);
-  const link = uncancelled && type === 'click' && target instanceof Element && target.closest<HTMLAnchorElement>('a[href^="javascript:" i]');
+  const link =
+    uncancelled && type === 'click' && target instanceof Element && target.closest<HTMLAnchorElement>('a[href^="javascript:" i]');
   if (link) navigate(link.href);
 }
 

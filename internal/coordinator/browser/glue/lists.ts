@@ -33,7 +33,10 @@ function exposeList(title: string, made: { prototype: object }, rules: Rules): v
       change(this, [...listOf(this).pairs, [rules.name(name), rules.value(value, fileName)]]);
     },
     delete(name: unknown, only?: unknown): void {
-      change(this, listOf(this).pairs.filter(([key, value]) => key !== rules.name(name) || (only !== undefined && value !== `${only}`)));
+      change(
+        this,
+        listOf(this).pairs.filter(([key, value]) => key !== rules.name(name) || (only !== undefined && value !== `${only}`)),
+      );
     },
     get(name: unknown): unknown {
       return all(this, name)[0] ?? null;
@@ -56,13 +59,19 @@ function exposeList(title: string, made: { prototype: object }, rules: Rules): v
       for (const [name, value] of shown(this)) action.call(self, value, name, this);
     },
     entries(): Iterator<Pair> {
-      return shown(this).map((pair): Pair => [...pair]).values();
+      return shown(this)
+        .map((pair): Pair => [...pair])
+        .values();
     },
     keys(): Iterator<string> {
-      return shown(this).map(([name]) => name).values();
+      return shown(this)
+        .map(([name]) => name)
+        .values();
     },
     values(): Iterator<unknown> {
-      return shown(this).map(([, value]) => value).values();
+      return shown(this)
+        .map(([, value]) => value)
+        .values();
     },
   };
   Object.assign(made.prototype, methods);
@@ -80,13 +89,21 @@ const hex = (text: string) => Array.from(new Uint8Array(go.encode(text)), (byte)
 const escapeField = (text: string) => text.replace(/[^\w*.\- ]+/g, (run) => hex(run).toUpperCase()).replace(/ /g, '+');
 const unescapeField = (text: string) =>
   text.replace(/\+/g, ' ').replace(/(%[\da-f]{2})+/gi, (run) =>
-    go.decode(Uint8Array.from(run.split('%').slice(1), (digits) => Number.parseInt(digits, 16)), 'utf-8'));
+    go.decode(
+      Uint8Array.from(run.split('%').slice(1), (digits) => Number.parseInt(digits, 16)),
+      'utf-8',
+    ),
+  );
 
 export function parseQuery(query: string): Pair[] {
-  return query.replace(/^\?/, '').split('&').filter(Boolean).map((field) => {
-    const [name, ...rest] = field.split('=');
-    return [unescapeField(name as string), unescapeField(rest.join('='))];
-  });
+  return query
+    .replace(/^\?/, '')
+    .split('&')
+    .filter(Boolean)
+    .map((field) => {
+      const [name, ...rest] = field.split('=');
+      return [unescapeField(name as string), unescapeField(rest.join('='))];
+    });
 }
 
 export class SearchParams {
@@ -104,7 +121,9 @@ export class SearchParams {
   }
 
   toString(): string {
-    return listOf(this).pairs.map((pair) => (pair as string[]).map(escapeField).join('=')).join('&');
+    return listOf(this)
+      .pairs.map((pair) => (pair as string[]).map(escapeField).join('='))
+      .join('&');
   }
 }
 

@@ -1,9 +1,9 @@
 // location and history. Moves within a page are modelled; the log brings any other page.
 
 import { clone } from './clone.ts';
-import { define, defineProperty, expose, fireAll, firing, go, logged, page, type Steps, type URLParts } from './native.ts';
+import { define, defineProperty, expose, fireAll, firing, globals, go, logged, page, type Steps, type URLParts } from './native.ts';
 import { originOf, PARTS } from './url.ts';
-import { decodeValue } from './values.ts';
+import { type Described, decodeEvent, decodeValue } from './values.ts';
 
 let state: unknown;
 let parsed: URLParts | undefined;
@@ -15,11 +15,20 @@ function parts(): URLParts {
 
 const withoutHash = (url: string) => url.split('#')[0];
 
+/** Changes the address, and tells a page that listens to the Navigation API. */
+function* move(url: string, newState: unknown): Steps {
+  for (const type of ['navigate', 'currententrychange']) {
+    const described = logged<Described>(`navigation ${type}`);
+    if (described) yield decodeEvent(globals.navigation as unknown as EventTarget, described);
+    go.setURL(url);
+    state = newState;
+  }
+}
+
 /** Moves to another entry of the same page. */
 export function* arrive(newURL: string, newState: unknown): Steps {
   const oldURL = go.url();
-  go.setURL(newURL);
-  state = newState;
+  yield* move(newURL, newState);
   yield firing(window, 'popstate', 'PopStateEvent', { state });
   if (newURL === oldURL || withoutHash(newURL) !== withoutHash(oldURL)) return;
   go.task('task', 'hashchange', 0, false, function* (): Steps {
@@ -49,8 +58,7 @@ function changeEntry(method: string, data: unknown, url: unknown): void {
     const why = `A history state object with URL '${target?.href ?? url}' cannot be created in a document with origin '${originOf(parts())}' and URL '${go.url()}'.`;
     throw new DOMException(`Failed to execute '${method}' on 'History': ${why}`, 'SecurityError');
   }
-  state = copy;
-  go.setURL(target.href);
+  fireAll(move(target.href, copy));
 }
 
 class Place {}

@@ -8,7 +8,7 @@ import './xhr.ts';
 import './socket.ts';
 import { defineEventSource } from '../../../agent/browser/shared/eventsource.ts';
 import { defineFrames } from './frames.ts';
-import { input } from './input.ts';
+import { defineCommands, input } from './input.ts';
 import { apply, defineProperty, go, parse, type Steps } from './native.ts';
 import { callBack, defineOpaque } from './opaque.ts';
 import { hearPost } from './posts.ts';
@@ -27,6 +27,7 @@ defineWindow();
 defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
 defineOpaque(new Set(go.own('globals').split(' ')));
 defineStorage();
+defineCommands();
 defineFrames();
 
 interface Message {

@@ -32,6 +32,7 @@ export interface Skip {
 }
 
 /** Yields events, and is told whether each went uncancelled. Go drives it, so microtasks run between listeners. */
+// biome-ignore lint/suspicious/noConfusingVoidType: most steps end without a return
 export type Steps = Generator<Firing, Skip | undefined | void, boolean>;
 
 interface Native {
@@ -59,7 +60,7 @@ interface Native {
   /** The event's wall time. */
   time(): number;
   newID(): number;
-  task(kind: string, cause: string, delay: number, logged: boolean, run: (data: string) => Steps | void): void;
+  task(kind: string, cause: string, delay: number, logged: boolean, run: (data: string) => unknown): void;
   cancel(cause: string): void;
   unmarked(run: () => void): void;
   microtask(run: () => void): void;
@@ -80,6 +81,9 @@ interface Native {
   setHovered(node: EventTarget): void;
   /** Gives an element the HTML, or a text node the text, that the user's editing has left in it. */
   edit(node: EventTarget | undefined, content: string): void;
+  /** Selects what a logged selection's JSON says. */
+  select(json: string): void;
+  setView(document: Document, view: object): void;
   setControl(node: EventTarget, json: string): void;
   formEntries(form: unknown, submitter: unknown): [name: string, value: string, control: HTMLInputElement][] | null;
 

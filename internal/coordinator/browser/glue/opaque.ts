@@ -1,9 +1,31 @@
 // Answers from the log for what has no model: layout, canvas, navigator, observers and so on.
 
 import { defineHandlers } from '../../../agent/browser/shared/handlers.ts';
-import { type Call, CONSTRUCTORS, isSilent, LOGGED, MOUSE_LAYOUT, readName, type Shape, SINGLETONS } from '../../../agent/browser/shared/surface.ts';
+import {
+  type Call,
+  CONSTRUCTORS,
+  isSilent,
+  LOGGED,
+  MOUSE_LAYOUT,
+  readName,
+  type Shape,
+  SINGLETONS,
+} from '../../../agent/browser/shared/surface.ts';
 import { estimate } from './estimates.ts';
-import { apply, define, defineProperty, expose, getOwnPropertyDescriptor, globals, go, logged, makeUp, parse, replaceable, unsupported } from './native.ts';
+import {
+  apply,
+  define,
+  defineProperty,
+  expose,
+  getOwnPropertyDescriptor,
+  globals,
+  go,
+  logged,
+  makeUp,
+  parse,
+  replaceable,
+  unsupported,
+} from './native.ts';
 import { decodeValue, objects } from './values.ts';
 
 /** Does what the recorded call did. */
@@ -43,7 +65,7 @@ function defineLogged(owner: object, label: string, listed: string): void {
   }
 }
 
-const KEEPS_SETTER = /^(innerText|width|height|selection\w+)$/;
+const KEEPS_SETTER = /^((inn|out)erText|width|height|selection\w+)$/;
 const interfaces = new Map<string, { prototype: object }>();
 
 /** Returns a logged object's interface, with the shape that it had in the browser. */
@@ -52,9 +74,10 @@ function interfaceOf(name: string): { prototype: object } {
   if (known || name === 'Object' || name === 'EventTarget') return known ?? (globals[name] as { prototype: object });
   const json = go.own(`shape:${name}`);
   const shape: Shape = json ? parse(json) : (UNUSED[name] ?? { parent: 'Object', methods: [], getters: [], constants: {}, statics: [] });
-  // biome-ignore lint/complexity/useArrowFunction: it is called with new
   const made = function (...args: unknown[]) {
-    return Object.setPrototypeOf(replayCall(`new ${name}`, undefined, args), new.target.prototype);
+    const object = replayCall(`new ${name}`, undefined, args);
+    // A name such as WebKitCSSMatrix stands for another interface, whose object keeps its prototype.
+    return new.target === (made as unknown) ? object : Object.setPrototypeOf(object, new.target.prototype);
   };
   const { prototype } = made;
   interfaces.set(name, made);
@@ -150,7 +173,6 @@ export function defineOpaque(names: Set<string>): void {
 
 /** An interface that the browser has and a replay does not. A page may test for it, but not use it. */
 function missingInterface(name: string): object {
-  // biome-ignore lint/complexity/useArrowFunction: it is called with new
   const made = function () {
     unsupported(name);
   };

@@ -100,7 +100,13 @@ function postToSelf(message: unknown, origin?: string | WindowPostMessageOptions
   const data = clone(message, "'postMessage' on 'Window'");
   const wanted = typeof origin === 'string' ? origin : (origin?.targetOrigin ?? '/');
   if (wanted.length > 1 && !`${wanted}/`.startsWith(`${location.origin}/`)) return;
-  go.task('task', 'message', 0, false, deliver(window, { data, ports: portsOf(transfer ?? origin), origin: location.origin, source: window }));
+  go.task(
+    'task',
+    'message',
+    0,
+    false,
+    deliver(window, { data, ports: portsOf(transfer ?? origin), origin: location.origin, source: window }),
+  );
 }
 
 const postToParent = (message: unknown) => postTo(page.parent as string, message, "'postMessage' on 'DedicatedWorkerGlobalScope'");

@@ -8,7 +8,6 @@ class ReadOnlyRectangle {
   }
 
   static fromRect({ x, y, width, height }: DOMRectInit = {}): ReadOnlyRectangle {
-    // biome-ignore lint/complexity/noThisInStatic: DOMRect inherits this, and makes its own kind
     return new this(x, y, width, height);
   }
 

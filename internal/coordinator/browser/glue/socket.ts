@@ -49,7 +49,8 @@ class Socket extends EventTarget {
   }
 
   send(data: unknown): void {
-    if (!this.#readyState) throw new DOMException("Failed to execute 'send' on 'WebSocket': Still in CONNECTING state.", 'InvalidStateError');
+    if (!this.#readyState)
+      throw new DOMException("Failed to execute 'send' on 'WebSocket': Still in CONNECTING state.", 'InvalidStateError');
     if (this.#readyState === 1) go.send(this.#channel, 'packet', encodePacket(data));
   }
 

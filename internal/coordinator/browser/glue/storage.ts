@@ -130,7 +130,12 @@ function setCookie(given: unknown): void {
 
 function getCookies(): string {
   const recorded = replayCall('Document.cookie', document, []) as string;
-  const jar = new Map(recorded.split('; ').filter(Boolean).map((pair) => [pair.split('=')[0], pair]));
+  const jar = new Map(
+    recorded
+      .split('; ')
+      .filter(Boolean)
+      .map((pair) => [pair.split('=')[0], pair]),
+  );
   for (const [name, value] of cookies) {
     if (value === null) jar.delete(name);
     else jar.set(name, `${name}=${value}`);

@@ -63,7 +63,10 @@ class Source {
     this.again = this.busy;
     if (this.busy) return;
     this.busy = true;
-    this.after(attempt(() => this.source.pull?.(this.controller as never)), false);
+    this.after(
+      attempt(() => this.source.pull?.(this.controller as never)),
+      false,
+    );
   }
 
   read(): Promise<Result> {
@@ -112,7 +115,9 @@ class Controller {
   enqueue(value: unknown): void {
     const source = this.#source;
     if (source.state !== 'open') {
-      throw new TypeError("Failed to execute 'enqueue' on 'ReadableStreamDefaultController': Cannot enqueue a chunk into a closed readable stream");
+      throw new TypeError(
+        "Failed to execute 'enqueue' on 'ReadableStreamDefaultController': Cannot enqueue a chunk into a closed readable stream",
+      );
     }
     if (source.reads.length) source.reads.shift()?.resolve({ done: false, value });
     else source.queue.push(value);
@@ -133,7 +138,9 @@ class Reader {
 
   constructor(source: Source) {
     if (source.locked) {
-      throw new TypeError("Failed to execute 'getReader' on 'ReadableStream': ReadableStreamDefaultReader constructor can only accept readable streams that are not yet locked to a reader");
+      throw new TypeError(
+        "Failed to execute 'getReader' on 'ReadableStream': ReadableStreamDefaultReader constructor can only accept readable streams that are not yet locked to a reader",
+      );
     }
     source.locked = true;
     this.#source = source;

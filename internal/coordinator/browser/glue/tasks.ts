@@ -25,7 +25,8 @@ function startTimer(name: string, handler: unknown, wanted: unknown, args: unkno
 }
 
 function request(name: string, kind: string, callback: unknown, argument: (data: string) => unknown): number {
-  if (typeof callback !== 'function') throw new TypeError(`Failed to execute '${name}' on 'Window': parameter 1 is not of type 'Function'.`);
+  if (typeof callback !== 'function')
+    throw new TypeError(`Failed to execute '${name}' on 'Window': parameter 1 is not of type 'Function'.`);
   const [id, isLogged] = takeID(name);
   go.task(kind, `${kind} ${id}`, FRAME, isLogged, (data) => void callback(argument(data)));
   return id;

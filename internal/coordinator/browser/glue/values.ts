@@ -1,9 +1,9 @@
 // Turns logged JSON back into what the browser gave the page. agent/browser/values.ts writes it.
 
-import { type Tagged, USUAL_FIELDS } from '../../../agent/browser/shared/surface.ts';
+import { isNode, type Tagged, USUAL_FIELDS } from '../../../agent/browser/shared/surface.ts';
+import { otherWindow } from './frames.ts';
 import { defineProperty, type Firing, globals, go, parse, unsupported } from './native.ts';
 import { makeOpaque } from './opaque.ts';
-import { otherWindow } from './frames.ts';
 import { rectangle, rectangleList } from './rectangles.ts';
 
 const NativePromise = Promise;
@@ -34,6 +34,30 @@ function decodeError([type, name, message]: string[]): Error {
   return new ((globals[name as string] ?? Error) as ErrorConstructor)(message);
 }
 
+/** Returns what placeOf has named. A step of -1 leads to a window's document, its root element, or a shadow root. */
+export function find(name: string): EventTarget | undefined {
+  if (name === 'window') return window;
+  if (!name.startsWith('object ')) return go.find(name);
+  const [id, ...path] = name.slice(7).split(' ').map(Number);
+  return path.reduce(stepDown, objects.get(id as number) as EventTarget | undefined);
+}
+
+function stepDown(at: EventTarget | undefined, index: number): EventTarget | undefined {
+  if (!isNode(at)) return (at as Window | undefined)?.document;
+  return index >= 0 ? at.childNodes[index] : ((at as Document).documentElement ?? (at as Element).shadowRoot ?? undefined);
+}
+
+type Ends = [Node | null, number, Node | null, number];
+
+function decodeRange(type: string, [startContainer, startOffset, endContainer, endOffset]: Ends): unknown {
+  const collapsed = startContainer === endContainer && startOffset === endOffset;
+  if (type === 'StaticRange') return { startContainer, startOffset, endContainer, endOffset, collapsed };
+  const range = document.createRange();
+  if (startContainer) range.setStart(startContainer, startOffset);
+  if (endContainer) range.setEnd(endContainer, endOffset);
+  return range;
+}
+
 export function decodeValue(logged: unknown): unknown {
   if (typeof logged !== 'object' || !logged) return logged;
   const { $: type, id = 0, v: content } = logged as Tagged;
@@ -51,9 +75,12 @@ export function decodeValue(logged: unknown): unknown {
     case 'window':
       return window;
     case 'other window':
-      return objects.get(id) ?? keep(otherWindow(text));
+      return keep(otherWindow(text, objects.get(id) as object | undefined));
     case 'node':
-      return objects.get(id) ?? (text ? go.find(text) : undefined) ?? null;
+      return objects.get(id) ?? (text ? find(text) : undefined) ?? null;
+    case 'Range':
+    case 'StaticRange':
+      return decodeRange(type, (content as unknown[]).map(decodeValue) as Ends);
     case 'known':
       return objects.get(id);
     case 'DOMRect':
@@ -104,8 +131,14 @@ export type Described = { is: string } & Record<string, unknown>;
 export function decodeEvent(target: EventTarget, { is, ...described }: Described): Firing {
   const [, kind, type, digits] = /^(\S+) (.*) (\d+)$/.exec(is) as unknown as [string, string, string, string];
   const flags = Number(digits);
-  const fields: Record<string, unknown> = { bubbles: !!(flags & 1), cancelable: !!(flags & 2), composed: !!(flags & 4), ...USUAL_FIELDS[kind] };
-  for (const [name, field] of Object.entries(described)) fields[name] = decodeValue(field);
+  const fields: Record<string, unknown> = {
+    bubbles: !!(flags & 1),
+    cancelable: !!(flags & 2),
+    composed: !!(flags & 4),
+    ...USUAL_FIELDS[kind],
+  };
+  const beyond = Object.keys(described).filter((name) => (described[name] as Tagged)?.$ === 'unsupported');
+  for (const [name, field] of Object.entries(described)) if (!beyond.includes(name)) fields[name] = decodeValue(field);
   const prototype = globals[kind]?.prototype ?? Event.prototype;
   if (prototype === UIEvent.prototype || prototype instanceof UIEvent) fields.view = window;
   if (prototype === MouseEvent.prototype || prototype instanceof MouseEvent) {
@@ -118,8 +151,14 @@ export function decodeEvent(target: EventTarget, { is, ...described }: Described
   // The DOM has no such interface, so the event holds its own fields.
   const prepare = (event: Event) => {
     for (const [name, value] of Object.entries(fields)) if (!(name in event)) defineProperty(event, name, { value, enumerable: true });
+    // These stop the replay only if the page reads them.
+    for (const name of beyond) defineProperty(event, name, { get: () => decodeValue(described[name]) });
   };
   return { target, kind: 'Event', type, fields, prepare };
 }
 
-const MODELLED_EVENTS = Object.fromEntries(Object.getOwnPropertyNames(window).filter((name) => name.endsWith('Event')).map((name) => [name, true]));
+const MODELLED_EVENTS = Object.fromEntries(
+  Object.getOwnPropertyNames(window)
+    .filter((name) => name.endsWith('Event'))
+    .map((name) => [name, true]),
+);

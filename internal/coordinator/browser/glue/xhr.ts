@@ -112,7 +112,7 @@ class Request extends Progressing {
     const hasBody = !/^(GET|HEAD)$/.test(method) && content != null;
     const request = encodeRequest(method, url, headers, hasBody ? content : null);
     exchange.sent = true;
-    if (!exchange.isAsync) return this.#sendAndWait(exchange, request);
+    if (!exchange.isAsync) return void this.#sendAndWait(exchange, request);
     exchange.channel = open('http', method, url, request, (incoming) => this.#hear(exchange, incoming));
     fireAll(this.#fire([['loadstart', 1]]));
     if (hasBody && this.#exchange === exchange) fireAll(this.#fire([['upload loadstart', 1]]));
@@ -123,7 +123,14 @@ class Request extends Progressing {
     const isActive = exchange?.sent && this.#readyState && this.#readyState < 4;
     this.#stop();
     if (exchange) Object.assign(exchange, { head: undefined, chunks: [] });
-    if (isActive) fireAll(this.#fire([['readystatechange', 4], ['abort', 4], ['loadend', 4]]));
+    if (isActive)
+      fireAll(
+        this.#fire([
+          ['readystatechange', 4],
+          ['abort', 4],
+          ['loadend', 4],
+        ]),
+      );
     if (this.#readyState === 4) this.#readyState = 0;
   }
 
@@ -133,7 +140,10 @@ class Request extends Progressing {
 
   getAllResponseHeaders(): string {
     const headers = this.#exchange?.head?.headers ?? {};
-    return Object.keys(headers).sort().map((name) => `${name}: ${headers[name]}\r\n`).join('');
+    return Object.keys(headers)
+      .sort()
+      .map((name) => `${name}: ${headers[name]}\r\n`)
+      .join('');
   }
 
   overrideMimeType(type: string): void {
@@ -154,7 +164,8 @@ class Request extends Progressing {
     try {
       if (type === 'arraybuffer') exchange.response ??= join(exchange.chunks).buffer;
       if (type === 'json') exchange.response ??= parse(this.#text());
-      if (type === 'document') exchange.response ??= new DOMParser().parseFromString(this.#text(), /html/.test(this.#type()) ? 'text/html' : 'text/xml');
+      if (type === 'document')
+        exchange.response ??= new DOMParser().parseFromString(this.#text(), /html/.test(this.#type()) ? 'text/html' : 'text/xml');
     } catch {
       // A body that does not parse reads as null.
     }
@@ -173,7 +184,13 @@ class Request extends Progressing {
     this.#readyState = 4;
     if (!head) throw new DOMException(`Failed to execute 'send' on 'XMLHttpRequest': Failed to load '${href}'.`, 'NetworkError');
     Object.assign(exchange, { head, chunks: [new Uint8Array(go.fromBase64(body as string) as ArrayBuffer)] });
-    fireAll(this.#fire([['readystatechange', 4], ['load', 4], ['loadend', 4]]));
+    fireAll(
+      this.#fire([
+        ['readystatechange', 4],
+        ['load', 4],
+        ['loadend', 4],
+      ]),
+    );
   }
 
   *#hear(exchange: Exchange, { type, bytes, isAdded }: Incoming): Steps {
@@ -187,8 +204,17 @@ class Request extends Progressing {
     const endsOtherwise = type === 'end' && events.some(([name]) => name === (failed ? 'load' : 'error'));
     if (isAdded || endsOtherwise) {
       if (type === 'open') events = [['readystatechange', 2]];
-      if (type === 'bytes') events = [['readystatechange', 3], ['progress', 3, size]];
-      if (type === 'end') events = [['readystatechange', 4], [failed ? 'error' : 'load', 4, size], ['loadend', 4, size]];
+      if (type === 'bytes')
+        events = [
+          ['readystatechange', 3],
+          ['progress', 3, size],
+        ];
+      if (type === 'end')
+        events = [
+          ['readystatechange', 4],
+          [failed ? 'error' : 'load', 4, size],
+          ['loadend', 4, size],
+        ];
     }
     if (type === 'end') {
       lingering.clear();

@@ -95,8 +95,16 @@ export function interfaces(): string {
 }
 
 const samples: Record<string, string> = {
-  length: '3px', percentage: '3%', integer: '3', number: '0.5', time: '3s', angle: '3deg', color: '#123',
-  url: 'url(data:,)', string: '"ab"', name: 'no-such-word',
+  length: '3px',
+  percentage: '3%',
+  integer: '3',
+  number: '0.5',
+  time: '3s',
+  angle: '3deg',
+  color: '#123',
+  url: 'url(data:,)',
+  string: '"ab"',
+  name: 'no-such-word',
 };
 
 function grammar(property: string, keywords: string[]): string[] {

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/correctness/noUnusedVariables: other scripts of the page use them
 // Runs before each script of same/, in Chromium and on our DOM. A script makes checks; each check
 // logs values, and the two logs must be the same.
 

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/correctness/noUnusedVariables: other scripts of the page use them
 // A page notes what it sees in a list, which the test compares between runs.
 const noteList = Object.assign(document.createElement('ol'), { id: 'notes' });
 function note(...parts) {

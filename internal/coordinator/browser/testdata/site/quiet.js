@@ -1,1 +1,1 @@
-var quiet = 'defined';
+globalThis.quiet = 'defined';

@@ -1,0 +1,3 @@
+import common from './common.js';
+note('quick runs');
+export default `quick ${common}`;

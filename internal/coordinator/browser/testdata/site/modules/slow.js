@@ -1,0 +1,3 @@
+import common from './common.js';
+// <!--wait slow-->
+export default `slow ${common}`;
