@@ -157,10 +157,10 @@ func printLog(out io.Writer, rec *recording.Recording, events iter.Seq[loggedEve
 			continue
 		}
 		if input := event.Input; input != nil {
-			fmt.Fprintf(out, "%*s in  %s %s %.120q\n", width+14, "", plain(input.Channel, 100), input.Type, input.Data)
+			fmt.Fprintf(out, "%*s in  %s %s %.120q\n", width+14, "", plain(input.Channel, 100), plain(string(input.Type), 20), input.Data)
 		}
 		for _, output := range event.Outputs {
-			fmt.Fprintf(out, "%*s out %s %s %q\n", width+14, "", plain(output.Channel, 100), output.Type, output.Head)
+			fmt.Fprintf(out, "%*s out %s %s %q\n", width+14, "", plain(output.Channel, 100), plain(string(output.Type), 20), output.Head)
 		}
 	}
 }
