@@ -79,6 +79,24 @@ func TestAnAssertionIsAFailureAndNoneIsRefused(t *testing.T) {
 	}
 }
 
+func TestATimerFiringThatIsLeftOutDoesNotComeLate(t *testing.T) {
+	t.Parallel()
+	// The first timer is overdue when the loop starts, so it fires before the second is set.
+	main := `globalThis.rung = [];
+		setTimeout(() => rung.push('first'), 1);
+		setImmediate(() => setTimeout(() => rung.push('second'), 1));
+		require('node:child_process').execSync('sleep 0.01');`
+	path, _ := livetest.Record(t, livetest.Dir(t, map[string]string{"main.js": main}), "node", "main.js")
+	rec, err := recording.Read(path)
+	must(t, err)
+	check, err := assertion.New(rec, "", "!rung.includes('second')")
+	must(t, err)
+	_, dir := shrunk(t.Context(), t, rec, Options{Assertion: check})
+	if rung := livetest.JSON[[]string](t, "eval", dir, "rung"); !slices.Equal(rung, []string{"second"}) {
+		t.Errorf("got %q", rung)
+	}
+}
+
 func TestTabsShrinkToAPlaywrightTestThatFails(t *testing.T) {
 	t.Parallel()
 	c := named("tabs")

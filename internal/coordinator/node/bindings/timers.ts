@@ -2,6 +2,7 @@
 import { fromLoop } from './callbacks.ts';
 import { edited, keep, logged, parse, runtime, start } from './log.ts';
 import { dueSources, handlers, keepers, type LoopEvent, RULE_TIMERS } from './loop.ts';
+import { loseFirings } from './lost-firings.ts';
 import { world } from './native.ts';
 import { library, provide } from './registry.ts';
 
@@ -62,20 +63,20 @@ function leeway(list: TimerList, cause: string): number {
   return cause === `${list.msecs} ms` ? Math.min(Math.max(5, list.msecs / 2), 250) : 0;
 }
 
-function tickOf({ data, cause, seq }: LoopEvent): number | undefined {
+function tickOf({ data, cause, seq }: LoopEvent, mustRun: boolean): number | undefined {
   const [reading, loggedDeadline] = data as Tick;
   if (!edited) return logged<number>('timer.now') ?? reading;
   const list = firstList();
   if (seq > 0) offset = runtime.time - reading;
   const earliest = Math.max(now, logged<number>('timer.now') ?? reading);
   const due = list && list.expiry <= earliest + (loggedDeadline === deadline ? 0 : leeway(list, cause));
-  if (!due && loggedDeadline !== deadline) return undefined;
+  if (!due && !mustRun && loggedDeadline !== deadline) return undefined;
   const tick = due ? Math.max(earliest, list.expiry) : earliest;
   return tick === reading ? tick : keep('timer.now', tick);
 }
 
 handlers.timer = (event) => {
-  const tick = tickOf(event);
+  const tick = tickOf(event, loseFirings(event));
   if (tick === undefined) return { rule: RULE_TIMERS, reason: 'no timer is due' };
   now = tick;
   fromLoop(undefined, () => {
