@@ -117,7 +117,7 @@ func TestALongRecordingAppearsLiveAndIsVirtualised(t *testing.T) {
 	u.sees("#pane-events .count", "100,000")
 	u.sees(`#pane-events .row[aria-current="true"]`, "node:100000")
 	u.clicks(".timeline canvas", "")
-	u.sees(`#pane-events .row[aria-current="true"]`, "node:500")
+	u.holds(`Math.abs(/node:(\d+)/.exec(document.querySelector("#pane-events .row[aria-current=true]")?.textContent)?.[1] - 50000) < 500`)
 	u.holds(`document.querySelectorAll("*").length < 1500 && !document.getElementById("injected")`)
 	u.holds(`Array.from(document.querySelectorAll("button, input, select, textarea")).every((it) => it.ariaLabel || it.textContent || it.labels.length)`)
 }

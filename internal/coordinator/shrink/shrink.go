@@ -214,6 +214,8 @@ func (s *search) combined(ctx context.Context, t *trace) error {
 	if err == nil && len(s.best) > few {
 		if len(tooSmall) > 0 {
 			likely = tooSmall[len(tooSmall)-1]
+		} else if len(all[0]) < len(s.best)/4 {
+			likely = all[0]
 		}
 		err = s.complete(ctx, likely.without(likely.without(s.best)))
 	}

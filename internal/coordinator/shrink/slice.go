@@ -10,8 +10,11 @@ import (
 type reach int
 
 const (
+	// changes is values, without the events that only put back what a variable or property held at first.
+	// A parser that resets itself after each message would else join them all.
+	changes reach = iota
 	// values follows what the failure was computed from, and the app's own conditions on the way.
-	values reach = iota
+	values
 	// statements follows the conditions and aliases within packages too.
 	statements
 	// strong adds, for each event that is kept, the conditions that decide whether it changes
@@ -25,7 +28,7 @@ const (
 // slices returns ever larger selections that may have the failure, in the manner of JSTrace.
 // The last only drops the inputs that nothing handled.
 func (t *trace) slices() (all []selection) {
-	for _, far := range []reach{values, statements, strong, wholeEvents} {
+	for _, far := range []reach{changes, values, statements, strong, wholeEvents} {
 		all = append(all, t.inputsOf(t.slice(far)))
 	}
 	all = append(all, t.inputsOf(t.handled()))
@@ -68,17 +71,23 @@ func (s *slicer) follow(ids ...graph.ID) {
 
 func (s *slicer) visit(id graph.ID) {
 	node := s.At(id)
+	if s.far == changes && !s.kept[max(s.StepIndex(id), 0)] {
+		if first := s.firstWrite(id); first != id && s.At(first).Value == node.Value {
+			s.follow(first)
+			return
+		}
+	}
 	if s.counts(id) {
 		s.keep(s.StepIndex(id))
 	}
 	s.follow(node.Control)
-	plumbing := !s.written(id) || s.far == values && s.installed(id)
+	plumbing := !s.written(id) || s.far <= values && s.installed(id)
 	switch {
 	case !plumbing:
 		s.follow(node.A, node.B, node.Base)
 	case node.Kind == graph.Field:
 		s.follow(node.A, node.B)
-	case node.Kind == graph.Event && s.far == values:
+	case node.Kind == graph.Event && s.far <= values:
 		// The senders are kept anyway, and the parts of the message that matter are linked one by one.
 	case node.Kind != graph.Branch && (node.Kind != graph.Call || s.written(id)):
 		s.follow(node.A, node.B)

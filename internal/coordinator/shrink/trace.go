@@ -1,6 +1,7 @@
 package shrink
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
@@ -16,6 +17,28 @@ type trace struct {
 	// roots are the failure's nodes, and failing is its event.
 	roots   []graph.ID
 	failing int
+	// firsts is filled by firstWrite.
+	firsts map[graph.ID]graph.ID
+}
+
+// firstWrite returns the first write of what a node writes, or else the node.
+func (t *trace) firstWrite(id graph.ID) graph.ID {
+	if t.firsts == nil {
+		t.firsts = map[graph.ID]graph.ID{}
+		stores := map[slot]graph.ID{}
+		for each := graph.ID(1); each <= t.Last(); each++ {
+			switch node := t.At(each); {
+			case node.Site == 0:
+			case node.Kind == graph.Write && node.Owner != 0:
+				t.firsts[each] = cmp.Or(t.firsts[graph.ID(node.Owner)], graph.ID(node.Owner))
+			case node.Kind == graph.Store:
+				at := slot{node.Owner, node.Key}
+				stores[at] = cmp.Or(stores[at], each)
+				t.firsts[each] = stores[at]
+			}
+		}
+	}
+	return cmp.Or(t.firsts[id], id)
 }
 
 // written reports whether a node was made by the app or one of its packages, and not by the runtime.
