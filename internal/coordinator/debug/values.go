@@ -90,6 +90,8 @@ func (s *Session) keepScopes(moment int, caller js.Caller) {
 func variableLists(caller js.Caller) (lists [][]js.Variable, names []string) {
 	functions, script := caller.Variables()
 	for i, variables := range functions {
+		// Every plain call in sloppy code has that receiver.
+		variables = slices.DeleteFunc(variables, func(v js.Variable) bool { return v.Name == "this" && v.Value == caller.Realm().VM.GlobalObject() })
 		if i == 0 {
 			lists, names = append(lists, variables), append(names, "Local")
 		} else if len(variables) > 0 {

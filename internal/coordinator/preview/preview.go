@@ -40,6 +40,7 @@ func Describe(realm *js.Realm, value goja.Value) Value {
 		described.Type = "function"
 	case machine.ErrorOf(object) != nil:
 		described.Type = "error"
+	case elementName(object) != "":
 	case isList(object):
 		described.Type, described.Preview = "array", described.Preview+" ["+contents(realm, object, false)+"]"
 	case object.ClassName() != "Date" && object.ClassName() != "RegExp":
@@ -82,12 +83,18 @@ func isFunction(object *goja.Object) bool {
 func isProxy(object *goja.Object) bool { return machine.Kind(object) == "proxyObject" }
 
 func isList(object *goja.Object) bool {
-	return !isProxy(object) && (object.ClassName() == "Array" || machine.Kind(object) == "typedArrayObject")
+	if isProxy(object) {
+		return elementName(object) == "" && attribute(object, "length") != nil
+	}
+	return object.ClassName() == "Array" || machine.Kind(object) == "typedArrayObject"
 }
 
 func listLength(list *goja.Object) int {
 	if length := machine.Field[int](list, "length"); machine.Kind(list) == "typedArrayObject" {
 		return *length
+	}
+	if isProxy(list) {
+		return int(attribute(list, "length").ToInteger())
 	}
 	return int(list.Get("length").ToInteger())
 }
@@ -95,8 +102,10 @@ func listLength(list *goja.Object) int {
 // title names an object without its contents.
 func title(realm *js.Realm, object *goja.Object) string {
 	switch {
-	case isProxy(object):
+	case platformTarget(object) == nil:
 		return "Proxy"
+	case elementName(object) != "":
+		return elementName(object)
 	case isFunction(object):
 		name, _ := machine.Peek(object, "name").(goja.String)
 		if name == nil {
@@ -106,13 +115,13 @@ func title(realm *js.Realm, object *goja.Object) string {
 	case machine.ErrorOf(object) != nil:
 		return realm.Failure(object, nil).Message
 	case isList(object):
-		return realm.ConstructorName(object) + "(" + strconv.Itoa(listLength(object)) + ")"
+		return realm.ConstructorName(platformTarget(object)) + "(" + strconv.Itoa(listLength(object)) + ")"
 	case object.ClassName() == "Date":
 		return dateText(object)
 	case object.ClassName() == "RegExp":
 		return "/" + (*machine.Field[goja.String](object, "source")).String() + "/"
 	}
-	return realm.ConstructorName(object)
+	return realm.ConstructorName(platformTarget(object))
 }
 
 func contents(realm *js.Realm, object *goja.Object, named bool) string {

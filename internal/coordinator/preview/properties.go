@@ -45,15 +45,15 @@ func properties(object *goja.Object) iter.Seq[Property] {
 				return
 			}
 		}
-		if isProxy(object) {
-			return
-		}
 		if isList(object) {
 			for i := range listLength(object) {
 				if name := strconv.Itoa(i); !yield(Property{Name: name, Value: orUndefined(object.Get(name))}) {
 					return
 				}
 			}
+			return
+		}
+		if isProxy(object) {
 			return
 		}
 		for _, name := range object.GetOwnPropertyNames() {
@@ -68,7 +68,7 @@ func properties(object *goja.Object) iter.Seq[Property] {
 func internals(object *goja.Object) []Property {
 	switch machine.Kind(object) {
 	case "proxyObject":
-		if target := *machine.Field[*goja.Object](object, "target"); target != nil {
+		if target := *machine.Field[*goja.Object](object, "target"); target != nil && platformTarget(object) == nil {
 			return []Property{{Name: "[[Target]]", Value: target}}
 		}
 	case "Promise":
@@ -92,7 +92,7 @@ func internals(object *goja.Object) []Property {
 		}
 		return entries
 	}
-	return nil
+	return attributes(object)
 }
 
 func orUndefined(value goja.Value) goja.Value {
