@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"slices"
@@ -79,7 +80,7 @@ func (s *Server) crashSource(_ context.Context, params protocol.CrashSourceParam
 		return source, protocol.Errorf(protocol.NotFound, "there is no crash %.40q; `crashes` lists them", params.Crash)
 	}
 	crash := crashes[at]
-	hash := crash.Code[params.File]
+	hash := cmp.Or(crash.Code[params.File], crash.Written[params.File])
 	if light := crash.Light; light != nil {
 		for _, file := range light.Files {
 			if file.File == params.File {

@@ -72,8 +72,10 @@ func printCrash(out io.Writer, crash *field.Crash, all bool) {
 		crash.Print(out, all)
 	} else {
 		fmt.Fprintln(out, plain(crash.Failure, 300))
-		for _, frame := range crash.Frames {
-			fmt.Fprintf(out, "  at %s (%s:%d)\n", plain(frame.Function, 80), plain(frame.File, 200), frame.Line)
+		// The steps of a path that is not complete are the frames, outermost first and placed as written.
+		for i, frame := range crash.Frames[:min(len(crash.Frames), len(crash.Steps))] {
+			step := crash.Steps[len(crash.Steps)-1-i]
+			fmt.Fprintf(out, "  at %s (%s:%d)\n", plain(frame.Function, 80), plain(step.File, 200), step.Line)
 		}
 	}
 	if crash.Gap {

@@ -49,6 +49,8 @@ type Crash struct {
 	Traced int    `json:"traced,omitempty"`
 	// Code holds the hash of each file that it was seen with.
 	Code map[string]string `json:"code,omitempty"`
+	// Written holds the hash of each file that source maps have led the path to. Frames and Light stay in the code that ran.
+	Written map[string]string `json:"written,omitempty"`
 	// Warnings name the files that could not be traced.
 	Warnings []string `json:"warnings,omitempty"`
 }
@@ -71,6 +73,8 @@ type Source struct {
 	Text string `json:"text,omitempty"`
 	// Woven says that it ran with the policy's tracing in it.
 	Woven bool `json:"woven,omitempty"`
+	// OfMap says that it did not run, and is a source map or a file that one names.
+	OfMap bool `json:"ofMap,omitempty"`
 }
 
 // NewSource hashes a file's text.

@@ -63,6 +63,8 @@ func (s *Store) Learn(report Report) (*Crash, error) {
 	if err := s.keepSources(report.Files); err != nil {
 		return nil, err
 	}
+	all := report.Files
+	report.Files = slices.DeleteFunc(slices.Clone(all), func(file Source) bool { return file.OfMap })
 	p := &program{store: s, sources: report.Files, models: map[string]*flow.File{}}
 	for i, frame := range report.Frames {
 		if model := p.model(frame.File); model != nil {
@@ -74,7 +76,11 @@ func (s *Store) Learn(report Report) (*Crash, error) {
 		return nil, err
 	}
 	crash.Count, crash.Last = crash.Count+1, time.Now().UTC()
-	if err := s.advance(crash, report, p); err != nil {
+	hasNewPath, err := s.advance(crash, report, p)
+	if hasNewPath && err == nil {
+		err = s.placeAsWritten(crash, all)
+	}
+	if err != nil {
 		return nil, err
 	}
 	for _, source := range report.Files {
@@ -123,20 +129,20 @@ func (c *Crash) hasNewCode(report Report) bool {
 	return slices.ContainsFunc(report.Files, func(file Source) bool { return c.Code[file.Name] != "" && c.Code[file.Name] != file.Hash })
 }
 
-func (s *Store) advance(crash *Crash, report Report, p *program) error {
+func (s *Store) advance(crash *Crash, report Report, p *program) (hasNewPath bool, _ error) {
 	if crash.State == "" || crash.hasNewCode(report) {
 		*crash = Crash{Format: Format, ID: crash.ID, Count: crash.Count, First: crash.First, Last: crash.Last, State: Tracing, Needed: 1}
 		crash.Frames, crash.Path = report.Frames, *postmortem.StackPath(report.Message, report.Frames)
 		s.examine(crash, report, p)
-		return s.widen(crash, report, p, 1)
+		return true, s.widen(crash, report, p, 1)
 	}
 	wanted := crash.State == Tracing && report.Policy == crash.Policy
 	if !wanted && (crash.Light != nil || report.Dump == nil) {
-		return nil
+		return false, nil
 	}
 	dump, round := s.examine(crash, report, p)
 	if !wanted || dump == nil {
-		return nil
+		return false, nil
 	}
 	crash.Needed++
 	path, gap := dump.Path()
@@ -146,9 +152,9 @@ func (s *Store) advance(crash *Crash, report Report, p *program) error {
 	case round >= lastRound:
 		crash.State = Unexplained
 	default:
-		return s.widen(crash, report, p, round+1)
+		return true, s.widen(crash, report, p, round+1)
 	}
-	return nil
+	return true, nil
 }
 
 // examine does the light analysis of a report's dump, if it has one that can be read.

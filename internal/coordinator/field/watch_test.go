@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/evanw/esbuild/pkg/api"
+
 	"github.com/retake-debugger/retake/internal/chromium"
 	"github.com/retake-debugger/retake/internal/coordinator/crashpath"
 	"github.com/retake-debugger/retake/internal/coordinator/debug"
@@ -101,6 +103,29 @@ func TestCrashesAreExplainedAndTheAppCannotTell(t *testing.T) {
 				t.Errorf("a recording gives the path %+v", exact)
 			}
 		})
+	}
+}
+
+func TestAPathIsInTheFilesAsWritten(t *testing.T) {
+	t.Parallel()
+	dir, state := livetest.Dir(t, map[string]string{
+		"src/cart.ts": "export interface Cart {\n  lines?: string[];\n}\n\nexport const empty = (): Cart => ({});",
+		"src/main.ts": "import { type Cart, empty } from './cart';\n\nconst cart: Cart = empty();\ncart.lines!.push('tea');",
+	}), livetest.Dir(t, nil)
+	built := api.Build(api.BuildOptions{
+		AbsWorkingDir: dir, EntryPoints: []string{"src/main.ts"}, Outdir: "dist", Bundle: true, MinifyWhitespace: true, MinifyIdentifiers: true,
+		Sourcemap: api.SourceMapLinked, SourcesContent: api.SourcesContentExclude, Write: true,
+	})
+	if len(built.Errors) > 0 {
+		t.Fatal(built.Errors)
+	}
+	for range 2 {
+		livetest.Run(t, dir, "watch", "-q", "--state", state, "--", "node", "dist/main.js")
+	}
+	crash := readCrashes(t, state)[0]
+	first, last := crash.Steps[0], crash.Steps[len(crash.Steps)-1]
+	if text, _ := Text(state, crash.Written[first.File]); placeOf(first) != "src/cart.ts:5" || placeOf(last) != "src/main.ts:4" || !strings.HasSuffix(text, first.Code) {
+		t.Errorf("got\n%s", livetest.Run(t, dir, "crashes", state).Stdout)
 	}
 }
 

@@ -123,8 +123,13 @@ func (n *nodeSide) sources(sent *crash) (files []field.Source) {
 		if text, err := os.ReadFile(pathOf(location)); err == nil && utf8.Valid(text) {
 			source := field.NewSource(name, string(text))
 			source.Woven = slices.Contains(sent.Woven, name)
-			files = append(files, source)
+			files = append(append(files, source), field.MapFiles(source, n.read)...)
 		}
 	}
 	return files
+}
+
+func (n *nodeSide) read(path string) []byte {
+	content, _ := os.ReadFile(filepath.Join(n.root, filepath.Clean(path))) // Without it, places stay in the script.
+	return content
 }

@@ -44,6 +44,9 @@ type Proxy struct {
 	reports *rate.Limiter
 	// scripts holds the latest field.Source of each name, and pinned the names that a page gives a hash for.
 	scripts, pinned sync.Map
+	// maps holds the result of mapFiles by a script's hash, and upstream is where they come from.
+	maps     sync.Map
+	upstream *url.URL
 	// held counts the bytes in scripts.
 	held atomic.Int64
 }
@@ -57,7 +60,7 @@ func (w *Watcher) Web(listen, target string) (*Proxy, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Proxy{watcher: w, reports: rate.NewLimiter(reportsPerSecond, reportsPerSecond)}
+	p := &Proxy{watcher: w, upstream: upstream, reports: rate.NewLimiter(reportsPerSecond, reportsPerSecond)}
 	if p.agent, err = agent.Page(); err != nil {
 		return nil, err
 	}
@@ -165,9 +168,30 @@ func (p *Proxy) takeReport(w http.ResponseWriter, r *http.Request) {
 		if known, served := p.scripts.Load(name); served {
 			source := known.(field.Source)
 			source.Woven = plan.Policy == sent.Policy && slices.ContainsFunc(plan.Files, func(file *weave.Woven) bool { return file.Name == name && p.weaves(file) })
-			files = append(files, source)
+			files = append(append(files, source), p.mapFiles(source)...)
 		}
 	}
 	p.watcher.post(sent.report(files, nameOf))
 	w.WriteHeader(http.StatusNoContent)
+}
+
+// mapFiles asks the server once for a script's source map.
+func (p *Proxy) mapFiles(script field.Source) []field.Source {
+	fetch := sync.OnceValue(func() []field.Source { return field.MapFiles(script, p.fetch) })
+	known, _ := p.maps.LoadOrStore(script.Hash, fetch)
+	return known.(func() []field.Source)()
+}
+
+func (p *Proxy) fetch(path string) []byte {
+	client := http.Client{Timeout: 10 * time.Second, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	response, err := client.Get(p.upstream.JoinPath(path).String())
+	if err != nil {
+		return nil
+	}
+	defer response.Body.Close()
+	content, err := io.ReadAll(io.LimitReader(response.Body, largestScript+1))
+	if err != nil || response.StatusCode != http.StatusOK {
+		return nil
+	}
+	return content
 }
