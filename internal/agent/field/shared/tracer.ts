@@ -41,7 +41,10 @@ export interface Tracer {
 
 export function startTracer(plan: Plan): Tracer {
   const ring = new Int32Array(RING_SIZE);
-  const clock = new Int32Array(1);
+  // Woven code counts its labels in a global, and puts each at the count that includes it.
+  const globals = globalThis as unknown as Record<string, number>;
+  const counter = `${plan.handle}t`;
+  const now = () => globals[counter] as number;
   const covered = new Uint8Array(plan.size);
   const holders = new Array<unknown>(plan.size).fill(undefined);
   const probes = new Map<string, unknown[]>();
@@ -50,19 +53,14 @@ export function startTracer(plan: Plan): Tracer {
   const marks = startMarks(plan.size, plan.thorough);
   let lastThrow: { first: number; node: number; value: unknown } | undefined;
 
-  const step = (node: number) => {
-    const now = clock[0] as number;
-    ring[now & (RING_SIZE - 1)] = node;
-    clock[0] = (now + 1) & (CLOCK_SIZE - 1);
-  };
   const handle = {
-    s: step,
     y(exit: number, awaited: unknown) {
-      step(exit);
+      globals[counter] = (now() + 1) & (CLOCK_SIZE - 1);
+      ring[now() & (RING_SIZE - 1)] = exit;
       return awaited;
     },
     n(node: number, within: number, value: unknown) {
-      if (typeof value === 'object' && value !== null) marks.add(value, node, within, clock[0] as number);
+      if (typeof value === 'object' && value !== null) marks.add(value, node, within, now());
       return value;
     },
     h(node: number, holder: unknown) {
@@ -70,7 +68,7 @@ export function startTracer(plan: Plan): Tracer {
       return holder;
     },
     w(node: number, holder: unknown) {
-      if (isObject(holder)) keep(writes, { node, time: clock[0] as number, holder });
+      if (isObject(holder)) keep(writes, { node, time: now(), holder });
       return holder;
     },
     t(node: number, value: unknown) {
@@ -91,17 +89,19 @@ export function startTracer(plan: Plan): Tracer {
   defineProperty(globalThis, plan.handle, { value: freeze(handle) });
   // A name of its own makes for less bytecode, which decides whether V8 inlines a small function.
   defineProperty(globalThis, `${plan.handle}c`, { value: covered });
+  defineProperty(globalThis, `${plan.handle}r`, { value: ring });
+  defineProperty(globalThis, counter, { value: 0, writable: true });
 
   const thrownAt = (thrown: unknown) => (lastThrow && lastThrow.value === thrown ? lastThrow.node : 0);
   const described = (values: unknown[]) => values.flatMap((value, node) => (isObject(value) ? [[node, describe(value, marks)]] : []));
   return {
     thrownAt,
     dump(thrown) {
-      const time = clock[0] as number;
-      const end = time % RING_SIZE;
+      const time = now();
+      const end = (time + 1) % RING_SIZE;
       return {
         time,
-        ring: [...(ring[end] ? ring.subarray(end) : []), ...ring.subarray(0, end)],
+        ring: [...ring.subarray(end), ...ring.subarray(0, end)].filter(Boolean),
         covered: [...covered.keys()].filter((node) => covered[node]),
         probes: Object.fromEntries([...probes].map(([key, values]) => [key, values.map((value) => describe(value, marks))])),
         holders: Object.fromEntries(described(holders)),

@@ -121,7 +121,7 @@ func (f *frame) starting(node *flow.Node) string {
 		code = append(code, fmt.Sprintf("%s=%d", atLocal, id))
 	}
 	if f.mode&Trace != 0 {
-		code = append(code, f.call("s", node)+")")
+		code = append(code, f.label(node))
 	}
 	for n, path := range f.policy.Probes[node.ID] {
 		if path == nil {
@@ -208,13 +208,13 @@ func (f *frame) top() int {
 }
 
 // absent stands in for the agent, as in a worker that loads a page's script.
-const absent = `{s(){},k(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v}`
+const absent = `{k(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v}`
 
 func (f *frame) encloseTopLevel() {
 	span := syntax.Span{Start: f.top(), End: f.top()}
-	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]sc=[],globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry)), ""
+	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]sc=[],globalThis.%[1]sr=[],globalThis.%[1]st=0,globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry)), ""
 	if statements, _ := f.function.Body(); f.mode&Trace != 0 && len(statements) > 0 {
-		span.End, after = max(span.End, f.file.Extent(statements[len(statements)-1]).End), ";"+f.call("s", f.function.Exit)+");"
+		span.End, after = max(span.End, f.file.Extent(statements[len(statements)-1]).End), ";"+f.label(f.function.Exit)+";"
 	}
 	f.wrap(f.function.Syntax, span, before, after)
 }
@@ -235,7 +235,7 @@ func (f *frame) enclose() {
 		finally = fmt.Sprintf("if(%s)%s.u(%[1]s,[%[3]s],[%s]);", atLocal, f.handle, strings.Join(append([]string{pathLocal}, past...), ","), strings.Join(seen, ","))
 	}
 	if f.mode&Trace != 0 {
-		finally += f.call("s", f.function.Exit) + ")"
+		finally += f.label(f.function.Exit)
 	}
 	after := ""
 	if finally != "" {

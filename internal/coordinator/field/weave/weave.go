@@ -115,3 +115,9 @@ func (w *weaver) around(expression ast.Node, before, after string) {
 func (w *weaver) call(method string, node *flow.Node) string {
 	return fmt.Sprintf("%s.%s(%d", w.handle, method, w.policy.Base+node.ID)
 }
+
+// label returns code that logs a node in the ring. A call would use up V8's allowance for inlining.
+// The sizes are the agent's CLOCK_SIZE and RING_SIZE.
+func (w *weaver) label(node *flow.Node) string {
+	return fmt.Sprintf("%sr[(%[1]st=%[1]st+1&%d)&%d]=%d", w.handle, 1<<30-1, 1<<16-1, w.policy.Base+node.ID)
+}
