@@ -48,8 +48,9 @@ const (
 type Step struct {
 	Label Label `json:"label"`
 	provenance.Node
-	// During says what the event was.
-	During string `json:"during"`
+	// Says is what happened there, in a few words, and During is what the event was.
+	Says   string `json:"says,omitempty"`
+	During string `json:"during,omitempty"`
 	// Depth counts the calls that it is in.
 	Depth int `json:"depth"`
 	// Repeats counts the later turns of a loop in which the branch went the same way.

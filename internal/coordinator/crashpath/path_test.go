@@ -55,7 +55,7 @@ bus.on('confirm', () => address(order))
 setTimeout(() => {
   bus.emit('edit')
   order.id = count()
-  for (let i = 0; i < 3; i++) log.push(i)
+  for (const i of [1, 2, 3]) log.push(i)
   if (order.id > 2) delete order.address
   setImmediate(() => console.log(order.address.city))
 })`
@@ -74,7 +74,7 @@ func TestFromTheMakingToTheCrash(t *testing.T) {
 	var text strings.Builder
 	path.Print(&text, false)
 	for _, want := range []string{
-		"in create(), called at main.js:9", "i < 3 is true (3 times)", "deletes order.address",
+		"in create(), called at main.js:9", "[1, 2, 3] has another item (3 times)", "deletes order.address",
 		"ran 1×       edit, set at main.js:10", "did not run  confirm, set at main.js:11",
 	} {
 		if !strings.Contains(text.String(), want) {

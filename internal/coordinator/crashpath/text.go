@@ -1,6 +1,7 @@
 package crashpath
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -75,7 +76,7 @@ func (s Step) Text() string {
 		}
 		return s.Name + " = " + s.Value
 	}
-	text := strings.TrimSpace(s.Name + " is " + s.Value)
+	text := cmp.Or(s.Says, strings.TrimSpace(s.Name+" is "+s.Value))
 	if s.Repeats > 0 {
 		text += fmt.Sprintf(" (%d times)", s.Repeats+1)
 	}

@@ -66,7 +66,7 @@ func (w *walk) calls(id graph.ID) (calls []graph.ID) {
 
 func (w *walk) step(label Label, id graph.ID) Step {
 	told := provenance.DescribeStep(w.Graph, id)
-	return Step{Label: label, Node: told.Node, During: told.During, Depth: len(w.calls(id))}
+	return Step{Label: label, Node: told.Node, Says: told.Says, During: told.During, Depth: len(w.calls(id))}
 }
 
 func (w *walk) stack() []Step {

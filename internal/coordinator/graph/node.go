@@ -58,6 +58,7 @@ const (
 	Result
 	// Resume is the value of an await or yield.
 	Resume
+	// Branch is a test. That of a for-of or for-in loop has a Key.
 	Branch
 	// Throw is a throw statement, and Fault is an error that the engine or a built-in raised.
 	Throw

@@ -2,10 +2,12 @@ package instrument_test
 
 import (
 	"fmt"
+	"runtime"
 	"testing"
 	"time"
 
 	"github.com/retake-debugger/retake/internal/coordinator/instrument"
+	"github.com/retake-debugger/retake/internal/livetest"
 )
 
 // ledger makes 20 reads and writes of variables and properties in each turn.
@@ -23,8 +25,11 @@ func BenchmarkGraph(b *testing.B) {
 	for _, accesses := range []int{120_000, 1_200_000, 12_000_000} {
 		b.Run(fmt.Sprint(accesses, "-accesses"), func(b *testing.B) {
 			run := script(fmt.Sprintf(ledger, accesses/20))
-			timed := func(recorder *instrument.Recorder) time.Duration {
-				realm, err := newRealm(recorder)
+			var recorder *instrument.Recorder
+			timed := func(with *instrument.Recorder) float64 {
+				recorder = with
+				realm, err := newRealm(with)
+				runtime.GC()
 				started := time.Now()
 				if err == nil {
 					_, err = run(realm)
@@ -32,35 +37,13 @@ func BenchmarkGraph(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				return time.Since(started)
+				return time.Since(started).Seconds() * 1000
 			}
-			var plain, traced time.Duration
-			var recorder *instrument.Recorder
-			for b.Loop() {
-				recorder = instrument.NewRecorder()
-				plain, traced = plain+timed(nil), traced+timed(recorder)
-			}
-			b.ReportMetric(traced.Seconds()*1000/float64(b.N), "traced-ms")
-			b.ReportMetric(plain.Seconds()*1000/float64(b.N), "plain-ms")
-			b.ReportMetric(float64(traced)/float64(plain), "traced/plain")
+			livetest.Interleave(b, 5, "ms",
+				livetest.Contender{Name: "plain", Measure: func() float64 { return timed(nil) }},
+				livetest.Contender{Name: "traced", Measure: func() float64 { return timed(instrument.NewRecorder()) }})
 			b.ReportMetric(float64(recorder.Graph.Last()), "nodes")
 			b.ReportMetric(float64(recorder.Graph.Size())/float64(recorder.Graph.Last()), "B/node")
-		})
-	}
-}
-
-func BenchmarkNewRealm(b *testing.B) {
-	for _, name := range []string{"plain", "traced"} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				var recorder *instrument.Recorder
-				if name == "traced" {
-					recorder = instrument.NewRecorder()
-				}
-				if _, err := newRealm(recorder); err != nil {
-					b.Fatal(err)
-				}
-			}
 		})
 	}
 }

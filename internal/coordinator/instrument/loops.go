@@ -52,7 +52,7 @@ func (o *op) turn(vm *machine.VM) {
 	}
 	if o.site != 0 {
 		id, node := o.add(graph.Branch, o.realm.VM.ToValue(vm.PC == pc+1), 0)
-		node.A, node.Computed = l.tag, true
+		node.A, node.Computed, node.Key = l.tag, true, graph.IndexKey(l.index+1)
 		if holder := o.holder(l.operand); holder != nil {
 			node.B = holder.shape
 		}

@@ -4,6 +4,7 @@ package instrument_test
 
 import (
 	"cmp"
+	"fmt"
 	"io/fs"
 	"os"
 	"path"
@@ -23,18 +24,30 @@ var (
 
 // TestTest262 runs each test plain and traced, and wants the same outcome, be that a pass or a failure.
 // TEST262 names a checkout of tc39/test262, and TEST262_FOLDERS what to run under its test folder.
+// TEST262_SHARD, as in 3/8, runs every eighth test from the third on.
 func TestTest262(t *testing.T) {
 	if os.Getenv("TEST262") == "" {
 		t.Fatal("set TEST262 to a checkout of tc39/test262")
 	}
-	suite, ran, same := os.DirFS(os.Getenv("TEST262")), 0, 0
+	var shard, shards int
+	if _, err := fmt.Sscanf(cmp.Or(os.Getenv("TEST262_SHARD"), "1/1"), "%d/%d", &shard, &shards); err != nil || shard < 1 || shard > shards {
+		t.Fatal("set TEST262_SHARD to a fraction such as 3/8")
+	}
+	suite, found, ran, same, threw := os.DirFS(os.Getenv("TEST262")), 0, 0, 0, 0
 	for folder := range strings.FieldsSeq(cmp.Or(os.Getenv("TEST262_FOLDERS"), "language")) {
 		err := fs.WalkDir(suite, "test/"+folder, func(name string, _ fs.DirEntry, err error) error {
 			if err != nil || !strings.HasSuffix(name, ".js") || strings.Contains(name, "_FIXTURE") {
 				return err
 			}
+			if found++; found%shards != shard%shards {
+				return nil
+			}
 			run := test262(suite, name)
-			if plain, traced := outcome(false, run), outcome(true, run); plain == traced {
+			plain, traced := outcome(false, run), outcome(true, run)
+			if strings.Contains(plain, "threw:") || strings.Contains(plain, "error:") {
+				threw++
+			}
+			if plain == traced {
 				same++
 			} else {
 				t.Errorf("%s\n plain: %.400q\ntraced: %.400q", name, plain, traced)
@@ -48,7 +61,7 @@ func TestTest262(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	t.Logf("%d of %d tests end the same", same, ran)
+	t.Logf("%d of %d tests end the same; %d end in an error when plain, as negative tests must", same, ran, threw)
 }
 
 func test262(suite fs.FS, name string) func(*js.Realm) (goja.Value, error) {

@@ -218,6 +218,11 @@ func (v view) says(id graph.ID) string {
 			return "picks " + value
 		}
 	case graph.Branch:
+		if node.Key != 0 && node.Value == graph.TrueValue {
+			return name + " has another item"
+		} else if node.Key != 0 {
+			return name + " has no more items"
+		}
 		if value = "is " + value; name == "" {
 			return "the test " + value
 		}

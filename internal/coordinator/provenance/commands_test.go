@@ -35,7 +35,7 @@ func testCommands(t *testing.T, rec string) {
 		{"why --host tab-2 --dom #total --data-only --cause note", 1, "no, note had no part"},
 		{"why --query " + query, 0, `"writes"`},
 		{"path", 0, "did not run  offline, set at page.js:22"},
-		{"eval --host tab-2 --at page.js:12 [total,new.target]", 0, `"21"`},
+		{"eval --host tab-2 --at page.js:12 [total,this===window]", 0, `"21"`},
 		{"eval --host redis shop", 0, "fresh every day"},
 		{"eval --host tab-1 missing", 2, "ReferenceError: missing is not defined"},
 		{"eval 1", 2, "one of node, tab-1, tab-2"},

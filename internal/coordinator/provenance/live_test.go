@@ -1,12 +1,9 @@
 package provenance_test
 
 import (
-	"bufio"
 	"context"
 	"fmt"
-	"net"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -93,18 +90,8 @@ func TestThroughNodesLibrary(t *testing.T) {
 // recordShop records one tab that buys, and another that looks and then fails.
 func recordShop(t testing.TB) string {
 	t.Helper()
-	dir, store, front, proxy, server := copyOf(t, "shop"), livetest.FreeAddress(t), livetest.FreeAddress(t), livetest.FreeAddress(t), livetest.FreeAddress(t)
-	port := func(address string) string {
-		_, port, _ := net.SplitHostPort(address)
-		return port
-	}
-	redis := exec.Command("redis-server", "--bind", "127.0.0.1", "--port", port(store), "--save", "", "--dir", dir)
-	log, err := redis.StdoutPipe()
-	check(t, err, redis.Start())
-	defer func() { _, _ = redis.Process.Kill(), redis.Wait() }()
-	for lines := bufio.NewScanner(log); lines.Scan() && !strings.Contains(lines.Text(), "Ready to accept"); {
-	}
-	recorder := livetest.Start(t, dir, []string{"PORT=" + port(server), "REDIS_PORT=" + port(proxy)},
+	dir, store, front, proxy, server := copyOf(t, "shop"), livetest.Redis(t), livetest.FreeAddress(t), livetest.FreeAddress(t), livetest.FreeAddress(t)
+	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(server), "REDIS_PORT=" + livetest.Port(proxy)},
 		"record", "-o", "rec", "--redis", proxy+"="+store, "--web", front+"="+server, "--", "node", "server.js")
 	recorder.UntilListening(server)
 	browser, err := chromium.Launch(context.Background())
@@ -131,6 +118,9 @@ func TestAcrossHosts(t *testing.T) {
 	t.Run("a field goes through HTTP and a Redis hash alone", func(t *testing.T) {
 		answer, err := total.Why(data)
 		expect(t, answer, err, "page.js:3", "tab-1", "node", "redis", "shop basket", "input#count value", "-page.js:4", "-server.js:32", "-shop motto")
+		if typed := answer.Story[0]; typed.Says != `the user makes input#count value "2"` {
+			t.Errorf("the story starts with %s", typed.Says)
+		}
 		var told []string
 		for _, step := range answer.Story {
 			told = append(told, step.Host)
