@@ -21,6 +21,9 @@ type Listener struct {
 var registrars = strings.Fields(`addEventListener addListener on once prependListener prependOnceListener
 	setTimeout setInterval setImmediate requestAnimationFrame`)
 
+// singleShots are those whose callback is spent once it has run.
+var singleShots = strings.Fields("once prependOnceListener setTimeout setImmediate requestAnimationFrame")
+
 // listeners lists those that the app has set, and those of libraries that ran.
 func (w *walk) listeners() []Listener {
 	type registration struct {
@@ -28,13 +31,16 @@ func (w *walk) listeners() []Listener {
 		function graph.ObjectID
 	}
 	var set []registration
-	runs := map[graph.ObjectID]int{}
+	// called holds the latest call of each callback before the start.
+	runs, called := map[graph.ObjectID]int{}, map[graph.ObjectID]graph.ID{}
 	for _, call := range w.calls(w.start) {
 		runs[w.At(call).Value.Object()]++
 	}
 	for id, node := range w.between(0) {
 		if node.Kind == graph.Call && id > w.start {
 			runs[node.Value.Object()]++
+		} else if node.Kind == graph.Call {
+			called[node.Value.Object()] = id
 		} else if w.registers(id, node) {
 			set = append(set, registration{id, node.Value.Object()})
 		}
@@ -42,6 +48,9 @@ func (w *walk) listeners() []Listener {
 	listeners, places := []Listener{}, map[graph.SiteID]int{}
 	for _, r := range set {
 		site := w.At(r.id).Site
+		if called[r.function] > r.id && runs[r.function] == 0 && slices.Contains(singleShots, w.registrar(r.id)) {
+			continue
+		}
 		if at, listed := places[site]; listed {
 			listeners[at].Runs += runs[r.function]
 		} else if runs[r.function] > 0 || !w.Site(site).Installed() {
@@ -57,8 +66,7 @@ func (w *walk) registers(id graph.ID, node *graph.Node) bool {
 	if node.Value.Object() == 0 {
 		return false
 	}
-	callee := w.Site(node.Site).Callee
-	byCall := node.Kind == graph.Argument && slices.Contains(registrars, callee[strings.LastIndex(callee, ".")+1:])
+	byCall := node.Kind == graph.Argument && slices.Contains(registrars, w.registrar(id))
 	byProperty := node.Kind == graph.Store && strings.HasPrefix(w.KeyName(node.Key), "on") && strings.Contains(w.Site(node.Site).Name, ".on")
 	return (byCall || byProperty) && strings.HasPrefix(w.Show(id), "function")
 }
@@ -73,6 +81,11 @@ func (w *walk) awaited(id graph.ID) string {
 		name, _ := w.Text(before.Value)
 		return name
 	}
-	callee := w.Site(node.Site).Callee
+	return w.registrar(id)
+}
+
+// registrar names the function that an argument is given to.
+func (w *walk) registrar(id graph.ID) string {
+	callee := w.SiteOf(id).Callee
 	return callee[strings.LastIndex(callee, ".")+1:]
 }

@@ -99,24 +99,40 @@ func Find(ctx context.Context, session *provenance.Session, q provenance.Questio
 // firstThrow goes back through the handlers that only threw an error on.
 func firstThrow(g *graph.Graph, crash graph.ID) graph.ID {
 	for id := g.At(crash).A; id != 0 && g.At(id).Value == g.At(crash).Value; id = g.At(id).A {
-		if kind := g.At(id).Kind; kind == graph.Throw || kind == graph.Fault {
+		if kind := g.At(id).Kind; kind == graph.Throw || kind == graph.Fault || kind == graph.Make && g.At(crash).Site == 0 {
 			crash = id
 		}
 	}
 	return crash
 }
 
-// ofInterest returns a value or, if that is missing from an object or is a primitive in one, the
-// object and the key.
+// ofInterest returns a value or, if that is missing from another or is a primitive in an object, that
+// other and the key.
 func ofInterest(g *graph.Graph, value graph.ID) (graph.ID, graph.Key) {
 	for id := value; id != 0; id = g.At(id).A {
 		node := g.At(id)
 		if !g.Same(node.Value, g.At(value).Value) {
 			break
 		}
-		held := node.Kind == graph.Absent || node.Kind == graph.Read && node.Value.Type() != graph.Reference
-		if held && node.Owner != 0 && g.At(node.Base).Value.Object() == node.Owner {
+		// What a library has only passed along in an object of its own is no property of the app's.
+		inPassing := g.SiteOf(id).Installed() && !g.SiteOf(value).Installed() && node.Value.Type() > graph.Null
+		held := node.Kind == graph.Absent || node.Kind == graph.Read && node.Value.Type() != graph.Reference && node.Owner != 0 && !inPassing
+		if held && node.Base != 0 && g.At(node.Base).Value.Object() == node.Owner {
 			return node.Base, node.Key
+		}
+	}
+	if g.At(value).Value.Type() > graph.Null {
+		return value, 0
+	}
+	switch lack := g.At(provenance.Lack(g, value)); lack.Kind {
+	case graph.Absent:
+		return cmp.Or(lack.Base, value), lack.Key
+	case graph.Result:
+		for searched := range g.Parts(lack.A) {
+			if node := g.At(searched); node.Value.Type() == graph.Reference && g.Objects[node.Value.Object()].Made != 0 {
+				return searched, 0
+			}
+			break
 		}
 	}
 	return value, 0
@@ -131,6 +147,9 @@ func origin(g *graph.Graph, value, crash graph.ID) graph.ID {
 		}
 		if g.At(id).Site != 0 {
 			start = id
+		}
+		if kind := g.At(id).Kind; kind == graph.Field || kind == graph.Receive {
+			break
 		}
 	}
 	if g.At(start).Site == 0 || start > crash {

@@ -98,6 +98,10 @@ func TestTheObjectOfInterest(t *testing.T) {
 	for name, c := range map[string]struct{ made, fails, property string }{
 		"behind a built-in's verdict": {"{ x: 0 / 0 }", "const x = thing.x; if (!isFinite(x)) throw new Error('off the chart')", "x"},
 		"in the first part of a test": {"new Set()", "const allows = (name) => name === 'ping'; if (thing && !allows('set')) throw new Error('busy')", ""},
+		"a primitive that lacks one":  {"String(Date.now())", "thing.toFixed()", "toFixed"},
+		"behind a helper's default":   {"{}", "const get = (o, k, or) => o[k] === undefined ? or : o[k]; get(thing, 'a').b", "a"},
+		"searched in vain":            {"[1]", "thing.find((n) => n > 1).toFixed()", ""},
+		"given to an assertion":       {"{ n: 1 }", "require('node:assert').deepStrictEqual(thing, {})", ""},
 		"lacking a method":            {"new (class Cart {})()", "try { thing.empty() } catch (error) { throw error }", "empty"},
 	} {
 		t.Run(name, func(t *testing.T) {

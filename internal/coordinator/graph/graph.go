@@ -52,6 +52,8 @@ type ObjectID uint32
 type Object struct {
 	// Made is the node at which the user's code first had it, and Changed is its latest change.
 	Made, Changed ID
+	// Parent is its prototype, as a lookup last found that.
+	Parent ObjectID
 	// Space is that of host.Cell, and is empty for a JavaScript object.
 	Space string
 	// Thing is the object itself, as the run left it.

@@ -23,9 +23,12 @@ type Node struct {
 	// variable's previous Write.
 	Owner ObjectID
 	Key   Key
+	// Prior is set in a Store or Delete that changed how much its owner holds: it is the one before that did.
+	Prior ID
 	Kind  Kind
 	// Computed says that the node also stands for the operator that gave its value. Of a Call it says
-	// that the function is a callback, and of an Unset that it is a missing argument.
+	// that the function is a callback, of an Unset that it is a missing argument or receiver, of a Make
+	// that it is an error of the runtime's, and of a Result that it is a call that may have changed its receiver.
 	Computed bool
 }
 

@@ -80,7 +80,7 @@ var installedName = regexp.MustCompile(`(^|/)(node_modules|bower_components|vend
 func (s *Source) Installed() bool { return s.isInstalled(s.Name) }
 
 // Installed reports that of the file that the site's code was written in. Minified code that has
-// no source map counts too, since it cannot be read.
+// no source map counts too, since it cannot be read, and so do the helpers that a compiler has added.
 func (s *Site) Installed() bool {
 	if s.Source == nil {
 		return false
@@ -89,7 +89,7 @@ func (s *Site) Installed() bool {
 		return s.Source.isInstalled(original.File)
 	}
 	const longLine = 2000
-	return s.Source.Installed() || s.Source.sourceMap == nil && len(s.Source.Text) > longLine*len(s.Source.Lines())
+	return s.Source.Installed() || s.Source.sourceMap != nil || len(s.Source.Text) > longLine*len(s.Source.Lines())
 }
 
 func (s *Source) isInstalled(name string) bool {

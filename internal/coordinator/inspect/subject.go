@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/dop251/goja"
@@ -114,5 +115,8 @@ func Limited(realm *js.Realm, run func() error) error {
 type ThrowError struct{ Message string }
 
 func (e *ThrowError) Error() string {
-	return "the expression threw " + e.Message + "; local variables are in reach only with --at FILE:LINE"
+	if strings.HasPrefix(e.Message, "ReferenceError") {
+		return "the expression threw " + e.Message + "; a local variable is in reach only with --at FILE:LINE in its scope"
+	}
+	return "the expression threw " + e.Message
 }

@@ -19,7 +19,8 @@ func init() {
 	explains(prototype, "splice", builtinCall.splice)
 	explains(prototype, "sort reverse fill copyWithin", builtinCall.rearrange)
 	explains(prototype, "slice", builtinCall.slice)
-	explains(prototype, "concat filter flat flatMap toSorted toReversed toSpliced with", builtinCall.collect)
+	explains(prototype, "concat filter flatMap toSorted toReversed toSpliced with", builtinCall.collect)
+	explains(prototype, "flat", builtinCall.flat)
 	explains(prototype, "map", func(c builtinCall) tag { return c.mapped(c.this) })
 	explains(prototype, "at find findLast reduce reduceRight", builtinCall.pick)
 	explains(prototype, "indexOf lastIndexOf includes", builtinCall.search)
@@ -66,7 +67,7 @@ func (c builtinCall) push() (id tag) {
 		}
 	}
 	if holder := c.op.known(c.this.value); holder != nil {
-		holder.shape = cmp.Or(id, holder.shape)
+		c.op.reshape(holder, id)
 	}
 	return id
 }
@@ -83,7 +84,8 @@ func (c builtinCall) replace(start, removed int, added []operand) (id tag) {
 	}
 	if holder != nil && removed > 0 {
 		id = c.op.storeNode(graph.Delete, property{c.this, graph.IndexKey(start), c.op.inputs(c.f)}, operand{value: goja.Undefined()})
-		holder.shape, holder.removal = cmp.Or(id, holder.shape), cmp.Or(id, holder.removal)
+		holder.removal = cmp.Or(id, holder.removal)
+		c.op.reshape(holder, id)
 		c.op.changed(holder, id)
 	}
 	for i, item := range added {
@@ -213,4 +215,21 @@ func (c builtinCall) join() tag {
 		parts = c.op.graph.Merge(parts, holder.whole)
 	}
 	return c.node(cmp.Or(parts, c.this.tag), c.op.inputs(c.f))
+}
+
+func (c builtinCall) flat() tag {
+	const deepest = 8
+	var addInner func(*goja.Object, int)
+	addInner = func(list *goja.Object, depth int) {
+		for _, element := range machine.Elements(list) {
+			if inner := c.op.known(element); inner != nil && inner.is(types.array) && depth < deepest {
+				c.op.poolOf(c.f).addContents(inner)
+				addInner(inner.self, depth+1)
+			}
+		}
+	}
+	if self, is := c.this.value.(*goja.Object); is {
+		addInner(self, 0)
+	}
+	return c.collect()
 }

@@ -73,15 +73,16 @@ func init() {
 	explains("Function.prototype", "bind", builtinCall.bind)
 	explains("", "eval Function", builtinCall.evaluate)
 	explains("Object", "assign", builtinCall.assign)
-	explains("Object", "values entries fromEntries getOwnPropertyDescriptor groupBy", builtinCall.collect)
-	explains("Object", "defineProperty", builtinCall.define)
-	explains("Reflect", "defineProperty", builtinCall.define)
+	explains("Object", "values getOwnPropertyDescriptor groupBy", builtinCall.collect)
+	explains("RegExp.prototype", "exec test", builtinCall.match)
+	explains("String.prototype", "match search", builtinCall.match)
 	explains("Object", "hasOwn", func(c builtinCall) tag { return c.op.has(c.property(c.arg(0), 1), c.result) })
 	explains("Reflect", "has", func(c builtinCall) tag { return c.op.has(c.property(c.arg(0), 1), c.result) })
 	explains("Object.prototype", "hasOwnProperty", func(c builtinCall) tag { return c.op.has(c.property(c.this, 0), c.result) })
 	explains("Reflect", "get", func(c builtinCall) tag { return c.op.read(c.f, c.property(c.arg(0), 1), c.result) })
 	explains("Reflect", "set", func(c builtinCall) tag { return c.op.store(c.property(c.arg(0), 1), c.arg(2)) })
 	explains("Reflect", "deleteProperty", func(c builtinCall) tag { return c.op.deleted(c.property(c.arg(0), 1)) })
+	explains("Object", "freeze seal preventExtensions", builtinCall.lock)
 	explains("", "Proxy", builtinCall.proxy)
 	explains("Date.prototype", `setTime setFullYear setMonth setDate setHours setMinutes setSeconds setMilliseconds
 		setUTCFullYear setUTCMonth setUTCDate setUTCHours setUTCMinutes setUTCSeconds setUTCMilliseconds`, builtinCall.mutate)
@@ -149,6 +150,10 @@ func (t *tracer) state(given operand) tag {
 // derive is the summary of a function that has none of its own.
 func (c builtinCall) derive() tag {
 	o, f := c.op, c.f
+	if o.site == 0 && c.callee.summary() == nil && isObject(c.this.value) && peekText(c.callee.self, "name") == "update" {
+		holder := o.holder(c.this) // A hash or a cipher of the runtime's keeps what it is fed.
+		holder.shape = o.graph.Merge(holder.shape, o.inputs(f))
+	}
 	// One that gives back what it was given, as appendChild does, has made nothing.
 	if self, is := c.result.(*goja.Object); is {
 		if self == c.this.value {
@@ -203,7 +208,7 @@ func (c builtinCall) readsBytes() (reads bool) {
 
 // collect is the summary of one that makes an object out of the values that it was given.
 func (c builtinCall) collect() tag {
-	id := c.node(c.op.state(c.this), c.op.inputs(c.f))
+	id := c.node(c.op.state(c.this), c.op.graph.Merge(c.op.inputs(c.f), c.op.byProducts(c.f)))
 	if self, is := c.result.(*goja.Object); is {
 		c.op.inherit(c.f, c.op.shadow(self), id)
 	}
@@ -241,14 +246,16 @@ func (c builtinCall) assign() tag {
 	return c.arg(0).tag
 }
 
-func (c builtinCall) define() tag {
-	if descriptor := c.op.known(c.arg(2).value); descriptor != nil {
-		if value := machine.Peek(descriptor.self, "value"); value != nil {
-			id, _ := descriptor.own(c.op.valueKey, value)
-			c.op.store(c.property(c.arg(0), 1), operand{value, id})
-		}
+func (c builtinCall) lock() tag {
+	if holder := c.op.holder(c.arg(0)); holder != nil && c.op.site != 0 {
+		holder.more().locked = c.node(0, c.arg(0).tag)
 	}
 	return c.arg(0).tag
+}
+
+func (c builtinCall) match() tag {
+	c.op.matched = c.derive()
+	return c.op.matched
 }
 
 // proxy lets a proxy see its target's slots, as it does the properties when it has no trap.

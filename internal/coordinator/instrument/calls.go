@@ -71,16 +71,28 @@ func (o *op) call(vm *machine.VM) {
 	count, f := o.count(vm, 2), o.frame()
 	f.begin(o, vm.SP, count+2)
 	callee := o.at(count)
+	f.receiver = o.at(count + 1).value
 	function, _ := callee.value.(*goja.Object)
 	if function != nil && isPlainFunction(function) {
 		o.pass(vm, f, count)
+		base := vm.SP - count - 2
 		o.Inner.Exec(vm)
-		o.direct = vm.Prg
+		switch o.direct = vm.Prg; vm.Prg.Code[0].(type) {
+		case *entrance, *unwoven:
+		default: // It is a built-in that the engine has written in JavaScript. Its result will lie at base.
+			for _, id := range o.tags[base+2 : base+2+count] {
+				o.tags[base] = o.graph.Merge(o.tags[base], id)
+			}
+		}
 		return
 	}
+	offered := len(o.host.offers)
 	o.invoke(vm, f, callee, o.at(count+1), count)
 	if o.guard(vm, f) {
 		o.setTop(o.outcomeOf(f, vm.Stack[vm.SP-1], graph.Result))
+	}
+	if f.touched && len(f.returned) == 0 && offered < len(o.host.offers) { // What went to the DOM is not for sending.
+		o.host.offers = o.host.offers[:offered]
 	}
 }
 
@@ -149,6 +161,7 @@ func (t *tracer) argumentsIn(list operand, into []operand) []operand {
 		into = append(into, operand{property.Value, holder.elements[i].tag})
 	}
 	for i, value := range values {
+		value = bare(value)
 		id, known := holder.own(graph.IndexKey(i), value)
 		if !known {
 			id = holder.whole
@@ -175,6 +188,11 @@ func (o *op) construct(vm *machine.VM) {
 
 func (o *op) constructed(f *frame, result goja.Value) tag {
 	making := f.call.making
+	if o.site == 0 {
+		if id := o.runtimeError(result); id != 0 {
+			return id
+		}
+	}
 	if id, returned := f.lastReturned(result); returned || making == 0 {
 		return cmp.Or(id, o.outcomeOf(f, result, graph.Make))
 	}
@@ -227,8 +245,11 @@ func (o *op) outcomeOf(f *frame, result goja.Value, kind graph.Kind) tag {
 
 // started tags the promise of an async function, or the object of a generator function.
 func (o *op) started(f *frame, result goja.Value) tag {
-	if self, is := result.(*goja.Object); is && machine.ObjectType(self) == types.promise && len(f.returned) > 0 {
-		o.resolve(o.shadow(self), f.returned[len(f.returned)-1].operand)
+	if self, is := result.(*goja.Object); is && machine.ObjectType(self) == types.promise {
+		// Promise hooks may have run too.
+		if at := slices.IndexFunc(f.returned, func(r outcome) bool { return r.callee == f.call.callee.self }); at >= 0 {
+			o.resolve(o.shadow(self), f.returned[at].operand)
+		}
 	}
 	if o.site == 0 {
 		return 0

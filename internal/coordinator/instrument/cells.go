@@ -39,6 +39,13 @@ func (h *Host) working() *frame {
 	return h.active.working()
 }
 
+// A reading is a cell as it was read, with the node that had written it.
+type reading struct {
+	cell  host.Cell
+	value string
+	tag   tag
+}
+
 // Read implements host.Probe.
 func (h *Host) Read(cell host.Cell, value string) {
 	written, f := h.cells[cell], h.working()
@@ -55,11 +62,21 @@ func (h *Host) Read(cell host.Cell, value string) {
 	}
 	if f != nil {
 		f.used, f.touched, f.cells = true, true, h.recorder.Graph.Merge(f.cells, written)
+		f.latest = reading{cell, value, written}
+		if user := h.active.userFrame(); cell.Space == "storage" && user != nil && user != f { // The getter is a script of the runtime's.
+			user.used, user.touched, user.cells = true, true, h.recorder.Graph.Merge(user.cells, written)
+		}
 		return
 	}
+	key := h.argument(fmt.Sprint(cell.Object))
 	id, node := h.addCell(graph.CellRead, cell, value)
-	node.A, h.read = written, h.recorder.Graph.Merge(h.read, id)
-	h.offer(value, id)
+	node.A, node.B, h.read = written, key, h.recorder.Graph.Merge(h.read, id)
+	if h.offer(value, id); value == "" {
+		h.missed = h.recorder.Graph.Merge(h.missed, id)
+	}
+	if field := h.recorder.Graph.At(written).B; field != 0 {
+		h.offer(cell.Field, field)
+	}
 }
 
 // takeListener returns the registration of the listener that the DOM is about to call, or 0.
@@ -71,18 +88,29 @@ func (h *Host) takeListener() tag {
 
 // Write implements host.Probe.
 func (h *Host) Write(cell host.Cell, value string) {
-	var source, base tag
+	var source, base, field tag
 	if f := h.working(); f != nil {
 		f.used, f.touched = true, true
 		source, base = h.active.written(f, value)
+		if f.latest.cell == cell { // It adds to what was there.
+			source = h.recorder.Graph.Merge(source, f.latest.tag)
+		} else if f.latest.value == value && value != "" { // It clones.
+			source = f.latest.tag
+		}
 	} else if h.runsCode() {
 		source = h.sourceOf(value, false)
 	} else if source = h.sourceOf(value, false); source == 0 || h.read != 0 {
 		// What a command has computed, as INCR does, comes of what it read.
 		source = h.recorder.Graph.Merge(h.read, source)
 	}
+	if !h.runsCode() && cell.Field != value {
+		field = h.argument(cell.Field)
+	}
 	id, node := h.addCell(graph.CellWrite, cell, value)
-	node.A, node.Base, h.cells[cell] = source, base, id
+	node.A, node.B, node.Base, h.cells[cell] = source, field, base, id
+	if !h.runsCode() && h.read != 0 { // The reply may be what was computed.
+		h.offer(value, id)
+	}
 }
 
 // written finds what, of all that the frame's instruction was given, it has put into a cell.
@@ -92,6 +120,10 @@ func (t *tracer) written(f *frame, value string) (source, base tag) {
 	t.eachOperand(f, func(given operand) {
 		if first {
 			base, first = given.tag, false
+			return
+		}
+		if text, is := given.value.(goja.String); is && value == "" && text.Length() > 0 {
+			base = t.graph.Merge(base, given.tag) // Markup has given the shape, and what it says is in other cells.
 			return
 		}
 		if text, is := given.value.(goja.String); is && given.tag != 0 && source == 0 && value != "" {

@@ -108,7 +108,8 @@ func (c builtinCall) putEntry(collection, key operand, made entry) {
 	} else {
 		made.order = len(rare.entries)
 	}
-	rare.entries[id], holder.shape = made, cmp.Or(made.value.tag, holder.shape)
+	rare.entries[id] = made
+	c.op.reshape(holder, made.value.tag)
 	c.op.changed(holder, made.value.tag)
 }
 

@@ -32,7 +32,7 @@ func describe(self *goja.Object, contents bool) string {
 		return strings.TrimSuffix(peekText(self, "name")+": "+peekText(self, "message"), ": ")
 	case typ == types.array && contents:
 		for _, element := range machine.Elements(self) {
-			add("", element)
+			add("", bare(element))
 		}
 		return "[" + strings.Join(items, ", ") + "]"
 	case typ == types.array:

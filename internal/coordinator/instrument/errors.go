@@ -18,11 +18,12 @@ func (o *op) throw(vm *machine.VM) {
 	o.frame().begin(o, vm.SP, 1)
 	// The runtime's library passes errors on through many throws, which tell nothing.
 	if known := o.known(thrown.value); o.site != 0 || known == nil || known.thrown == 0 {
-		id, node := o.addHere(graph.Throw, o.encode(thrown.value, thrown.tag))
-		node.A = thrown.tag
-		if f := o.userFrame(); o.site == 0 && f != nil {
-			node.B = f.arguments(o.graph)
+		source := thrown.tag
+		if o.site == 0 && o.graph.At(source).Site == 0 {
+			source = cmp.Or(o.runtimeError(thrown.value), source)
 		}
+		id, node := o.addHere(graph.Throw, o.encode(thrown.value, thrown.tag))
+		node.A = source
 		o.noteThrown(operand{thrown.value, id})
 	}
 	o.Inner.Exec(vm)
@@ -82,6 +83,12 @@ func (o *op) unwinding(f *frame, panicked any) {
 // fault adds the node for an error that an instruction has raised. value is nil if it is not known.
 // A is the operand that is most likely at fault.
 func (o *op) fault(f *frame, value goja.Value) tag {
+	if self, is := value.(*goja.Object); is && isOverflow(self) {
+		if id := o.hostError(value); id != 0 {
+			o.graph.At(id).Kind = graph.Fault
+			return id
+		}
+	}
 	operands := slices.Clone(o.tags[f.top-f.operands : f.top])
 	switch call := &f.call; {
 	case o.name == "call" && call.callee == nil:
@@ -89,9 +96,16 @@ func (o *op) fault(f *frame, value goja.Value) tag {
 	case o.name == "call":
 		operands = operands[:0]
 		for _, argument := range call.args {
-			operands = append(operands, argument.tag)
+			operands = append(operands, argument.tag, o.heldBy(o.known(argument.value)))
 		}
 		operands = append(operands, call.this.tag)
+	}
+	changed := f.call.this.tag
+	if o.name != "call" && len(operands) > 1 {
+		changed = operands[0]
+	}
+	if holder, is := o.graph.Objects[o.graph.At(changed).Value.Object()].Thing.(*object); is && holder.rare != nil {
+		operands = append([]tag{holder.rare.locked}, operands...)
 	}
 	var a, b tag
 	for _, id := range operands {

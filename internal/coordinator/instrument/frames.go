@@ -33,6 +33,8 @@ type frame struct {
 	jump int
 	// passed is the range of the Argument nodes of the latest call.
 	passed [2]tag
+	// receiver is that of the latest call.
+	receiver goja.Value
 	work
 }
 
@@ -45,12 +47,14 @@ type work struct {
 	// cells stands for the cells that it read. touched says that it read or wrote one.
 	cells   tag
 	touched bool
-	pool    *pool
+	// latest is the last of those cells.
+	latest reading
+	pool   *pool
 }
 
 type outcome struct {
 	operand
-	receiver goja.Value
+	callee, receiver goja.Value
 }
 
 func (f *frame) begin(o *op, top, operands int) {
@@ -141,6 +145,7 @@ func (e *entrance) fromGo(f *frame, base int) {
 		return
 	}
 	listener := e.host.takeListener()
+	e.fromThenable(values)
 	if callee := e.known(values[0]); callee != nil {
 		if tags[0] = callee.registered; tags[0] == 0 {
 			tags[0] = e.made(callee)
@@ -198,6 +203,8 @@ func (o *op) leave(vm *machine.VM) {
 	f, result := o.frame(), o.at(0)
 	if o.site != 0 {
 		result.tag, _ = o.consume(graph.Return, result)
+	} else if caller := o.nearest(len(vm.CallStack)-1, nil); caller != nil && caller.op.site != 0 && caller.op.name == "call" {
+		result.tag = caller.op.summarise(caller, vm.Stack[vm.SB], result)
 	}
 	f.give(vm, result)
 	if f.settles != nil {
@@ -214,7 +221,7 @@ func (f *frame) give(vm *machine.VM, result operand) {
 		if len(caller.returned) == mostKept {
 			caller.returned = caller.returned[:0]
 		}
-		caller.used, caller.returned = true, append(caller.returned, outcome{result, vm.Stack[vm.SB]})
+		caller.used, caller.returned = true, append(caller.returned, outcome{result, vm.Stack[vm.SB-1], vm.Stack[vm.SB]})
 	}
 }
 

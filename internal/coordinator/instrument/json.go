@@ -106,7 +106,14 @@ func (t *tracer) watchParse() {
 		if text.tag == 0 {
 			text.tag = t.arrived(text.value, true)
 		}
+		var before int
+		if f != nil {
+			before = len(f.returned)
+		}
 		result := operand{value: original(call)}
+		if f != nil && isObject(text.value) && len(f.returned) > before && isString(f.returned[before].value) {
+			text = f.returned[before].operand // It is a Buffer, and this came of its toString.
+		}
 		if result.tag = t.parsed(text, result.value); f != nil {
 			f.used, f.returned = true, append(f.returned, outcome{operand: result})
 		}

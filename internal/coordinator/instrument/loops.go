@@ -102,17 +102,8 @@ func (o *op) takeValue(vm *machine.VM) {
 // takeKey tags the key of a for-in by where that key came from when the property was added.
 func (o *op) takeKey(vm *machine.VM) {
 	o.Inner.Exec(vm)
-	l, key := o.frame().loop(o.m), vm.Stack[vm.SP-1]
-	holder, source := o.holderHere(l.operand), l.tag
-	if holder != nil {
-		source = cmp.Or(holder.whole, o.made(holder))
-		if found := holder.slot(o.keyOf(key)); found != nil {
-			if write := o.graph.At(found.tag); write.Kind == graph.Store && !write.Computed {
-				source = cmp.Or(write.B, source)
-			}
-		}
-	}
-	o.setTop(o.readNode(property{base: l.operand}, holder, operand{key, source}, true))
+	l := o.frame().loop(o.m)
+	o.setTop(o.readKey(l.operand, vm.Stack[vm.SP-1], l.tag))
 }
 
 // takeNext stands in for one element of an array pattern.

@@ -1,6 +1,7 @@
 package instrument
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/dop251/goja"
@@ -47,6 +48,12 @@ type rarities struct {
 	// source is what an iterator goes through, and pool holds the tags there.
 	source *object
 	pool   *pool
+	// models are the objects whose properties were copied to this one.
+	models []model
+	// locked is what froze or sealed it, and driven is the app's latest call of a method of the runtime's on it.
+	locked, driven tag
+	// received says that a buffer of the runtime's has been taken to hold a message.
+	received bool
 	promise
 }
 
@@ -100,6 +107,14 @@ func (t *tracer) made(o *object) tag { return t.graph.Objects[o.id].Made }
 
 // changed notes that a node has changed an object.
 func (t *tracer) changed(o *object, id tag) { t.graph.Objects[o.id].Changed = max(id, t.graph.Last()) }
+
+// reshape notes that a node has added something to an object, or removed something.
+func (t *tracer) reshape(o *object, id tag) {
+	if node := t.graph.At(id); id > o.shape && node.Owner == o.id && (node.Kind == graph.Store || node.Kind == graph.Delete) {
+		node.Prior = o.shape
+	}
+	o.shape = cmp.Or(id, o.shape)
+}
 
 func (o *object) is(typ machine.Type) bool { return machine.ObjectType(o.self) == typ }
 
@@ -186,14 +201,23 @@ func (t *tracer) parentOf(o *object) *object {
 	}
 	if o.parent == nil || o.parent.self != prototype {
 		o.parent = t.shadow(prototype)
+		t.graph.Objects[o.id].Parent = o.parent.id
 	}
 	return o.parent
+}
+
+// bare returns the value of an array's element. That of a frozen array is wrapped with its attributes.
+func bare(element goja.Value) goja.Value {
+	if property := machine.PropertyOf(element); property != nil {
+		return property.Value
+	}
+	return element
 }
 
 // eachProperty visits an object's own data properties and elements, and runs no code.
 func (t *tracer) eachProperty(self *goja.Object, visit func(graph.Key, goja.Value)) {
 	for index, element := range machine.Elements(self) {
-		if element != nil {
+		if element = bare(element); element != nil {
 			visit(graph.IndexKey(index), element)
 		}
 	}

@@ -156,7 +156,21 @@ func (o *op) loadThis(vm *machine.VM) {
 	} else if o.attempt(vm, 0) == nil {
 		return
 	}
+	if value := vm.Stack[vm.SP-1]; id == 0 && o.site != 0 && o.n == 0 && (o.isMissing(value) || value == o.globalObject.self) {
+		id = o.noReceiver(value)
+	}
 	o.setTop(id)
+}
+
+// noReceiver returns the tag of `this` in a function that was called on no object. It comes of how the caller got the function.
+func (o *op) noReceiver(value goja.Value) tag {
+	call := o.graph.At(o.frame().entered)
+	if call.Kind != graph.Call {
+		return 0
+	}
+	id, node := o.add(graph.Unset, value, 0)
+	node.B, node.Site, node.Hit, node.Key, node.Computed = call.A, call.Site, call.Hit, o.graph.KeyOf("this"), true
+	return id
 }
 
 func (o *op) addElement(vm *machine.VM) {

@@ -28,6 +28,10 @@ func (p *pieces) find(g *graph.Graph, whole tag, text string) tag {
 	start, length := graph.Abridge(text)
 	key := piece{start, length}
 	equal := p.found[key]
+	// Beside strings, a number is more likely to be framing, such as a length.
+	if isNumber := func(id tag) bool { return g.At(id).Value.Type() == graph.Number }; slices.ContainsFunc(equal, func(id tag) bool { return !isNumber(id) }) {
+		equal = slices.DeleteFunc(equal, isNumber)
+	}
 	if len(equal) == 0 {
 		return 0
 	}

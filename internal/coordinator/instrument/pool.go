@@ -135,7 +135,7 @@ func (t *tracer) explainArgument(caller *frame, values []goja.Value, at int) tag
 		id = t.made(known)
 	}
 	if id == 0 {
-		id = t.arrived(value, false)
+		id = cmp.Or(t.hostError(value), t.arrived(value, false))
 	}
 	return id
 }

@@ -50,8 +50,24 @@ func (t *tracer) resolve(p *object, with operand) {
 		return
 	}
 	rare.outcome = slotOf(with)
-	if other, is := with.value.(*goja.Object); is && machine.ObjectType(other) == types.promise && other != p.self {
+	if other, is := with.value.(*goja.Object); is && other != p.self && (machine.ObjectType(other) == types.promise || machine.Peek(other, "then") != nil) {
 		rare.follows = t.shadow(other)
+	}
+}
+
+// fromThenable notes a call, if it is the engine's of the `then` of a library's own promise. What
+// the two functions are called with is then that promise's outcome.
+func (t *tracer) fromThenable(values []goja.Value) {
+	thenable, is := values[1].(*goja.Object)
+	if !is || len(values) != 4 || !isFunction(values[2]) || !isFunction(values[3]) || machine.Peek(thenable, "then") != values[0] {
+		return
+	}
+	settles := &object{}
+	t.shadow(thenable).more().follows = settles
+	for _, function := range values[2:] {
+		if self := function.(*goja.Object); machine.CallOf(self) != nil {
+			t.shadow(self).more().settles = settles
+		}
 	}
 }
 
@@ -146,7 +162,10 @@ func (t *tracer) settlement(awaited operand, value goja.Value) tag {
 		}
 	}
 	if known := t.known(value); known != nil {
-		return cmp.Or(known.thrown, t.made(known), known.whole)
+		if id := cmp.Or(known.thrown, t.made(known)); id != 0 {
+			return id
+		}
+		return cmp.Or(t.hostError(value), known.whole)
 	}
 	if machine.Box(t.thrown.value) == machine.Box(value) {
 		return t.thrown.tag

@@ -82,8 +82,8 @@ func (o *op) holderHere(held operand) *object {
 func (o *op) read(f *frame, from property, value goja.Value) tag {
 	holder := o.holderHere(from.base)
 	source, known := f.lastReturned(value)
-	if !known && f.touched {
-		source, known = f.cells, true
+	if f.touched && o.graph.At(source).Site == 0 {
+		source, known = o.graph.Merge(f.cells, source), true
 	}
 	if !known {
 		source, known = o.lookup(holder, from.key, value)
@@ -114,13 +114,23 @@ func (o *op) guess(holder *object, from property, value goja.Value) tag {
 	if !isObject(from.base.value) {
 		return from.base.tag
 	}
+	if holder == o.regExp && isString(value) {
+		return o.matched
+	}
 	if holder != nil && o.isMissing(value) {
-		return cmp.Or(holder.removal, holder.whole, o.made(holder))
+		cause := cmp.Or(holder.removal, holder.whole, o.made(holder))
+		if o.site == 0 {
+			return cause
+		}
+		return o.graph.Merge(cause, o.lackedBy(holder, from.key))
 	}
 	if holder != nil && holder.shape != 0 && (from.key == o.lengthKey || from.key == o.sizeKey) {
 		return holder.shape
 	}
 	if holder != nil && holder.whole != 0 {
+		if o.site != 0 && o.host.fresh > 0 && holder.is(types.typedArray) && o.graph.At(holder.whole).Site == 0 && !holder.more().received {
+			holder.whole, holder.rare.received = o.graph.Merge(o.host.bytes(), holder.whole), true
+		}
 		return holder.whole
 	}
 	if id := o.arrived(value, false); id != 0 || holder == nil {
@@ -169,9 +179,13 @@ func (o *op) stored(to property, held operand) {
 	}
 	if o.changed(holder, held.tag); to.key == o.lengthKey && holder.is(types.array) {
 		holder.elements = holder.elements[:min(len(holder.elements), len(machine.Elements(holder.self)))]
-		holder.shape, holder.removal = held.tag, held.tag
-	} else if holder.put(to.key, held) && held.tag != 0 {
-		holder.shape = held.tag
+		holder.removal = held.tag
+		o.reshape(holder, held.tag)
+	} else if holder.put(to.key, held) {
+		o.reshape(holder, held.tag)
+		if _, isIndex := to.key.Index(); to.keyTag != 0 && !isIndex && o.site != 0 {
+			o.noteCopy(holder, held.tag)
+		}
 	}
 }
 
@@ -215,7 +229,7 @@ func (o *op) deleted(target property) tag {
 	gone.tag = o.storeNode(graph.Delete, target, gone)
 	o.stored(target, gone)
 	if holder := o.known(target.base.value); holder != nil {
-		holder.shape = cmp.Or(gone.tag, holder.shape)
+		o.reshape(holder, gone.tag)
 	}
 	return gone.tag
 }
@@ -247,6 +261,9 @@ func (o *op) copyProperties(f *frame, to, from operand) {
 	target, isObject := to.value.(*goja.Object)
 	if source == nil || !isObject {
 		return
+	}
+	if o.site != 0 {
+		o.shadow(target).copiedFrom(source, from.tag)
 	}
 	o.eachProperty(source.self, func(key graph.Key, value goja.Value) {
 		id, known := source.own(key, value)

@@ -41,10 +41,15 @@ func (h *Host) Reached(realm *js.Realm, hit int) graph.ID {
 }
 
 // Contents returns the tags of what an object holds now, and of what those hold, up to a limit.
-func (h *Host) Contents(realm *js.Realm, value goja.Value) (tags []graph.ID) {
+func (h *Host) Contents(realm *js.Realm, value goja.Value) []graph.ID {
+	t := h.tracers[realm]
+	return t.deepContents(t.known(value))
+}
+
+func (t *tracer) deepContents(of *object) (tags []tag) {
 	const most = 200
-	t, seen := h.tracers[realm], map[*object]bool{nil: true}
-	for pending := []*object{t.known(value)}; len(pending) > 0 && len(tags) < most; pending = pending[1:] {
+	seen := map[*object]bool{nil: true}
+	for pending := []*object{of}; len(pending) > 0 && len(tags) < most; pending = pending[1:] {
 		if holder := pending[0]; !seen[holder] {
 			seen[holder] = true
 			held := &pool{}

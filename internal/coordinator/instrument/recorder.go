@@ -8,8 +8,6 @@
 package instrument
 
 import (
-	"cmp"
-
 	"github.com/dop251/goja"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
@@ -69,6 +67,8 @@ type Host struct {
 	holders map[any]graph.ObjectID
 	// listener is the registration that the DOM has just read, and read is all that a command has.
 	listener, read tag
+	// missed stands for the commands that have found nothing, and are yet to be answered.
+	missed tag
 
 	offers []offer
 	// inbox ends with the fresh parcels, which are the running step's.
@@ -137,17 +137,28 @@ func (h *Host) Failure(thrown goja.Value, message string) graph.ID {
 			return id
 		}
 		if known := t.known(thrown); known != nil {
-			cause = cmp.Or(t.made(known), known.whole)
+			cause = t.made(known)
+		}
+		if cause == 0 {
+			cause = t.hostError(thrown)
+		}
+		if known := t.known(thrown); cause == 0 && known != nil {
+			cause = known.whole
 		}
 	}
-	var arguments tag
+	g := h.recorder.Graph
+	var arguments, last tag
 	if t != nil && t.userFrame() != nil {
-		arguments = t.userFrame().arguments(t.graph)
+		arguments = t.userFrame().arguments(g)
+	} else if thrown == nil {
+		last = h.exitCode()
 	}
-	id, node := h.add(graph.Fault, h.recorder.Graph.StringValue(message))
+	id, node := h.add(graph.Fault, g.StringValue(message))
 	if node.A = arguments; cause != 0 { // A promise was rejected with it.
-		made := t.graph.At(cause)
-		node.Kind, node.Value, node.A, node.Site, node.Hit, node.Control = graph.Throw, made.Value, cause, made.Site, made.Hit, made.Control
+		made := g.At(cause)
+		node.Kind, node.Value, node.A, node.Site, node.Hit, node.Control = graph.Throw, t.encode(thrown, 0), cause, made.Site, made.Hit, made.Control
+	} else if trace := g.At(last); last != 0 {
+		node.A, node.Site, node.Hit, node.Control = last, trace.Site, trace.Hit, trace.Control
 	}
 	return id
 }

@@ -41,7 +41,11 @@ type tracer struct {
 	// resumed is where the interpreter notes the async function that it is resuming.
 	resumed **machine.AsyncRunner
 
+	// matched is the latest match of a regular expression, which RegExp.$1 and its like tell of.
+	matched tag
+
 	globalObject    *object
+	regExp          *object
 	objectPrototype *goja.Object
 	lengthKey       graph.Key
 	sizeKey         graph.Key
@@ -55,6 +59,7 @@ func newTracer(h *Host, realm *js.Realm) *tracer {
 	}
 	t.lengthKey, t.sizeKey, t.valueKey = t.graph.KeyOf("length"), t.graph.KeyOf("size"), t.graph.KeyOf("value")
 	t.globalObject = t.shadow(realm.VM.GlobalObject())
+	t.regExp = t.shadow(realm.VM.Get("RegExp").(*goja.Object))
 	t.objectPrototype = realm.VM.NewObject().Prototype()
 	t.learnBuiltins()
 	return t

@@ -1,6 +1,7 @@
 package instrument
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dop251/goja"
@@ -83,7 +84,7 @@ func (o *op) load(vm *machine.VM, value goja.Value, id tag) {
 // loaded tags a variable's value. That nothing has assigned it is a cause too, and the likeliest
 // reason is the latest branch.
 func (o *op) loaded(vm *machine.VM, id tag) {
-	if id == 0 && o.site != 0 && o.name != "undefined" && o.isMissing(vm.Stack[vm.SP-1]) {
+	if id == 0 && o.site != 0 && o.isMissing(vm.Stack[vm.SP-1]) && o.graph.Site(o.site).Name != "undefined" {
 		var node *graph.Node
 		id, node = o.add(graph.Unset, nil, 0)
 		node.Control = max(node.Control, o.frame().decided)
@@ -235,13 +236,21 @@ func (o *op) enterCatchBlock(vm *machine.VM) {
 // enterFunction stands in for the instruction that lays out a frame. It has n parameters, of which
 // m move to the heap; m is negative if no arguments do.
 func (o *op) enterFunction(vm *machine.VM) {
-	given, top := vm.Args, vm.SP
+	given, top, failure := vm.Args, vm.SP, tag(0)
+	if given == 1 && o.n > 1 && isObject(o.at(0).value) && machine.ErrorOf(o.at(0).value.(*goja.Object)) != nil {
+		// A callback that is given an error is given no result.
+		if failure = o.at(0).tag; o.site != 0 && o.graph.At(failure).Site == 0 {
+			failure = cmp.Or(o.hostError(o.at(0).value), failure)
+			o.setTop(failure)
+		}
+	}
 	o.Inner.Exec(vm)
 	first, missing := vm.SB+1, tag(0)
 	if f := o.frame(); given < o.n && o.site != 0 {
 		var node *graph.Node
 		missing, node = o.add(graph.Unset, nil, 0)
 		node.Site, node.Hit, node.Computed = o.graph.At(f.entered).Site, o.graph.At(f.entered).Hit, true
+		node.B = failure
 	}
 	if o.m < 0 {
 		clear(o.tags[top:vm.SP])

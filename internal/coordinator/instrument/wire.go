@@ -112,6 +112,9 @@ func (h *Host) send(message recording.Message) {
 	}
 	var carried tag
 	h.offers = slices.DeleteFunc(h.offers, func(o offer) bool {
+		if len(o.text) < distinctive && o.step+mostParcels < r.step {
+			return true // It was not for sending, and would be found by chance.
+		}
 		within := bytes.Contains(message.Data, []byte(o.text))
 		if within {
 			carried, sent.offers = r.Graph.Merge(carried, o.tag), append(sent.offers, o)
@@ -121,6 +124,7 @@ func (h *Host) send(message recording.Message) {
 	if !h.runsCode() && carried == 0 && len(h.inbox) > 0 { // A proxy passes on what it was sent.
 		sent.offers = append(sent.offers, h.inbox[len(h.inbox)-1].offers...)
 	}
+	carried, h.missed = r.Graph.Merge(carried, h.missed), 0
 	id, node := h.add(graph.Send, r.Graph.StringValue(strings.ToValidUTF8(string(message.Data[:min(len(message.Data), 4*graph.Preview)]), "�")))
 	node.A, node.Key = carried, r.Graph.KeyOf(message.Channel)
 	if message.Type == recording.Effect {
@@ -209,7 +213,24 @@ func (h *Host) sourceOf(text string, decoded bool) tag {
 			return o.tag
 		}
 	}
-	return h.partsIn(fresh, text, 1)
+	const framing = 16 // A short string in a long text is there by chance.
+	return h.partsIn(fresh, text, min(len(text)/framing, distinctive))
+}
+
+// argument finds a word, such as a key, in the command that this step was sent.
+func (h *Host) argument(text string) tag {
+	fresh := h.inbox[len(h.inbox)-h.fresh:]
+	if id := equalIn(fresh, text); id != 0 || text == "" {
+		return id
+	}
+	for _, sent := range fresh {
+		for _, o := range sent.offers {
+			if strings.Contains(o.text, text) {
+				return h.recorder.wire.pieces.find(h.recorder.Graph, o.tag, text)
+			}
+		}
+	}
+	return 0
 }
 
 // equalIn finds a sent string that is the text. Equal strings in one message are taken in turn.

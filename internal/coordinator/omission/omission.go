@@ -6,6 +6,7 @@
 package omission
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
@@ -27,6 +28,11 @@ const (
 	// Plainly: it assigns the same variable, or the same property of what has the same name.
 	Plainly
 )
+
+// Contents ends the name of what a list, table or collection holds.
+const Contents = "[]"
+
+var mutators = strings.Fields("push unshift pop shift splice add set delete clear")
 
 // deepestCall bounds the calls that are looked into.
 const deepestCall = 3
@@ -56,7 +62,7 @@ type code struct {
 func New(tree *syntax.Tree, origin func(int) int) *Index { return &Index{tree: tree, origin: origin} }
 
 // Skipped says whether the code that a test has skipped could have written a variable, "x",
-// or a property: ".x", or "owner.x" where what holds it has a name.
+// or a property: ".x", or "owner.x" where what holds it has a name; or the contents of one, "x[]".
 func (x *Index) Skipped(start, length int, outcome bool, name string) Chance {
 	x.mutex.Lock()
 	defer x.mutex.Unlock()
@@ -123,9 +129,10 @@ func (x *Index) note(node ast.Node) bool {
 	case *ast.ForStatement:
 		x.skips(n.Test, n.Body, nil)
 	case *ast.BinaryExpression:
-		if n.Operator == token.LOGICAL_AND {
+		switch n.Operator {
+		case token.LOGICAL_AND:
 			x.skips(n.Left, n.Right, nil)
-		} else if n.Operator == token.LOGICAL_OR {
+		case token.LOGICAL_OR:
 			x.skips(n.Left, nil, n.Right)
 		}
 	case *ast.BlockStatement:
@@ -211,6 +218,9 @@ func (c *code) read() {
 				}
 			case *ast.CallExpression:
 				c.calls[nameOf(n.Callee)] = true
+				if method, is := n.Callee.(*ast.DotExpression); is && slices.Contains(mutators, nameOf(method)) {
+					c.writes[nameOf(method.Left)+Contents] = true
+				}
 			}
 			return !engine.IsFunction(node)
 		})
@@ -222,6 +232,8 @@ func (c *code) write(target ast.Node) {
 	switch n := target.(type) {
 	case *ast.Identifier:
 		c.writes[nameOf(n)] = true
+	case *ast.BracketExpression:
+		c.writes[nameOf(n.Left)+Contents] = true
 	case *ast.DotExpression:
 		c.writes["."+nameOf(n)], c.writes[nameOf(n.Left)+"."+nameOf(n)] = true, true
 	case *ast.PrivateDotExpression:

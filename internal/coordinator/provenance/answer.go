@@ -69,6 +69,8 @@ type Step struct {
 	During string `json:"during"`
 	// With shows the step's other inputs, each of which can be asked about in turn.
 	With []Node `json:"with,omitempty"`
+	// Within is the app's call that a library's step is part of.
+	Within *Node `json:"within,omitempty"`
 	// Decides says that the next step did not take this value, but ran because of it.
 	Decides bool `json:"decides,omitempty"`
 	// Aside says that the step is on a side line, which tells what chose the next step of the main one.
@@ -97,7 +99,7 @@ func (v view) describeStep(id graph.ID) Step {
 
 func (v view) describe(id graph.ID) Node {
 	node, site, step := v.At(id), v.SiteOf(id), v.StepOf(id)
-	place := site.Place()
+	place := v.place(id)
 	described := Node{
 		ID: int(id), Host: step.Host, Event: step.Name, Kind: node.Kind.String(), Name: v.name(id), Value: v.value(id),
 		File: place.File, Line: place.Line, Column: place.Column, Code: place.Code, Library: v.installed(id),
@@ -107,6 +109,17 @@ func (v view) describe(id graph.ID) Node {
 		described.Hit, described.Point = int(node.Hit), fmt.Sprintf("%s:%d:%d#%d", start.File, start.Line, start.Column, node.Hit)
 	}
 	return described
+}
+
+// place finds a node in its file. A minifier makes `x = test ? a : b` of an if and an else, and its
+// map puts that at the first assignment. So one that comes before its own test is placed at its value.
+func (v view) place(id graph.ID) graph.Place {
+	node, place := v.At(id), v.SiteOf(id).Place()
+	if test := v.At(node.A).Control; place.Mapped && node.Kind.Changes() && v.At(test).Kind == graph.Branch && v.sameStatement(id, node.A) &&
+		v.SiteOf(test).Offset > v.SiteOf(id).Offset && v.SiteOf(test).Place().Line < place.Line {
+		return v.SiteOf(node.A).Place()
+	}
+	return place
 }
 
 func (v view) value(id graph.ID) string {
@@ -131,6 +144,8 @@ func (v view) name(id graph.ID) string {
 		return v.functionName(id)
 	case node.Kind == graph.Return:
 		return v.functionName(v.Activation(id))
+	case node.Kind == graph.Unset && node.Key != 0:
+		return "this"
 	case node.Kind == graph.Unset && node.Computed:
 		return "an argument"
 	case written == "" && node.Key != 0:
@@ -186,8 +201,14 @@ func (v view) says(id graph.ID) string {
 	switch node.Kind {
 	case graph.Absent:
 		return v.saysAbsent(node, name)
-	case graph.Unset:
+	case graph.Result:
 		if node.Computed {
+			return "calls " + name
+		}
+	case graph.Unset:
+		if node.Key != 0 {
+			return "a function is called on no object, so this is " + value
+		} else if node.Computed {
 			return "an argument is left out, and so is undefined"
 		}
 		return name + " is undefined: nothing has assigned it"
@@ -198,12 +219,19 @@ func (v view) says(id graph.ID) string {
 	case graph.Call:
 		return "calls " + name
 	case graph.Throw, graph.Fault:
+		if node.Kind == graph.Fault && node.Value.Type() == graph.String { // Nothing was thrown.
+			text, _ := v.Text(node.Value)
+			return text
+		}
 		return "throws " + value
 	case graph.Catch:
 		return "catches " + value
 	case graph.Moment:
 		return "runs"
 	case graph.Make:
+		if node.Computed {
+			return "fails with " + value
+		}
 		return "makes " + value
 	case graph.Event:
 		return name

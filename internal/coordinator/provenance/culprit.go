@@ -14,6 +14,9 @@ func Culprit(g *graph.Graph, crash graph.ID) graph.ID {
 		return s.likeliestInput(crash)
 	}
 	id := s.guard(g.At(crash), true)
+	if made := g.At(s.firstCopy(crash)); made.Kind == graph.Make && made.Computed {
+		return s.refused(s.firstCopy(crash))
+	}
 	for _, part := range slices.Backward(s.conjuncts(id)) {
 		if tested := g.At(part); tested.Value.Type() == graph.Reference && tested.A != 0 {
 			return tested.A
@@ -46,8 +49,37 @@ func (v view) conjuncts(test graph.ID) (parts []graph.ID) {
 	if !v.At(test).Computed {
 		part = v.At(max(v.At(test).A, v.At(test).B)).Control
 	}
-	for ; v.At(part).Kind == graph.Branch && v.sameStatement(part, test); part = v.At(part).Control {
+	// A minifier makes one statement of many, so the part must lie in the test's own text.
+	start := v.SiteOf(test).Offset
+	for ; v.At(part).Kind == graph.Branch && v.sameStatement(part, test) && v.SiteOf(part).Offset >= start; part = v.At(part).Control {
 		parts = append(parts, part)
 	}
 	return parts
+}
+
+// Lack returns the lookup that a missing value comes of, where a helper has put its own undefined or
+// null in place of what that found; or the search of a list that found nothing; or 0.
+func Lack(g *graph.Graph, missing graph.ID) graph.ID {
+	for _, h := range newSlice(g, false).mainLine(missing) {
+		switch node := g.At(h.id); {
+		case node.Kind == graph.Absent, node.Kind == graph.Result && isOdd(node.Value) && node.Value.Type() != graph.Number:
+			return h.id
+		case !isOdd(node.Value) && node.Kind != graph.Branch:
+			return 0
+		}
+	}
+	return 0
+}
+
+// refused returns the receiver, or the likeliest of the arguments, that the runtime has raised an error about.
+func (s *slice) refused(id graph.ID) graph.ID {
+	made := s.At(id)
+	arguments := slices.DeleteFunc(s.shown(made.B), func(id graph.ID) bool { return s.At(id).Kind != graph.Argument })
+	if made.A != 0 && made.Base != 0 && s.whyRefused(id) == made.A {
+		return made.Base
+	}
+	if len(arguments) > 0 && s.At(arguments[0]).Value.Type() == graph.Reference {
+		return arguments[0]
+	}
+	return s.best(0, arguments)
 }

@@ -34,7 +34,7 @@ func (s *Session) hostOf(q Question) (string, error) {
 	return tabs[0], nil
 }
 
-// findElement picks out what an element shows. The latest part to be written is the root.
+// findElement picks out what an element shows. The root is among the latest parts to be written.
 func findElement(subject *Subject, traced host.Host, tracer *instrument.Host) error {
 	selector := subject.Question.Selector
 	tab, isTab := traced.(*browser.Tab)
@@ -56,7 +56,8 @@ func findElement(subject *Subject, traced host.Host, tracer *instrument.Host) er
 	if writes = slices.DeleteFunc(writes, func(id graph.ID) bool { return id == 0 }); len(writes) == 0 {
 		return fmt.Errorf("nothing has written to %s: it is as the page's HTML has it", matches[0])
 	}
-	subject.Root, subject.Also = writes[len(writes)-1], writes[:len(writes)-1]
+	subject.Root = newSlice(subject.Graph, true).mostTelling(writes)
+	subject.Also = slices.DeleteFunc(writes, func(id graph.ID) bool { return id == subject.Root })
 	start, length := graph.Abridge(strings.Join(strings.Fields(matches[0].Text()), " "))
 	if subject.Title = fmt.Sprintf("%s shows %s", matches[0], graph.Quote(start, length > graph.Preview)); length == 0 {
 		subject.Title = view{subject.Graph}.says(subject.Root)
@@ -65,6 +66,24 @@ func findElement(subject *Subject, traced host.Host, tracer *instrument.Host) er
 		subject.Title += fmt.Sprintf(" (the first of %d that match)", len(matches))
 	}
 	return nil
+}
+
+// mostTelling returns, of the writes in the last one's event, that whose value came from furthest away.
+func (s *slice) mostTelling(writes []graph.ID) (root graph.ID) {
+	const mostWeighed = 16
+	top, latest := -1, s.StepOf(writes[len(writes)-1])
+	for _, id := range writes[max(0, len(writes)-mostWeighed):] {
+		score := s.reach(id)
+		if e := s.excerptOf(id); e != nil {
+			score = s.reach(s.best(id, e.parts))
+		} else if source := s.At(s.At(id).A).Value; source.Type() == graph.String && !s.copies(id) {
+			score = 0 // It is the markup's own text.
+		}
+		if id >= latest.First && score >= top {
+			root, top = id, score
+		}
+	}
+	return root
 }
 
 // findLoss explains that no element has an id, class or tag, by what took it from the last that had.

@@ -36,8 +36,16 @@ func (s *slice) stale(id graph.ID) (name string, since graph.ID) {
 	node := s.At(id)
 	switch node.Kind {
 	case graph.Read, graph.Absent:
-		if _, isIndex := node.Key.Index(); !isIndex && node.Key != 0 && s.At(node.A).Kind != graph.Join && node.A != 0 {
-			return s.assigned(id), node.A
+		if s.counts(node) || node.Kind == graph.Absent && node.B != 0 {
+			holder := s.SiteOf(node.Base).Name
+			return holder[strings.LastIndex(holder, ".")+1:] + omission.Contents, s.Objects[node.Owner].Made
+		}
+		if _, isIndex := node.Key.Index(); !isIndex && node.Key != 0 && node.A != 0 {
+			if s.At(node.A).Kind != graph.Join {
+				return s.assigned(id), node.A
+			} else if node.Kind == graph.Absent {
+				return s.assigned(id), s.At(node.A).A
+			}
 		}
 	case graph.Unset:
 		if !node.Computed {
@@ -145,11 +153,12 @@ var strictComparison = regexp.MustCompile(`^(.+?)\s*[=!]==\s*(.+)$`)
 
 // mixesTypes reports whether a test is a strict comparison of a string with the number that it spells.
 func (s *slice) mixesTypes(test graph.ID) bool {
-	sides := strictComparison.FindStringSubmatch(s.SiteOf(test).Name)
-	if sides == nil {
+	var numbers, texts []string
+	if sides := strictComparison.FindStringSubmatch(s.SiteOf(test).Name); sides != nil {
+		numbers = sides[1:]
+	} else if s.At(test).Kind != graph.Return || !s.At(test).Computed { // A callback's verdict has its function's name.
 		return false
 	}
-	numbers, texts := sides[1:], []string(nil)
 	for _, input := range s.inputs(test) {
 		switch value := s.At(input).Value; value.Type() {
 		case graph.Number:

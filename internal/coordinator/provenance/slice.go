@@ -69,6 +69,9 @@ type slice struct {
 	omitted  map[graph.ID][]omitted
 	skips    map[skipKey]omission.Chance
 	searches int
+	// excerpts remembers the searches for the parts of texts, and excerptWork counts their steps.
+	excerpts    map[graph.ID]*excerpt
+	excerptWork int
 }
 
 type link struct {
@@ -108,12 +111,35 @@ func (s *slice) causes(id graph.ID, asked depth, visit func(link)) {
 	// With data alone, which object a library went through is its own affair.
 	inApp := !s.dataOnly || s.own(id)
 	switch {
+	case asked == whole && s.readsShape(node):
+		changes := []graph.ID{node.A}
+		if s.counts(node) {
+			changes = s.reshapings(node.A)
+		}
+		for _, change := range changes {
+			if s.dataOnly && s.At(change).Owner == node.Owner {
+				follow(change, viaData, carrier)
+			} else {
+				follow(change, viaData, whole)
+			}
+		}
+	case asked == whole && s.dataOnly && s.excerptOf(id) != nil:
+		s.followParts(id, s.excerptOf(id), visit)
 	case asked == whole:
 		follow(node.A, viaData, whole)
 		follow(node.B, viaData, whole)
 	case s.copies(id):
 		if follow(node.A, viaData, identity); inApp {
 			follow(node.B, viaData, whole)
+		}
+	}
+	// What an object lacks, its prototypes lack too.
+	if node.Kind == graph.Absent && asked == whole {
+		const longestChain = 16
+		for parent, n := s.Objects[node.Owner].Parent, 0; parent != 0 && n < longestChain; parent, n = s.Objects[parent].Parent, n+1 {
+			if made := s.Objects[parent].Made; made < id && s.At(made).Kind != graph.Read {
+				follow(made, viaAlias, whole)
+			}
 		}
 	}
 	switch {
@@ -138,6 +164,7 @@ func newSlice(g *graph.Graph, dataOnly bool) *slice {
 	return &slice{
 		view: view{g}, dataOnly: dataOnly, until: g.Last(), visits: visits{},
 		routes: map[[2]graph.ID][]graph.ID{}, omitted: map[graph.ID][]omitted{}, skips: map[skipKey]omission.Chance{},
+		excerpts: map[graph.ID]*excerpt{},
 	}
 }
 

@@ -63,8 +63,13 @@ func (t *teller) step(at int, h hop, folded int) Step {
 	const mostShown = 3
 	step := t.describeStep(h.id)
 	step.Decides, step.Folded = h.decides, folded
+	if call := t.ownCall(h.id); call != 0 && step.Library {
+		step.Within = new(t.describe(call))
+	}
 	if h.carried != 0 {
-		step.Says = "carries " + t.Show(h.carried) + ", in JSON"
+		if step.Says = "carries " + t.Show(h.carried) + ", in JSON"; t.At(h.carried).Kind != graph.Field {
+			step.Says = "carries " + t.Show(h.carried) + ", in a longer text"
+		}
 		return step
 	}
 	if node := t.At(h.id); !node.Computed && node.Kind != graph.Compute && node.Kind != graph.Result && node.Kind != graph.Branch {
@@ -81,11 +86,22 @@ func (t *teller) step(at int, h hop, folded int) Step {
 		described.Name = cmp.Or(t.parameterName(input), described.Name)
 		isTold := input == told || at > 0 && input == t.line[at-1].id && described.Value == step.Value || t.copies(input) && t.At(input).A == told && t.name(told) == described.Name
 		isShown := described.Name == step.Name || slices.ContainsFunc(step.With, func(n Node) bool { return n.Name == described.Name })
-		if !isTold && !isShown && described.Name != "" && described.Name != described.Value && t.At(input).Value.Type() != graph.Reference && len(step.With) < mostShown {
+		if !isTold && !isShown && described.Name != "" && strings.Trim(described.Name, `'"`) != strings.Trim(described.Value, `'"`) && t.At(input).Value.Type() != graph.Reference && len(step.With) < mostShown {
 			step.With = append(step.With, described)
 		}
 	}
 	return step
+}
+
+// ownCall returns the innermost of the app's own calls that a node is in, or 0.
+func (v view) ownCall(id graph.ID) graph.ID {
+	call := v.Activation(id)
+	for ; v.At(call).Kind == graph.Call; call = v.Activation(call) {
+		if node := v.At(call); v.own(call) && node.Site != graph.SiteID(node.Key) {
+			return call
+		}
+	}
+	return 0
 }
 
 // operands lists what an expression was computed from, with its inner operators seen through.
@@ -142,6 +158,10 @@ func (v view) parameterName(id graph.ID) string {
 func (t *teller) keepTelling() {
 	last := len(t.line) - 1
 	firstOwn := slices.IndexFunc(t.line, func(h hop) bool { return t.own(h.id) })
+	lastOwn := last
+	for lastOwn >= 0 && !t.own(t.line[lastOwn].id) {
+		lastOwn--
+	}
 	for at, h := range t.line {
 		node := t.At(h.id)
 		changes := h.carried == 0 && !t.copies(h.id) && node.Kind != graph.Field && node.Kind != graph.Receive
@@ -154,7 +174,7 @@ func (t *teller) keepTelling() {
 		case t.own(h.id):
 			t.kept[at] = changes || waits
 		case t.installed(h.id):
-			t.kept[at] = (changes || waits) && (firstOwn < 0 || at < firstOwn || !t.transports(at))
+			t.kept[at] = (changes || waits && (at < firstOwn || at > lastOwn)) && (firstOwn < 0 || at < firstOwn || !t.transports(at))
 		}
 	}
 	for start := 0; start <= last; {

@@ -82,6 +82,9 @@ func (p Printer) Story(answer *Answer) {
 			event = step.Event
 			fmt.Fprintf(p.Out, "\n%s  %s\n", p.paint(cyan, Safe(event, 60)), p.paint(faint, Safe(step.During, 80)+trigger(step.Trigger, step.Host)))
 		}
+		if step.Within != nil && i > 0 && answer.Story[i-1].Within != nil && answer.Story[i-1].Within.ID == step.Within.ID {
+			step.Within = nil
+		}
 		p.step(step, width)
 	}
 }
@@ -124,6 +127,9 @@ func (p Printer) step(step Step, width int) {
 	}
 	if len(others) > 0 {
 		says += p.paint(faint, "  (with "+strings.Join(others, ", ")+")")
+	}
+	if step.Within != nil {
+		says += p.paint(faint, "  (in the call at "+step.Within.Place()+")")
 	}
 	fmt.Fprintf(p.Out, "%s→ %s%s\n", indent, says, p.id(step.Node))
 }

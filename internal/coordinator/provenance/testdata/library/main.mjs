@@ -1,4 +1,6 @@
 // Each value goes through a part of Node's own library on its way to `results`.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { createHash } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -43,3 +45,15 @@ results.context = sandbox.doubled;
 const rise = 1; // import
 raise(rise);
 results.import = rate;
+
+const secret = 'word'; // hash
+results.hash = createHash('sha1').update(secret).digest('hex');
+
+const field = 'a b'; // form
+results.form = new URLSearchParams(`${new URLSearchParams({ other, field })}`).get('field');
+
+const encoded = 1; // bytes
+results.bytes = JSON.parse(Buffer.from(JSON.stringify({ other, encoded }))).encoded;
+
+const hooked = 1; // hooks
+results.hooks = await new AsyncLocalStorage().run({}, async () => (await other) && hooked);
