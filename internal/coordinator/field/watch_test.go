@@ -62,6 +62,14 @@ for (let id = 0; id < 50000; id++) {
 }
 const show = (row) => row.label.trim();
 rows.forEach((row) => show(row));`}, "main.js:3"},
+	{"in nameless functions", "main.js", map[string]string{"main.js": `const twice = (action) => {
+  return function (box) { return action(box); };
+};
+function opener() {
+  return function (box) { return box.lid.open(); };
+}
+const tools = { open: twice(opener()) };
+tools.open({});`}, "main.js:8"},
 	{"made far from the stack", "main.js", map[string]string{"config.js": "exports.all = [];\n[1].forEach(function () {\n  exports.all.push({ retries: -1 });\n});", "main.js": `const { all } = require('./config');
 function connect(options) {
   if (options.retries < 0) {

@@ -6,6 +6,7 @@ type Formatter = (error: Error, sites: Site[]) => unknown;
 
 interface Site {
   getFileName(): string | undefined;
+  getFunctionName(): string | null;
   getLineNumber(): number;
   getColumnNumber(): number;
 }
@@ -23,6 +24,14 @@ function columnAsWritten(file: WovenFile, line: number, column: number): number 
   return written;
 }
 
+/** Writes a site as V8 does for a function that has no name. */
+function withoutName(text: string, name: string): string {
+  const at = text.indexOf(name);
+  const [before, after] = [text.slice(0, at), text.slice(at + name.length)];
+  if (after.startsWith(' [as ')) return before + after.replace(/^ \[as (.*?)\]/, '$1');
+  return /(\.|new )$/.test(before) ? `${before}<anonymous>${after}` : before + after.slice(2, -1);
+}
+
 const corrected = new WeakSet<Site>();
 
 function correct(site: Site, file: WovenFile | undefined): Site {
@@ -32,8 +41,15 @@ function correct(site: Site, file: WovenFile | undefined): Site {
   const delegate: Record<string, () => unknown> = {};
   for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) delegate[name] = () => methods[name]?.();
   delegate.getColumnNumber = () => column;
+  let text = `${site}`.replace(/\d+(?=\)?$)/, `${column}`);
+  // V8 names a nameless function after the next assignment, which may be one of ours.
+  const name = site.getFunctionName();
+  if (name?.includes('$retake')) {
+    delegate.getFunctionName = () => null;
+    text = withoutName(text, name);
+  }
   // Libraries copy a call site by the methods of its prototype.
-  const copy: Site = Object.create({ ...delegate, toString: () => `${site}`.replace(/\d+(?=\)?$)/, `${column}`) });
+  const copy: Site = Object.create({ ...delegate, toString: () => text });
   corrected.add(copy);
   return copy;
 }
