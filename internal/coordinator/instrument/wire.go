@@ -121,7 +121,7 @@ func (h *Host) send(message recording.Message) {
 		}
 		return within
 	})
-	if !h.runsCode() && carried == 0 && len(h.inbox) > 0 { // A proxy passes on what it was sent.
+	if h.Kind == recording.HTTP && carried == 0 && len(h.inbox) > 0 { // A proxy passes on what it was sent.
 		sent.offers = append(sent.offers, h.inbox[len(h.inbox)-1].offers...)
 	}
 	carried, h.missed = r.Graph.Merge(carried, h.missed), 0

@@ -1,6 +1,7 @@
 package provenance
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -86,6 +87,22 @@ func (v view) addTriggers(story []Step) {
 		crosses := slices.ContainsFunc(events, func(e Event) bool { return hostOfEvent(e.Name) != story[i].Host })
 		if crosses && !slices.ContainsFunc(events, func(e Event) bool { return e.Name == story[i-1].Event }) {
 			story[i].Trigger = events
+		}
+	}
+}
+
+// addArrivals says, of the first step on a host, in which event the value had come there, if that was an earlier one.
+func (v view) addArrivals(story []Step, line []hop) {
+	for i := 1; i < len(story); i++ {
+		at := slices.IndexFunc(line, func(h hop) bool { return int(h.id) == story[i].ID })
+		if at < 0 || story[i].Host == story[i-1].Host {
+			continue
+		}
+		for at+1 < len(line) && v.StepOf(line[at+1].id).Host == story[i].Host {
+			at++
+		}
+		if arrival := v.StepOf(line[at].id); arrival.Name != story[i].Event {
+			story[i].During += fmt.Sprintf("; the value came in %s (%s)", arrival.Name, v.during(arrival))
 		}
 	}
 }

@@ -80,7 +80,7 @@ func (p Printer) Story(answer *Answer) {
 		}
 		if step.Event != event {
 			event = step.Event
-			fmt.Fprintf(p.Out, "\n%s  %s\n", p.paint(cyan, Safe(event, 60)), p.paint(faint, Safe(step.During, 80)+trigger(step.Trigger, step.Host)))
+			fmt.Fprintf(p.Out, "\n%s  %s\n", p.paint(cyan, Safe(event, 60)), p.paint(faint, Safe(step.During, 160)+trigger(step.Trigger, step.Host)))
 		}
 		if step.Within != nil && i > 0 && answer.Story[i-1].Within != nil && answer.Story[i-1].Within.ID == step.Within.ID {
 			step.Within = nil

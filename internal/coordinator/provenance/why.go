@@ -52,6 +52,7 @@ func (s *slice) finish(answer *Answer, o *Options, line []hop) {
 	} else {
 		answer.Story = s.tell(line, longestStory, wanted, unfolded)
 		s.addTriggers(answer.Story)
+		s.addArrivals(answer.Story, line)
 	}
 	must := []graph.ID{graph.ID(answer.Root)}
 	for _, step := range answer.Story {
