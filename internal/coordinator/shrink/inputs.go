@@ -1,9 +1,11 @@
 package shrink
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/order"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
@@ -115,6 +117,12 @@ func (s *inputs) addChannel(merged *order.Order, name string, parent *input) {
 			return
 		}
 		frame = nil
+	}
+	if scheme == "http" && len(frame) > 0 {
+		// A proxy has already made one message of each request: a line for its head, and then its body.
+		_, body, _ := bytes.Cut(frame[0].Event.Input.Data, []byte("\n"))
+		s.add(&input{events: append(frame, data...), parent: parent, text: strings.TrimSpace(frame[0].Event.Cause + " " + quote(body))})
+		return
 	}
 	parts := divide(data)
 	if len(frame) > 0 && len(parts) == 1 {

@@ -2,6 +2,7 @@ package shrink
 
 import (
 	"context"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -60,6 +61,26 @@ func TestRequestsGoWithTheirRedisCommands(t *testing.T) {
 	}
 	if want := []string{"POST /choose?of=tea", "POST /withdraw?of=tea", "POST /total?of="}; !slices.Equal(steps, want) {
 		t.Errorf("got %q", steps)
+	}
+}
+
+func TestARequestThroughTheProxyIsOneStep(t *testing.T) {
+	t.Parallel()
+	main := `require('node:http').createServer((request, response) => request.on('data', JSON.parse).on('end', () => response.end()))
+		.listen(process.env.PORT, '127.0.0.1', () => console.log('ready'));`
+	dir, server, proxy := livetest.Dir(t, map[string]string{"main.js": main}), livetest.FreeAddress(t), livetest.FreeAddress(t)
+	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(server)}, "record", "-o", "rec", "--web", proxy+"="+server, "--", "node", "main.js")
+	recorder.Until("it listened", func() bool { return recorder.Stdout() != "" })
+	for _, body := range []string{"1", "2", "{oops"} {
+		if response, err := http.Post("http://"+proxy+"/notes", "text/plain", strings.NewReader(body)); err == nil {
+			must(t, response.Body.Close())
+		}
+	}
+	recorder.Wait()
+	rec, err := recording.Read(filepath.Join(dir, "rec"))
+	must(t, err)
+	if result, _ := shrunk(t.Context(), t, rec, Options{}); len(result.Steps) != 1 || result.Steps[0].Text != "POST /notes {oops" {
+		t.Errorf("got %+v", result.Steps)
 	}
 }
 
