@@ -132,7 +132,8 @@ func (c *comparison) reportDifferences() {
 	}
 	listed, first, all := map[line]int{}, -1, &c.report.Differences
 	c.preferValues()
-	decisive := c.decisive()
+	// If the runs part at an edit, all of that counts as the first difference, however many lines it has.
+	decisive, startsAtEdit := c.decisive(), false
 	for _, f := range c.found {
 		var causes taint
 		var at line
@@ -150,7 +151,7 @@ func (c *comparison) reportDifferences() {
 		own := byOther
 		if at.incidental {
 			own = byChance
-		} else if first < 0 || causes&byFirst != 0 {
+		} else if first < 0 || causes&byFirst != 0 || startsAtEdit && c.isEdited(f) {
 			own = byFirst
 		}
 		for i, id := range f.ids {
@@ -165,7 +166,7 @@ func (c *comparison) reportDifferences() {
 		listed[at] = len(*all)
 		*all = append(*all, Difference{f.kind, c.step(0, f), c.step(1, f), own == byFirst && first >= 0, at.incidental, 1})
 		if first < 0 && !at.incidental {
-			first = len(*all) - 1
+			first, startsAtEdit = len(*all)-1, c.isEdited(f)
 		}
 	}
 	if len(*all) > 0 {
@@ -183,15 +184,18 @@ func (c *comparison) step(side int, f finding) *provenance.Step {
 
 // isEdited reports whether a finding is on a line that differs between the runs.
 func (c *comparison) isEdited(f finding) bool {
-	if len(c.report.Edits) == 0 || f.ids[1] == 0 {
+	if len(c.report.Edits) == 0 {
 		return false
 	}
-	site := c.sides[1].g.SiteOf(f.ids[1])
-	if c.sides[1].lines[site.Source] == nil {
+	side := min(int(f.ids[1]), 1)
+	site := c.sides[side].g.SiteOf(f.ids[side])
+	if site.Source == nil || site.Source.EvalLine > 0 {
 		return false
 	}
 	line, _ := site.Source.Lines().Place(int(site.Offset))
-	return slices.ContainsFunc(c.report.Edits, func(e Edit) bool { return e.File == site.Source.Name && e.LineB == line+site.Source.LineOffset })
+	return slices.ContainsFunc(c.report.Edits, func(e Edit) bool {
+		return e.File == site.Source.Name && [2]int{e.LineA, e.LineB}[side] == line+site.Source.LineOffset
+	})
 }
 
 // preferValues drops the steps that only one run took on a line, if the line then gives another value:

@@ -104,6 +104,14 @@ func TestLiveRuns(t *testing.T) {
 			t.Errorf("the clock is not set aside:\n%s", text)
 		}
 	})
+	t.Run("an edit of several lines that makes another sort of object", func(t *testing.T) {
+		t.Parallel()
+		const before = "const shelf = {}\nshelf.ids = {}\nconst unit = 1\nconsole.log(shelf.ids.length, unit)"
+		report, text := compare(t, record(t, before, "2"), record(t, strings.NewReplacer("ids = {}", "ids = []", "= 1", "= 2").Replace(before), "2"))
+		if report.First == nil || report.First.Either().Line != 2 || strings.Contains(text, "Other differences") {
+			t.Errorf("all should follow from line 2:\n%s", text)
+		}
+	})
 	t.Run("two recordings with other input", func(t *testing.T) {
 		t.Parallel()
 		report, text := compare(t, failing, record(t, till, "3"))

@@ -3,6 +3,7 @@ package diff
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -152,6 +153,10 @@ func (c *comparison) compareNodes(ids [2]graph.ID) provenance.EdgeKind {
 		if a.Value != b.Value {
 			return provenance.Data
 		}
+	case ga.At(a.A).Kind == graph.Make && gb.At(b.A).Kind == graph.Make:
+		if sortOf(ga, a.Value) != sortOf(gb, b.Value) {
+			return provenance.Data
+		}
 	// What code puts into an object shows as it is stored. What a built-in filled one with shows only here.
 	case ga.At(a.A).Kind == graph.Result && gb.At(b.A).Kind == graph.Result:
 		unchanged := ga.Objects[a.Value.Object()].Changed <= ids[0] && gb.Objects[b.Value.Object()].Changed <= ids[1]
@@ -160,4 +165,10 @@ func (c *comparison) compareNodes(ids [2]graph.ID) provenance.EdgeKind {
 		}
 	}
 	return ""
+}
+
+// sortOf tells an array from a plain object, and one class from another.
+func sortOf(g *graph.Graph, object graph.Value) string {
+	words := g.Objects[object.Object()].Thing.Describe(false)
+	return words[:strings.IndexAny(words+" ", " :")]
 }
