@@ -141,7 +141,7 @@ func (f *whyFlags) answer(cmd *cobra.Command, path string) (err error) {
 	if f.noCache {
 		answer, err = f.ask(cmd, path)
 	} else {
-		answer, err = provenance.Cached(path, f.whyRequest, func() (*provenance.Answer, error) { return f.ask(cmd, path) })
+		answer, err = provenance.Cached(path, f.whyRequest, f.format == "story", func() (*provenance.Answer, error) { return f.ask(cmd, path) })
 	}
 	if err != nil {
 		return err

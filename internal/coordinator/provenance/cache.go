@@ -16,13 +16,16 @@ const mostCached = 64
 
 // Cached returns the answer that this build of retake last gave to the same question about the same
 // recording, or else asks and keeps the answer. The cache is only a short cut, so its faults are ignored.
-func Cached(recordingPath string, question any, ask func() (*Answer, error)) (*Answer, error) {
+// With storyOnly, an answer may come without its nodes and edges, which take long to read.
+func Cached(recordingPath string, question any, storyOnly bool, ask func() (*Answer, error)) (*Answer, error) {
 	file, err := cacheFile(recordingPath, question)
 	if err != nil {
 		return ask()
 	}
-	if kept, err := os.ReadFile(file); err == nil {
-		if answer := new(Answer); json.Unmarshal(kept, answer) == nil {
+	if kept, err := os.Open(file); err == nil {
+		defer kept.Close()
+		answer, decoder := new(Answer), json.NewDecoder(kept)
+		if decoder.Decode(answer) == nil && (storyOnly || decoder.Decode(&answer.Nodes) == nil && decoder.Decode(&answer.Edges) == nil) {
 			return answer, nil
 		}
 	}
@@ -80,8 +83,12 @@ func keep(file string, answer *Answer) error {
 	}
 	defer os.Remove(partial.Name())
 	defer partial.Close()
-	if err := json.NewEncoder(partial).Encode(answer); err != nil {
-		return err
+	head := *answer
+	head.Nodes, head.Edges = nil, nil
+	for _, part := range []any{head, answer.Nodes, answer.Edges} {
+		if err := json.NewEncoder(partial).Encode(part); err != nil {
+			return err
+		}
 	}
 	return os.Rename(partial.Name(), file)
 }
