@@ -24,6 +24,8 @@ const (
 	mostOffers, mostParcels = 256, 16
 	// mostRivals bounds how many sources of one text are remembered.
 	mostRivals = 8
+	// bulky is the length from which a text is not searched for every short string.
+	bulky = 16 << 10
 )
 
 // An origin is a node with its place in causal order.
@@ -115,7 +117,9 @@ func (h *Host) send(message recording.Message) {
 		if len(o.text) < distinctive && o.step+mostParcels < r.step {
 			return true // It was not for sending, and would be found by chance.
 		}
-		within := bytes.Contains(message.Data, []byte(o.text))
+		// A large message is mostly a file, and is dear to search for all that still waits.
+		isLikely := len(message.Data) < bulky || o.step == r.step || len(o.text) > bulky/16
+		within := isLikely && bytes.Contains(message.Data, []byte(o.text))
 		if within {
 			carried, sent.offers = r.Graph.Merge(carried, o.tag), append(sent.offers, o)
 		}
@@ -249,7 +253,7 @@ func equalIn(parcels []*parcel, text string) tag {
 func (h *Host) pieceIn(parcels []*parcel, text string) tag {
 	for _, sent := range slices.Backward(parcels) {
 		for _, o := range sent.offers {
-			if len(o.text) == len(text) || !strings.Contains(o.text, text) {
+			if len(o.text) == len(text) || len(o.text) > bulky && len(text) < distinctive && h.runsCode() || !strings.Contains(o.text, text) {
 				continue
 			}
 			if piece := h.recorder.wire.pieces.find(h.recorder.Graph, o.tag, text); piece != 0 {

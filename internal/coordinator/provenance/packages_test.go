@@ -8,11 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/retake-debugger/retake/internal/coordinator/hosts"
 	"github.com/retake-debugger/retake/internal/coordinator/provenance"
-	"github.com/retake-debugger/retake/internal/coordinator/replay"
 	"github.com/retake-debugger/retake/internal/livetest"
-	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // recordTips records a client and a server on Express, socket.io and ioredis. The client crashes.
@@ -49,44 +46,20 @@ func TestThroughRealPackages(t *testing.T) {
 	}
 }
 
-func milliseconds(name string, work func()) livetest.Contender {
-	return livetest.Contender{Name: name, Measure: func() float64 {
-		started := time.Now()
-		work()
-		return time.Since(started).Seconds() * 1000
-	}}
-}
-
-// BenchmarkTracedReplay replays real packages, plain and traced, one host at a time.
-func BenchmarkTracedReplay(b *testing.B) {
-	rec, err := recording.Read(recordTips(b))
-	check(b, err)
-	nodes := 0
-	livetest.Interleave(b, 3, "ms", milliseconds("plain", func() {
-		run, err := replay.Execute(b.Context(), rec, replay.Options{NewHost: hosts.Plain})
-		check(b, err)
-		run.Close()
-	}), milliseconds("traced", func() {
-		session := provenance.Open(rec)
-		defer session.Close()
-		trace, err := session.Trace(b.Context())
-		check(b, err)
-		nodes = int(trace.Graph.Last())
-	}))
-	b.ReportMetric(float64(nodes), "nodes")
-}
-
-// BenchmarkRepeatedQuestion times the whole command, with and without its cache.
-func BenchmarkRepeatedQuestion(b *testing.B) {
+// BenchmarkQuestion times whole commands on real packages: a plain replay, a question that replays
+// with tracing, and the same question again.
+func BenchmarkQuestion(b *testing.B) {
 	rec, cache := recordTips(b), b.TempDir()
-	why := func(flags ...string) func() {
-		return func() {
-			args := append([]string{"why", rec, "--host", "node-2"}, flags...)
+	command := func(name string, args ...string) livetest.Contender {
+		return livetest.Contender{Name: name, Measure: func() float64 {
+			started := time.Now()
 			if result := livetest.Start(b, cache, []string{"XDG_CACHE_HOME=" + cache, "HOME=" + cache}, args...).Wait(); result.Status != 0 {
 				b.Fatal(result.Stderr)
 			}
-		}
+			return time.Since(started).Seconds() * 1000
+		}}
 	}
-	why()()
-	livetest.Interleave(b, 3, "ms", milliseconds("replayed", why("--no-cache")), milliseconds("cached", why()))
+	cached := command("cached", "why", rec, "--host", "node-2")
+	cached.Measure()
+	livetest.Interleave(b, 5, "ms", command("plain", "replay", rec), command("traced", "why", rec, "--host", "node-2", "--no-cache"), cached)
 }
