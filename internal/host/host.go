@@ -55,6 +55,12 @@ type Gateway interface {
 	Live(name string) bool
 }
 
+// A Courier is a World through which a proxy gives a tab another script than the logged one (rule 10).
+type Courier interface {
+	// Serve replaces one of a log's files. asked is the time at which the browser asked for it.
+	Serve(log *recording.Log, file *recording.File, content []byte, asked float64)
+}
+
 // A Dialer is a host that can take a connection to the real server (rule 13).
 type Dialer interface {
 	Host

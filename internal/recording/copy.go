@@ -9,21 +9,35 @@ import (
 // CopyHost starts a log that has the same description, files and notices as one of another
 // recording, and no events yet. Notices move to its start, since its events may be other ones.
 func (w *Writer) CopyHost(from *Recording, log *Log) (*LogWriter, error) {
-	copied, err := w.AddHost(log.Kind, log.Name, log.Info)
+	copied, err := w.CopyHead(log)
 	if err != nil {
 		return nil, err
 	}
-	for _, file := range log.Files {
-		content, err := from.Blob(file.Blob)
-		if err != nil {
-			return nil, err
-		}
-		copied.AddFile(file, content)
+	return copied, copied.CopyFiles(from, log)
+}
+
+// CopyHead is CopyHost without the files.
+func (w *Writer) CopyHead(log *Log) (*LogWriter, error) {
+	copied, err := w.AddHost(log.Kind, log.Name, log.Info)
+	if err != nil {
+		return nil, err
 	}
 	for _, notice := range log.Notices {
 		copied.Notice(notice.Message, notice.Place)
 	}
 	return copied, nil
+}
+
+// CopyFiles adds the files of a log of another recording.
+func (l *LogWriter) CopyFiles(from *Recording, log *Log) error {
+	for _, file := range log.Files {
+		content, err := from.Blob(file.Blob)
+		if err != nil {
+			return err
+		}
+		l.AddFile(file, content)
+	}
+	return nil
 }
 
 // CopyBlobs stores the blobs of another recording that none of its logs lists as a file.

@@ -36,6 +36,8 @@ type model struct {
 	info     Info
 	now      float64
 	scripts  []*script
+	// downloads holds, by the channel to the browser, those that have not ended. Only an edited run has any.
+	downloads map[string]*download
 	dueEvents
 }
 
@@ -66,7 +68,7 @@ func NewHost(world host.World) (host.Host, error) {
 }
 
 func (m *model) index() {
-	m.scripts = indexScripts(m.world.Log())
+	m.scripts, m.downloads = indexScripts(m.world.Log()), indexDownloads(m.world.Log())
 	for _, event := range m.world.Log().Events {
 		if event.Kind == kindRedirect {
 			m.redirects[event.Cause] = event.Seq
@@ -205,6 +207,7 @@ func (m *model) translate(x *exchange, run func()) (toServer []recording.Message
 		if through := m.passages[x.channel]; through != nil {
 			through.shown[message.Type] += weight(message)
 		}
+		m.follow(x, message)
 		m.world.Send(message)
 	}
 	run()

@@ -34,6 +34,9 @@ type Run struct {
 
 // Execute runs a recording to its end. A divergence or failure is in the report, and is no error.
 func Execute(ctx context.Context, rec *recording.Recording, options Options) (*Run, error) {
+	if options.Edited {
+		rec = rec.View() // The run may replace files.
+	}
 	r := &Run{
 		Report:    Report{Hosts: []HostReport{}, Failures: []Failure{}, Divergences: []Divergence{}},
 		Order:     order.Merge(rec.Logs),
@@ -59,7 +62,11 @@ func Execute(ctx context.Context, rec *recording.Recording, options Options) (*R
 	if entries := r.Order.Entries; len(entries) > 0 {
 		r.progress(ctx, entries[len(entries)-1])
 	}
-	if err := ctx.Err(); err != nil {
+	err := ctx.Err()
+	if err == nil && options.Save != nil {
+		err = r.saveFiles()
+	}
+	if err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -92,13 +99,10 @@ func (r *Run) makeHosts() error {
 		}
 		r.worlds[index] = w
 		if r.options.Save != nil {
-			if w.saved, err = r.options.Save.CopyHost(r.recording, log); err != nil {
+			if w.saved, err = r.options.Save.CopyHead(log); err != nil {
 				return err
 			}
 		}
-	}
-	if r.options.Save != nil {
-		return r.options.Save.CopyBlobs(r.recording)
 	}
 	return nil
 }
