@@ -98,7 +98,10 @@ func (h *Host) Write(cell host.Cell, value string) {
 			source = f.latest.tag
 		}
 	} else if h.runsCode() {
-		source = h.sourceOf(value, false)
+		// No script is running, so this is the parser's work, or else the user's.
+		if source = h.sourceOf(value, false); source == 0 && cell.Space == "dom" && (cell.Field == ":text" || !strings.ContainsAny(cell.Field, ":#.<[")) {
+			source = h.recorder.wire.rendered(h.recorder.Graph, value)
+		}
 	} else if source = h.sourceOf(value, false); source == 0 || h.read != 0 {
 		// What a command has computed, as INCR does, comes of what it read.
 		source = h.recorder.Graph.Merge(h.read, source)

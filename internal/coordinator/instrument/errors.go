@@ -98,7 +98,7 @@ func (o *op) fault(f *frame, value goja.Value) tag {
 		for _, argument := range call.args {
 			operands = append(operands, argument.tag, o.heldBy(o.known(argument.value)))
 		}
-		operands = append(operands, call.this.tag)
+		operands = append(append(o.positions(call.args), operands...), f.cells, call.this.tag)
 	}
 	changed := f.call.this.tag
 	if o.name != "call" && len(operands) > 1 {
@@ -125,6 +125,18 @@ func (o *op) fault(f *frame, value goja.Value) tag {
 		node.Key, node.Base = 0, f.call.this.tag
 	}
 	return id
+}
+
+// positions lists what put each of some DOM nodes where it is. The DOM refuses one that is in the wrong place.
+func (t *tracer) positions(given []operand) (writes []tag) {
+	for _, each := range given {
+		if self, is := each.value.(*goja.Object); is && t.host.Position != nil {
+			if cell, isNode := t.host.Position(self); isNode {
+				writes = append(writes, t.host.cells[cell])
+			}
+		}
+	}
+	return writes
 }
 
 // catch stands in for the first instruction of a handler, whose `try` is at m and ends at n.

@@ -48,6 +48,8 @@ type Host struct {
 	Inner js.Tool
 	// Files, if set, loads source maps.
 	Files sourcemap.Loader
+	// Position, if set, returns the cell that says where an object is in the DOM.
+	Position func(*goja.Object) (host.Cell, bool)
 	// Traced is for its maker to note the host in.
 	Traced host.Host
 
@@ -108,6 +110,9 @@ func (r *Recorder) Begin(step *replay.Step) {
 	}
 	if !h.runsCode() {
 		h.offers = nil
+	}
+	if h.Kind == recording.Browser && step.Event.Kind == "formdata" {
+		h.noteForm()
 	}
 }
 

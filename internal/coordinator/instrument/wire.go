@@ -55,6 +55,9 @@ type wire struct {
 	documents map[string][]*document
 	parcels   map[int]*parcel
 	pieces    pieces
+	// pages holds the HTML that servers have lately sent, and fields the values of the latest form.
+	pages  []offer
+	fields map[piece]tag
 }
 
 func remember[T any](table map[string][]T, text string, source T) {
@@ -111,6 +114,9 @@ func (h *Host) send(message recording.Message) {
 	if sent == nil {
 		sent = &parcel{step: r.step, clock: h.clock}
 		r.wire.parcels[r.step] = sent
+	}
+	if h.Kind == recording.Node {
+		h.notePage(message.Data)
 	}
 	var carried tag
 	h.offers = slices.DeleteFunc(h.offers, func(o offer) bool {
@@ -207,6 +213,11 @@ func (h *Host) sourceOf(text string, decoded bool) tag {
 	for _, o := range slices.Backward(h.recorder.wire.texts[text]) {
 		if h.follows(o) && (decoded || o.host != h.index) {
 			return o.tag
+		}
+	}
+	if h.Kind == recording.Node && h.fresh > 0 {
+		if id := h.recorder.wire.submitted(h.recorder.Graph, text); id != 0 {
+			return id
 		}
 	}
 	if !decoded {

@@ -288,7 +288,9 @@ func (v view) saysAbsent(node *graph.Node, name string) string {
 	holder := "the object"
 	if made := v.Objects[node.Owner].Made; node.Owner == 0 {
 		holder = v.Show(node.Base)
-	} else if place := v.SiteOf(made).Place(); v.At(made).Kind == graph.Make && place.File != "" {
+	} else if v.At(made).Kind != graph.Make {
+		holder = v.Objects[node.Owner].Thing.Describe(false)
+	} else if place := v.SiteOf(made).Place(); place.File != "" {
 		holder = "the object from " + Node{File: place.File, Line: place.Line}.Place()
 	}
 	return fmt.Sprintf("%s is undefined: %s has no %s", name, holder, key)

@@ -10,7 +10,9 @@ import (
 // on, or what the test around a throw statement looked at, an object if there was one. It may return 0.
 func Culprit(g *graph.Graph, crash graph.ID) graph.ID {
 	s := newSlice(g, false)
-	if g.At(crash).Kind == graph.Fault {
+	if fault := g.At(crash); fault.Kind == graph.Fault && g.At(fault.A).Kind == graph.CellWrite {
+		return s.best(crash, s.shown(fault.B))
+	} else if fault.Kind == graph.Fault {
 		return s.likeliestInput(crash)
 	}
 	id := s.guard(g.At(crash), true)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dop251/goja"
+
 	"github.com/retake-debugger/retake/internal/coordinator/assertion"
 	"github.com/retake-debugger/retake/internal/coordinator/browser"
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
@@ -98,4 +100,18 @@ func findLoss(subject *Subject, tab *browser.Tab, tracer *instrument.Host) error
 	}
 	subject.Title = "no element matches " + selector
 	return nil
+}
+
+// positionIn returns what a tracer takes as Position: nil, unless the host is a tab.
+func positionIn(traced host.Host) func(*goja.Object) (host.Cell, bool) {
+	tab, isTab := traced.(*browser.Tab)
+	if !isTab {
+		return nil
+	}
+	return func(object *goja.Object) (host.Cell, bool) {
+		if window := tab.Window(); window != nil && window.NodeOf(object) != nil {
+			return window.NodeOf(object).Cell(tree.FieldParent), true
+		}
+		return host.Cell{}, false
+	}
 }

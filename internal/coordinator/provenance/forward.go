@@ -166,7 +166,7 @@ func (s *Subject) Writes(o Options) (*Answer, error) {
 		answer.Notes = append(answer.Notes, fmt.Sprintf("these are the last %d of %d writes; see --limit", len(writes), answer.Total))
 	}
 	for _, id := range writes {
-		step := found.describeStep(id)
+		step := found.describeWithin(id)
 		answer.Story, answer.Nodes = append(answer.Story, step), append(answer.Nodes, step.Node)
 	}
 	return answer, nil

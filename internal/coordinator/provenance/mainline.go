@@ -185,6 +185,8 @@ func (s *slice) likeliestInput(id graph.ID) graph.ID {
 		return s.whyAbsent(node)
 	case node.Kind == graph.Branch && s.staleConjunct(id) != 0:
 		return s.staleConjunct(id)
+	case node.Kind == graph.Fault && s.At(node.A).Kind == graph.CellWrite: // The DOM has refused a node for where it is.
+		return node.A
 	case node.Kind == graph.Fault && len(s.shown(node.A)) == 1 && s.suspicion(id, node.A) >= s.suspicion(id, s.best(id, s.shown(node.B))):
 		return s.shown(node.A)[0]
 	case node.Kind == graph.Read && node.B != 0 && s.isTableLookup(node):

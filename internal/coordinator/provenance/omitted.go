@@ -36,11 +36,13 @@ func (s *slice) stale(id graph.ID) (name string, since graph.ID) {
 	node := s.At(id)
 	switch node.Kind {
 	case graph.Read, graph.Absent:
-		if s.counts(node) || node.Kind == graph.Absent && node.B != 0 {
-			holder := s.SiteOf(node.Base).Name
-			return holder[strings.LastIndex(holder, ".")+1:] + omission.Contents, s.Objects[node.Owner].Made
+		_, isIndex := node.Key.Index()
+		if s.counts(node) || node.Kind == graph.Absent && (node.B != 0 || isIndex) {
+			if holder := holderName.FindStringSubmatch(s.SiteOf(id).Name); holder != nil {
+				return holder[1] + omission.Contents, s.Objects[node.Owner].Made
+			}
 		}
-		if _, isIndex := node.Key.Index(); !isIndex && node.Key != 0 && node.A != 0 {
+		if !isIndex && node.Key != 0 && node.A != 0 {
 			if s.At(node.A).Kind != graph.Join {
 				return s.assigned(id), node.A
 			} else if node.Kind == graph.Absent {
@@ -59,6 +61,9 @@ func (s *slice) stale(id graph.ID) (name string, since graph.ID) {
 	}
 	return "", 0
 }
+
+// holderName finds the list or table in `a.list.length`, `list[i]` or `table.get(key)`.
+var holderName = regexp.MustCompile(`([\w$#]+)\s*(\.length|\.size|\[[^[]*\]|\.get\(.*\))$`)
 
 // assigned names a node's variable or property as package omission does.
 func (v view) assigned(id graph.ID) string {

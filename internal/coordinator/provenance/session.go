@@ -72,6 +72,7 @@ func (s *Session) replay(ctx context.Context, recorder *instrument.Recorder) (*T
 			tool.Kind, tool.Files = world.Log().Kind, sourcemap.Files(s.rec, world.Log())
 			var err error
 			tool.Traced, err = hosts.New(world, tool)
+			tool.Position = positionIn(tool.Traced)
 			return tool.Traced, err
 		},
 	})

@@ -126,8 +126,10 @@ func (s *slice) causes(id graph.ID, asked depth, visit func(link)) {
 	case asked == whole && s.dataOnly && s.excerptOf(id) != nil:
 		s.followParts(id, s.excerptOf(id), visit)
 	case asked == whole:
-		follow(node.A, viaData, whole)
-		follow(node.B, viaData, whole)
+		// So is a key under which it has only passed a value along.
+		if follow(node.A, viaData, whole); inApp || !s.copies(id) || node.Kind == graph.Read && !s.isRelayed(node) {
+			follow(node.B, viaData, whole)
+		}
 	case s.copies(id):
 		if follow(node.A, viaData, identity); inApp {
 			follow(node.B, viaData, whole)
@@ -148,6 +150,12 @@ func (s *slice) causes(id graph.ID, asked depth, visit func(link)) {
 	case inApp || node.Kind == graph.Absent && asked == whole:
 		follow(node.Base, viaAlias, identity)
 	}
+}
+
+// isRelayed reports whether a read's key is the very one with which the value was stored, as when a loop goes through the keys.
+func (v view) isRelayed(read *graph.Node) bool {
+	store := v.At(read.A)
+	return store.Kind == graph.Store && store.B != 0 && v.installed(read.A) && v.firstCopy(store.B) == v.firstCopy(read.B)
 }
 
 func (s *slice) route(field *graph.Node) []graph.ID {

@@ -61,11 +61,8 @@ func (v view) tell(line []hop, most int, wanted func(graph.ID) bool, unfolded fu
 
 func (t *teller) step(at int, h hop, folded int) Step {
 	const mostShown = 3
-	step := t.describeStep(h.id)
+	step := t.describeWithin(h.id)
 	step.Decides, step.Folded = h.decides, folded
-	if call := t.ownCall(h.id); call != 0 && step.Library {
-		step.Within = new(t.describe(call))
-	}
 	if h.carried != 0 {
 		if step.Says = "carries " + t.Show(h.carried) + ", in JSON"; t.At(h.carried).Kind != graph.Field {
 			step.Says = "carries " + t.Show(h.carried) + ", in a longer text"
@@ -88,6 +85,17 @@ func (t *teller) step(at int, h hop, folded int) Step {
 		isShown := described.Name == step.Name || slices.ContainsFunc(step.With, func(n Node) bool { return n.Name == described.Name })
 		if !isTold && !isShown && described.Name != "" && strings.Trim(described.Name, `'"`) != strings.Trim(described.Value, `'"`) && t.At(input).Value.Type() != graph.Reference && len(step.With) < mostShown {
 			step.With = append(step.With, described)
+		}
+	}
+	return step
+}
+
+// describeWithin is describeStep with the app's call around a library's step.
+func (v view) describeWithin(id graph.ID) Step {
+	step := v.describeStep(id)
+	if step.Library {
+		if call := v.ownCall(id); call != 0 {
+			step.Within = new(v.describe(call))
 		}
 	}
 	return step
