@@ -7,6 +7,7 @@ export GOFLAGS := -trimpath -ldflags=-w -vet=off -buildvcs=false $(GOFLAGS)
 
 GOLANGCI_VERSION := v2.15.0
 TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/retake/tools
+export RETAKE_TOOLS := $(abspath $(TOOLS))
 GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 
 # The folders to lint, format, benchmark or fuzz, as in `make lint DIRS=internal/clocks`.
@@ -33,6 +34,7 @@ demo: build
 	bin/retake demo
 
 test-parts: $(call installed,$(call find,internal test,package-lock.json))
+	@scripts/install-node $(RETAKE_TOOLS) 20 22 24
 	@scripts/install-program chromium redis-server nginx openssl postgresql ip faketime
 
 test: test-parts

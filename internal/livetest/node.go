@@ -1,18 +1,18 @@
 package livetest
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
-	"runtime"
-	"strings"
 	"testing"
 )
 
-// Node returns the executable of a major version of Node: 20, 22 or 24.
+// Node returns the executable of a major version of Node: 20, 22 or 24. The folder is the Makefile's TOOLS.
 func Node(t testing.TB, version string) string {
 	t.Helper()
-	platform := runtime.GOOS + "-" + strings.Replace(runtime.GOARCH, "amd64", "x64", 1)
-	path := filepath.Join(Root(), "internal", "coordinator", "node", "testdata", "node_modules", "node"+version+"-"+platform, "bin", "node")
+	cache := cmp.Or(os.Getenv("XDG_CACHE_HOME"), filepath.Join(os.Getenv("HOME"), ".cache"))
+	tools := cmp.Or(os.Getenv("RETAKE_TOOLS"), filepath.Join(cache, "retake", "tools"))
+	path := filepath.Join(tools, "node-"+version, "bin", "node")
 	if _, err := os.Stat(path); err != nil {
 		t.Fatalf("%v; run `make test-parts`, which installs it", err)
 	}

@@ -42,7 +42,7 @@ func TestFailuresAreReproducedAndPlaced(t *testing.T) {
 func TestWhatCannotBeReplayedIsNamedWithItsLine(t *testing.T) {
 	t.Parallel()
 	source := "const session = new (require('inspector').Session)(); session.connect();\nsession.post('Runtime.enable'); console.log('unharmed')"
-	l := record(t, program(t, source), nil, nodeOf(t, "22"), "main.js").succeeded()
+	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
 	if notices := l.rec.Logs[0].Notices; len(notices) != 1 || notices[0].Place != "main.js:2" {
 		t.Errorf("notices are %+v", notices)
 	}

@@ -35,7 +35,7 @@ func BenchmarkRecording(b *testing.B) {
 			if kind == "express-redis" {
 				redis = startRedis(b)
 			}
-			node, script := nodeOf(b, "22"), testdata(b, "bench", "server.js")
+			node, script := livetest.Node(b, "22"), testdata(b, "bench", "server.js")
 			serve(b, exec.Command(node, script, kind, portOf(plain), redis), func() bool { return isListening(plain) })
 			recorder := livetest.Start(b, "", nil, "record", "-o", filepath.Join(b.TempDir(), "recording"), "--", node, script, kind, portOf(recorded), redis)
 			recorder.UntilListening(recorded)

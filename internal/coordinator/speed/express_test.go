@@ -10,7 +10,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"syscall"
 	"testing"
 	"time"
@@ -26,7 +25,7 @@ var server string
 const (
 	connections = 8
 	// usual is how many requests the usual recording has.
-	usual = 4000
+	usual = 3000
 )
 
 func check(b *testing.B, err error) {
@@ -104,52 +103,44 @@ func measure(b *testing.B, dir string, words ...string) (seconds, megabytes floa
 	return time.Since(started).Seconds(), megabytes
 }
 
-// figures holds samples by their unit.
-type figures map[string][]float64
-
-func (f figures) add(unit string, sample float64) { f[unit] = append(f[unit], sample) }
-
-func (f figures) report(b *testing.B) {
-	b.ReportMetric(0, "ns/op")
-	for unit, samples := range f {
-		slices.Sort(samples)
-		b.ReportMetric(samples[len(samples)/2], unit)
-		b.Logf("%s: from %.3g to %.3g", unit, samples[0], samples[len(samples)-1])
-	}
-}
-
 func newApp(b *testing.B) string { return livetest.App(b, map[string]string{"server.js": server}) }
 
 // Both commands load Express, listen and end.
 func BenchmarkExpressStartUp(b *testing.B) {
-	dir, found := newApp(b), figures{}
+	dir := newApp(b)
 	rec, _ := livetest.Record(b, dir, "node", "server.js")
-	for range 9 {
-		live, _ := measure(b, dir, "node", "server.js")
-		replay, _ := measure(b, dir, livetest.Binary(b), "replay", rec)
-		found.add("live-ms", live*1000)
-		found.add("replay-ms", replay*1000)
-		found.add("replay/live", replay/live)
+	milliseconds := func(words ...string) func() float64 {
+		return func() float64 {
+			seconds, _ := measure(b, dir, words...)
+			return seconds * 1000
+		}
 	}
-	found.report(b)
+	livetest.Interleave(b, 7, "ms",
+		livetest.Contender{Name: "live", Measure: milliseconds("node", "server.js")},
+		livetest.Contender{Name: "replay", Measure: milliseconds(livetest.Binary(b), "replay", rec)})
 }
 
-// The replay's rate leaves out its start-up, as the live server's does. The long recording has ten times the requests.
-func BenchmarkExpressReplay(b *testing.B) {
-	dir, found := newApp(b), figures{}
-	idle, short, long := record(b, dir, 0), record(b, dir, usual), record(b, dir, 10*usual)
-	for range 3 {
-		live := serve(b, dir, usual)
+// replayer records some requests. The rate of their replay leaves out its start-up, as a live server's does.
+func replayer(b *testing.B, name, dir, idle string, requests int) livetest.Contender {
+	rec := record(b, dir, requests)
+	return livetest.Contender{Name: name, Measure: func() float64 {
 		startUp, _ := measure(b, dir, livetest.Binary(b), "replay", idle)
-		replay, memory := measure(b, dir, livetest.Binary(b), "replay", short)
-		found.add("live-req/s", usual/live)
-		found.add("replay-req/s", usual/(replay-startUp))
-		found.add("replay/live", live/(replay-startUp))
-		found.add("replay-MB", memory)
-	}
-	replay, memory := measure(b, dir, livetest.Binary(b), "replay", long)
-	found.add("long-live-req/s", 10*usual/serve(b, dir, 10*usual))
-	found.add("long-replay-req/s", 10*usual/replay)
-	found.add("long-replay-MB", memory)
-	found.report(b)
+		whole, megabytes := measure(b, dir, livetest.Binary(b), "replay", rec)
+		b.ReportMetric(megabytes, name+"-MB")
+		return float64(requests) / (whole - startUp)
+	}}
+}
+
+func BenchmarkExpressReplay(b *testing.B) {
+	dir := newApp(b)
+	livetest.Interleave(b, 3, "req/s",
+		livetest.Contender{Name: "live", Measure: func() float64 { return usual / serve(b, dir, usual) }},
+		replayer(b, "replay", dir, record(b, dir, 0), usual))
+}
+
+// If time is linear and memory flat, the two have the same figures.
+func BenchmarkExpressReplayTenfold(b *testing.B) {
+	dir := newApp(b)
+	idle := record(b, dir, 0)
+	livetest.Interleave(b, 1, "req/s", replayer(b, "usual", dir, idle, usual), replayer(b, "tenfold", dir, idle, 10*usual))
 }
