@@ -104,7 +104,7 @@ func (u *unit) shared() (*unit, error) {
 func (r *Realm) load(u *unit) (_ *unit, err error) {
 	if tool := r.options.Tool; tool != nil && u.source.Name != "" {
 		var tree *ast.Program
-		text := u.written
+		var text string
 		if r.sharesCode() {
 			// The plain unit is nearly always the one to run, and knows its lowered text.
 			plain, fault := u.shared()

@@ -176,7 +176,7 @@ func (r *Realm) markBuiltins() {
 		for _, name := range object.GetOwnPropertyNames() {
 			// goja makes a built-in's properties on first use.
 			if _, made := machine.Own(object, name); !made {
-				r.VM.Try(func() { object.Get(name) })
+				_ = r.VM.Try(func() { object.Get(name) })
 			}
 			property, _ := machine.Own(object, name)
 			mark(property.Value)

@@ -183,6 +183,8 @@ func (p *patcher) instruction(instruction machine.Instruction, name string) mach
 	case "newRegexp":
 		index, _ := strconv.Atoi(machine.RegExpLiteral(instruction))
 		return &loadRegExp{wrapper, p.patterns[index]}
+	case "getTaggedTmplObject":
+		return &loadTemplate{wrapper}
 	case "asyncIterNext":
 		return &nextAsync{wrapper}
 	case "asyncIterClose":
@@ -210,6 +212,20 @@ func (e *enterSwitch) Exec(vm *machine.VM) {
 	e.Inner.Exec(vm)
 	vm.SP--
 	vm.Stash.Values[0] = vm.Stack[vm.SP]
+}
+
+// loadTemplate gives a tag the same array each time, by which tags cache their work. goja makes a new one.
+type loadTemplate struct{ machine.Wrapper }
+
+func (l *loadTemplate) Exec(vm *machine.VM) {
+	templates := machine.Owner[Realm](vm).templates
+	if known, ok := templates[l]; ok {
+		vm.Push(known)
+		vm.PC++
+		return
+	}
+	l.Inner.Exec(vm)
+	templates[l] = vm.Stack[vm.SP-1]
 }
 
 // nextAsync and closeAsync are the steps of `for await`. goja's own write past the end of the stack

@@ -62,6 +62,7 @@ type Realm struct {
 	stacks    stacks
 	generator asyncGenerators
 
+	templates     map[*loadTemplate]goja.Value
 	regExps       regExps
 	pow           func(x, y float64) float64
 	continuations continuations
@@ -89,6 +90,7 @@ func New(options Options) (*Realm, error) {
 		units: map[*file.File]*unit{}, places: map[site]place{}, pristine: map[string]*goja.Object{},
 		engine: engineOf(options.Builtins), maps: map[Source]*sourcemap.Map{}, home: runtime.GlobalObject(),
 		unitMaps: map[*unit]*sourcemap.Map{}, modules: map[string]*Module{}, namespaces: map[*goja.Object]bool{},
+		templates: map[*loadTemplate]goja.Value{},
 	}
 	r.SetTimeZone(options.TimeZone)
 	r.global = r.vm.Stash

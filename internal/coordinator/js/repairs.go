@@ -22,7 +22,7 @@ func (r *Realm) installRepairs() {
 // installCaller has a sloppy function tell which one called it.
 func (r *Realm) installCaller() {
 	prototype := r.pristine["Function.prototype"]
-	r.VM.Try(func() { prototype.Get("caller") }) // goja makes the property on first use.
+	_ = r.VM.Try(func() { prototype.Get("caller") }) // goja makes the property on first use.
 	thrower, _ := machine.Own(prototype, "caller")
 	getter := r.NewFunction("", 0, func(call goja.FunctionCall) goja.Value {
 		r.Invoke(thrower.GetterFunc, call.This)

@@ -45,6 +45,24 @@ func (r *Realm) installErrors() {
 	r.method(r.pristine["Error"], "captureStackTrace", 2, r.captureStackTrace)
 	must(r.pristine["Error"].Set("stackTraceLimit", 10))
 	must(r.VM.GlobalObject().Delete("GoError"))
+	if r.engine.version < 119 {
+		r.showStacksAsData()
+	}
+}
+
+// showStacksAsData has `stack` read before it is described, since it was no accessor in an older V8.
+func (r *Realm) showStacksAsData() {
+	for _, path := range []string{"Object.getOwnPropertyDescriptor", "Object.getOwnPropertyDescriptors", "Reflect.getOwnPropertyDescriptor"} {
+		around(r.lookup(path), func(call goja.FunctionCall, original machine.Function) goja.Value {
+			object, key := call.Argument(0), call.Argument(1)
+			if owner, ok := object.(*goja.Object); ok && machine.ErrorOf(owner) != nil && (goja.IsUndefined(key) || key.SameAs(r.VM.ToValue("stack"))) {
+				if property, _ := machine.Own(owner, "stack"); property.GetterFunc != nil && r.stacks.traces.get(property.GetterFunc) != nil {
+					r.Invoke(property.GetterFunc, owner)
+				}
+			}
+			return original(call)
+		})
+	}
 }
 
 // hookError has every error of one type, goja's own included, pass through us as it is made.

@@ -23,7 +23,6 @@ var (
 
 	undefinedType, nullType, boolType = TypeOf(undefined), TypeOf(null), TypeOf(yes)
 	intType, asciiType, objectType    = TypeOf(Int(0)), TypeOf(evaluate("'a'")), TypeOf(evaluate("({})"))
-	symbolType                        = TypeOf(goja.SymIterator)
 
 	functionTable, methodTable, arrowTable = tableOf("(function () {})"), tableOf("({ m() {} }).m"), tableOf("() => {}")
 )
