@@ -45,6 +45,8 @@ type Recording struct {
 	Logs     []*Log
 	// Missing names the hosts that were recorded, and whose logs are not there.
 	Missing []string
+	// Tree is the folder from which an edited run takes files that the recording lacks. It is never stored.
+	Tree string
 
 	files  fs.FS
 	budget *budget

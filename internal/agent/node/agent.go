@@ -28,6 +28,13 @@ const (
 // LibraryPath is the path of a Node log's first file: a JSON object of the built-in modules' sources.
 const LibraryPath = "node:library"
 
+const (
+	// CompiledPrefix and a path name the value which says that a file that is not JavaScript was loaded as a module.
+	CompiledPrefix = "compiled "
+	// RecordedPrefix and a path name the text that such a file had before an edit.
+	RecordedPrefix = "recorded:"
+)
+
 // An agent is the connection to one process.
 type agent struct {
 	conn     *net.UnixConn

@@ -3,7 +3,7 @@
 import { crc32, toBase64, toBytes, toText } from './bytes.ts';
 import { observers } from './calls.ts';
 import { startFolder } from './describe.ts';
-import { binding } from './internals.ts';
+import { binding, requireBuiltin } from './internals.ts';
 import { log } from './link.ts';
 import { bytesOf } from './shared/codec.ts';
 import {
@@ -46,6 +46,7 @@ const { fstat, read, readFileUtf8 } = binding<FsBinding>('fs');
 const { cwd } = binding<{ cwd(): string }>('process_methods');
 const { compare } = binding<{ compare(a: Uint8Array, b: Uint8Array): number }>('buffer');
 const { O_WRONLY, O_RDWR, S_IFMT, S_IFREG } = binding<{ fs: typeof import('node:fs').constants }>('constants').fs;
+const { Module } = requireBuiltin<{ Module: { _cache: Members } }>('internal/modules/cjs/loader');
 const descriptors = new Map<number, Descriptor>();
 const cache = new Map<string, Stored>();
 let cached = 0;
@@ -57,8 +58,13 @@ function absolute(path: unknown): string {
 
 /** Stores content, and returns its number among the log's files, of which the library is the first. */
 export function store(path: string, content: Uint8Array | string): number {
-  const name = path.startsWith('/') ? relativeName(startFolder, path) : '';
+  const name = /^\/(?!(?:proc|sys|dev)\/)/.test(path) ? relativeName(startFolder, path) : '';
   return 1 + log.file(path, name, content);
+}
+
+/** Notes a module that cannot have run as it was written. agent.go has the name. */
+export function noteCompiled(path: string): void {
+  if (/\.(?:[cm]?ts|[jt]sx)$/.test(path)) log.value(`compiled ${path}`, true);
 }
 
 /** Stores the map that the app's own compiled script names, and the sources that the map does not hold. */
@@ -94,6 +100,7 @@ function storeOnce(key: string, path: string, content: Uint8Array | string): Sto
   }
   const stored = { index: store(path, content), content };
   storeSourceMap(path, content);
+  if (path in Module._cache) noteCompiled(path);
   cache.set(key, stored);
   cached += content.length;
   return stored;

@@ -1,7 +1,8 @@
 // The module loader. It took some functions from its bindings before the agent could wrap them.
 import { LARGEST_MODULE, sources } from './describe.ts';
-import { store } from './files.ts';
-import { before, binding, optionalBinding, primordials, quietly, requireBuiltin, scopeOf, wrap } from './internals.ts';
+import { noteCompiled, store } from './files.ts';
+import { before, binding, optionalBinding, primordials, prototypeOf, quietly, requireBuiltin, scopeOf, wrap } from './internals.ts';
+import { contained } from './link.ts';
 import { atomicsPrimordials } from './shared/ports.ts';
 import type { Fn, Members } from './shared/types.ts';
 
@@ -109,4 +110,8 @@ export function recordModules(): void {
   repeatUnloggedCalls();
   loadBuiltinsLogged();
   reloadTranslators();
+  before(prototypeOf('module_wrap', 'ModuleWrap'), 'link', ({ url }) => {
+    const path = /^file:\/\/([^?#]*)/.exec(`${url}`)?.[1];
+    if (path) contained(() => noteCompiled(decodeURIComponent(path)));
+  });
 }

@@ -1,7 +1,7 @@
 // Message ports. A message is a packet: its value and the ports that go with it, serialized.
 import { classNames, toBase64, toBytes } from './bytes.ts';
 import { reverseChannel } from './channels.ts';
-import { after, before, binding, optionalBinding, wrap } from './internals.ts';
+import { after, before, binding, optionalBinding, requireBuiltin, scopeOf, wrap } from './internals.ts';
 import { begin, contained, log } from './link.ts';
 import { logMemory, share } from './memory.ts';
 import { whenLoaded } from './modules.ts';
@@ -24,12 +24,14 @@ const ARRIVING_PORTS = Symbol.for('nodejs.internal.kCurrentlyReceivingPorts');
 const { apply, getPrototypeOf } = Reflect;
 const messaging = binding('messaging');
 const types = binding<Record<string, (value: unknown) => boolean>>('types');
-const { handle_onclose: ON_CLOSE } = binding<{ handle_onclose: symbol }>('symbols');
+type Symbols = Record<'handle_onclose' | `messaging_${'clone' | 'transfer'}_symbol`, symbol>;
+const { handle_onclose: ON_CLOSE, messaging_clone_symbol: CLONE, messaging_transfer_symbol: TRANSFER } = binding<Symbols>('symbols');
 const { transfer_mode_private_symbol: TRANSFER_MODE, untransferable_object_private_symbol: POOL } = binding<{
   privateSymbols: Record<string, symbol>;
 }>('util').privateSymbols;
 const { threadId } = binding<{ threadId: number }>('worker');
 const portPrototype = (messaging.MessagePort as Fn).prototype as Members;
+const NativeChannel = messaging.MessageChannel as new () => { port1: object };
 const runTicks = (process as unknown as { _tickCallback(): void })._tickCallback;
 const ports = new WeakMap<object, Port>();
 let lastId = 0;
@@ -47,7 +49,8 @@ const kindOf = (value: object) => KINDS.find((kind) => types[`is${kind}`]?.(valu
 
 function isOpaque(value: object): boolean {
   if (types.isProxy?.(value)) return false;
-  const isMarked = TRANSFER_MODE ? (value as Members)[TRANSFER_MODE] !== undefined : value instanceof (messaging.JSTransferable as Fn);
+  // An older library gives such objects other prototypes, so they are known by their methods.
+  const isMarked = TRANSFER_MODE ? (value as Members)[TRANSFER_MODE] !== undefined : CLONE in value || TRANSFER in value;
   return isMarked || classNames.has(getPrototypeOf(value));
 }
 
@@ -114,6 +117,12 @@ function postMessage(original: Fn): Fn {
   };
 }
 
+/** Logs a message that the library posted before the agent ran. */
+export function repeatPosted(port: Port, message: unknown): void {
+  log.output(port.sends, 'packet', pack(message, []).data);
+  noteSent(port, []);
+}
+
 function recordLibrary(io: Members): void {
   const dispatch = portPrototype[DISPATCH] as Fn;
   // Native code passes an undefined third argument, where the app's own events have none or an Event.
@@ -142,7 +151,7 @@ function recordLibrary(io: Members): void {
   after(io, 'receiveMessageOnPort', (_, [given], result) => {
     // A BroadcastChannel keeps its port under a symbol.
     const owner = given as Members;
-    const candidates = [owner, ...Reflect.ownKeys(owner).map((key) => owner[key])];
+    const candidates = isPort(owner) ? [owner] : Reflect.ownKeys(owner).map((key) => owner[key]);
     const port = portOf(candidates.find(isPort) as Members);
     log.value('receive', result ? toBase64(received(port, pack((result as Members).message, [], port))) : null);
     if (result) logMemory();
@@ -156,6 +165,30 @@ export function drain(object: unknown): void {
   (messaging.drainMessagePort as Fn)(object);
   isDraining = false;
   runTicks();
+}
+
+/**
+ * For a port that the library polls with a function that it took before the agent ran. That poll is turned
+ * to an empty port, and the port's listener gets what a logged poll finds.
+ */
+export function logPolls(object: Members): void {
+  const io = requireBuiltin<Record<string, Fn>>('internal/worker/io');
+  const { port1: empty } = new NativeChannel();
+  let listener: Fn | undefined;
+  let isPolling = false;
+  before(object, 'on', (_, [name, given]) => {
+    if (name === 'message') listener = given as Fn;
+  });
+  function get() {
+    if (isPolling) return undefined;
+    isPolling = true;
+    const found = io.receiveMessageOnPort?.(object) as Members | undefined;
+    isPolling = false;
+    if (found) listener?.(found.message);
+    return empty;
+  }
+  // The function looks here for the port within a BroadcastChannel.
+  Object.defineProperty(object, scopeOf(io.createWorkerStdio).kHandle as symbol, { get });
 }
 
 export function recordPorts(): void {

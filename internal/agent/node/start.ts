@@ -61,7 +61,7 @@ for (const install of parts) install();
 recordIntl((name, value) => log.value(name, value));
 compileAtOnce();
 forgetPreload();
-noticeUnsupported();
 if (greeting) beginWorker(greeting);
 else begin('main');
 recordParent();
+noticeUnsupported();

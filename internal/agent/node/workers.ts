@@ -5,7 +5,7 @@ import { withAgentInEnvironment } from './environment.ts';
 import { after, before, binding, prototypeOf, requireBuiltin } from './internals.ts';
 import { begin, log } from './link.ts';
 import { logMemory, memoryChanges } from './memory.ts';
-import { adopt, drain, objects, type Packet, portOf, posting, received } from './ports.ts';
+import { adopt, drain, logPolls, objects, type Packet, portOf, posting, received, repeatPosted } from './ports.ts';
 import { newPort, type Port } from './shared/ports.ts';
 import type { Fn, Members } from './shared/types.ts';
 
@@ -15,6 +15,8 @@ interface Greeting {
   packet: Packet;
   /** How many of `process.argv` came in the message. */
   argumentCount: number;
+  /** For the thread that runs the hooks of the module loader, the port on which it is asked. */
+  loaderPort: Members | undefined;
 }
 
 const KEY = 'retake: first message';
@@ -32,10 +34,14 @@ function takeGreeting(): Greeting | undefined {
 export const greeting = takeGreeting();
 
 /** Starts a worker's log with the message that told it what to run. */
-export function beginWorker({ channel, packet }: Greeting): void {
+export function beginWorker({ channel, packet, loaderPort }: Greeting): void {
   const port = adopt((worker.getEnvMessagePort as Fn)() as Members, newPort(reverseChannel(channel)));
   begin('main', undefined, undefined, { channel, type: 'packet', data: received(port, packet) });
   logMemory();
+  if (!loaderPort) return;
+  // This thread has answered, and taken its functions, before it loads any preload.
+  repeatPosted(port, { type: 'upAndRunning' });
+  logPolls(loaderPort);
 }
 
 observers['Worker.startThread'] = { ended: () => memoryChanges(true) };
@@ -63,10 +69,21 @@ export function recordWorkers(): void {
     });
   });
   posting.prepare = (from, message, packet) => {
-    const load = message as { type?: string; environmentData?: Map<unknown, unknown>; argv?: string[]; publicPort: Members } | null;
+    const load = message as {
+      type?: string;
+      doEval?: unknown;
+      environmentData?: Map<unknown, unknown>;
+      argv?: string[];
+      publicPort: Members;
+    } | null;
     if (from.sent > 0 || load?.type !== 'loadScript' || !load.environmentData) return message;
     publicPorts.set(from, objects.get(portOf(load.publicPort).peer as Port));
-    const added: Greeting = { channel: from.sends, packet, argumentCount: load.argv?.length ?? 0 };
+    const added: Greeting = {
+      channel: from.sends,
+      packet,
+      argumentCount: load.argv?.length ?? 0,
+      loaderPort: load.doEval === 'internal' ? load.publicPort : undefined,
+    };
     return { ...load, environmentData: new Map([...load.environmentData, [KEY, added]]) };
   };
 }

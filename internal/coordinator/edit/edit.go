@@ -65,6 +65,7 @@ func (e *Edit) replace(old version, content []byte) error {
 			}
 		}
 	}
+	e.bypassLoader(old, content)
 	e.note(old.Name)
 	return nil
 }

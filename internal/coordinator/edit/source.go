@@ -24,6 +24,7 @@ func (e *Edit) Source(dir string) error {
 	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
 		return fmt.Errorf("--source takes a folder, and %s is not one; name the folder in which the app was recorded", dir)
 	}
+	e.Recording.Tree = dir
 	versions := e.versions()
 	served := map[string]bool{}
 	for _, v := range versions {

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/dop251/goja"
+	"github.com/evanw/esbuild/pkg/api"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 )
@@ -38,7 +39,7 @@ func (h *Host) scriptNatives() natives {
 			if context := unwrap[*js.Context](c.Argument(2)); context != nil {
 				compile = context.CompileFunction
 			}
-			function, err := compile(sourceOf(c.object(0)), h.strings(c.Argument(1)))
+			function, err := compile(h.inPlaceOfLoader(sourceOf(c.object(0)), api.FormatCommonJS), h.strings(c.Argument(1)))
 			must(err)
 			return function
 		},

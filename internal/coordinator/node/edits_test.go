@@ -2,6 +2,7 @@ package node_test
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -64,13 +65,49 @@ func TestRule16AnEditMayRequireANewFile(t *testing.T) {
 	})
 }
 
+func TestAnEditMayLoadAPackageFromTheWorkingTree(t *testing.T) {
+	t.Parallel()
+	eachNode(t, func(t *testing.T, node string) {
+		dir := livetest.Dir(t, map[string]string{
+			"main.js":                       "console.log(1);\n",
+			"node_modules/old/package.json": `{"main": "lib/main"}`,
+			"node_modules/old/lib/main.js":  "module.exports = require('../two.json');",
+			"node_modules/old/two.json":     "2",
+			"node_modules/new/package.json": `{"type": "module", "exports": {"import": "./three.js"}}`,
+			"node_modules/new/three.js":     "export const three = 3;",
+		})
+		l := record(t, dir, nil, node, "main.js")
+		source := "import('new').then(({ three }) => console.log(require('old'), three));\n"
+		check(t, os.WriteFile(filepath.Join(dir, "main.js"), []byte(source), 0o600))
+		change := edit.New(l.rec)
+		check(t, change.Source(dir))
+		if result := l.tryEdit(change); result.Hosts[0].Stdout != "2 3\n" {
+			t.Errorf("printed %q: %+v %+v", result.Hosts[0].Stdout, result.Divergences, result.Failures)
+		}
+	})
+}
+
+// A worker that never returns to its event loop is ended in its first event, which must not be lost.
+func TestAWorkerThatIsEndedWhileItWaits(t *testing.T) {
+	t.Parallel()
+	source := `const { Worker, isMainThread, parentPort } = require('worker_threads');
+if (isMainThread) new Worker(__filename).on('message', function (n) { console.log(n); setTimeout(() => this.terminate(), 300); });
+else for (parentPort.postMessage(1); ; ) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);`
+	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
+	l.replay()
+	if result := l.try(map[string]string{"main.js": strings.Replace(source, "(1)", "(2)", 1)}); result.Hosts[0].Stdout != "2\n" {
+		t.Errorf("printed %q: %+v", result.Hosts[0].Stdout, result.Divergences)
+	}
+}
+
 func TestRule13WhatLiesOutsideTheRecordingIsInconclusive(t *testing.T) {
 	t.Parallel()
-	l := record(t, program(t, "console.log(1);\n"), nil, nodeOf(t, "22"), "main.js")
+	l := record(t, program(t, "console.log(1);\n"), nil, livetest.Node(t, "22"), "main.js")
 	for source, want := range map[string]string{
 		"require('net').connect(9, '127.0.0.1')":    "127.0.0.1:9",
 		"require('child_process').execSync('date')": "date",
 		"fetch('https://shop.invalid/')":            "--live shop.invalid:443",
+		"try { require('caught') } catch {}":        "caught",
 		"require('./absent')":                       "absent",
 	} {
 		result := l.try(map[string]string{"main.js": source})

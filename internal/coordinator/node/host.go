@@ -44,14 +44,16 @@ type info struct {
 
 // A Host is one Node process or worker thread.
 type Host struct {
-	world   host.World
-	realm   *js.Realm
-	vm      *goja.Runtime
-	info    info
-	library *library
-	future  future
-	taken   taken
-	outside outside.Connections
+	world    host.World
+	realm    *js.Realm
+	vm       *goja.Runtime
+	info     info
+	library  *library
+	future   future
+	taken    taken
+	names    []string // of all the log's values, sorted
+	bypassed map[string]recording.File
+	outside  outside.Connections
 
 	run, due, accepts, isAwaited goja.Value // of bindings/main.ts
 	event                        *recording.Event
@@ -61,7 +63,7 @@ type Host struct {
 
 // New makes the host for world.Log(). tool may be nil.
 func New(world host.World, tool js.Tool) (*Host, error) {
-	h := &Host{world: world, future: future{world: world}}
+	h := &Host{world: world, future: future{world: world}, bypassed: bypassed(world.Log().Files)}
 	h.outside.Allows = h.allowsLive
 	if err := json.Unmarshal(world.Log().Info, &h.info); err != nil {
 		return nil, fmt.Errorf("reading the description of the process: %w", err)

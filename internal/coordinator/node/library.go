@@ -46,11 +46,5 @@ func (h *Host) builtinSource(id string) (string, bool) {
 	if source, ok := h.library.sources[id]; ok {
 		return source, true
 	}
-	for _, file := range h.world.Log().Files {
-		if file.Path == "node:"+id {
-			content, err := h.world.Recording().Blob(file.Blob)
-			return string(content), err == nil
-		}
-	}
-	return "", false
+	return h.storedText("node:" + id)
 }

@@ -7,8 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
-	"strings"
 	"testing"
 	"time"
 
@@ -24,17 +22,6 @@ import (
 // These helpers record a real Node and replay it in this process, so that its library is compiled once.
 
 var versions = []string{"20", "22", "24"}
-
-// nodeOf returns the executable of a major version, from the packages that `make test` installs.
-func nodeOf(t testing.TB, version string) string {
-	t.Helper()
-	platform := runtime.GOOS + "-" + strings.Replace(runtime.GOARCH, "amd64", "x64", 1)
-	path := testdata(t, "node_modules", "node"+version+"-"+platform, "bin", "node")
-	if _, err := os.Stat(path); err != nil {
-		t.Fatalf("%v; run `make test`, which installs it", err)
-	}
-	return path
-}
 
 func testdata(t testing.TB, names ...string) string {
 	t.Helper()
@@ -56,7 +43,7 @@ func eachNode(t *testing.T, test func(t *testing.T, node string)) {
 	for _, version := range versions {
 		t.Run("node"+version, func(t *testing.T) {
 			t.Parallel()
-			test(t, nodeOf(t, version))
+			test(t, livetest.Node(t, version))
 		})
 	}
 }
@@ -163,6 +150,12 @@ func (l *live) try(files map[string]string, allowed ...string) *trial.Result {
 	for name, content := range files {
 		check(t, change.Replace(name, []byte(content)))
 	}
+	return l.tryEdit(change, allowed...)
+}
+
+func (l *live) tryEdit(change *edit.Edit, allowed ...string) *trial.Result {
+	t := l.t
+	t.Helper()
 	baseline, err := trial.NewBaseline(t.Context(), l.rec, nil, nil)
 	check(t, err)
 	var result *trial.Result

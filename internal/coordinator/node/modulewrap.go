@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/dop251/goja"
+	"github.com/evanw/esbuild/pkg/api"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 )
@@ -27,7 +28,7 @@ func (h *Host) moduleNatives() natives {
 			if context := unwrap[*js.Context](c.Argument(2)); context != nil {
 				compile = context.CompileModule
 			}
-			module, err := compile(sourceOf(c.object(1)))
+			module, err := compile(h.inPlaceOfLoader(sourceOf(c.object(1)), api.FormatESModule))
 			must(err)
 			module.Host = c.Argument(0)
 			return &handle[*js.Module]{module}

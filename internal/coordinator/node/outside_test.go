@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/retake-debugger/retake/internal/coordinator/trial"
+	"github.com/retake-debugger/retake/internal/livetest"
 )
 
 const clientSource = `const [base, ca] = [%q, %q];
@@ -18,6 +19,21 @@ const http = require(base.split(':')[0]);
 const agent = new http.Agent({ keepAlive: true, ca });
 const ask = (path) => new Promise((resolve) => http.get(base + path, { agent }, async (res) => resolve(console.log('' + await res.toArray()))));
 (async () => { STEPS })();`
+
+func TestAConnectionOrChildThatAnEditDelaysIsStillTheRecordedOne(t *testing.T) {
+	t.Parallel()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "answer") }))
+	defer server.Close()
+	source := fmt.Sprintf(`(async () => { /* first */
+  require('child_process').exec('echo child', (_, out) => console.log(out.trim()));
+  require('http').get(%q, (response) => response.on('data', (data) => console.log(String(data))));
+})();`, server.URL)
+	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
+	result := l.try(map[string]string{"main.js": strings.Replace(source, "/* first */", "await new Promise(setImmediate);", 1)})
+	if result.Verdict != trial.NoFailure || result.Hosts[0].Stdout != l.Stdout {
+		t.Errorf("%s, and printed %q: %+v", result.Verdict, result.Hosts[0].Stdout, result.Divergences)
+	}
+}
 
 func TestRule13LiveSendsOnlyWhatIsNew(t *testing.T) {
 	t.Parallel()
@@ -49,7 +65,7 @@ func TestRule13LiveSendsOnlyWhatIsNew(t *testing.T) {
 			source := func(steps string) string {
 				return strings.Replace(fmt.Sprintf(clientSource, server.URL, trusted), "STEPS", steps, 1)
 			}
-			l := record(t, program(t, source(c.recorded)), nil, nodeOf(t, c.version), "main.js").succeeded()
+			l := record(t, program(t, source(c.recorded)), nil, livetest.Node(t, c.version), "main.js").succeeded()
 			change, before := map[string]string{"main.js": source(c.tried)}, count.Load()
 			if result := l.try(change); result.Verdict != trial.Inconclusive || count.Load() != before {
 				t.Errorf("without leave: %s, after %d real requests", result.Verdict, count.Load()-before)

@@ -3,6 +3,8 @@ package node_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/retake-debugger/retake/internal/livetest"
 )
 
 // Other people's code. Their libraries are large, so each runs on one version of Node; TestPrograms covers all three.
@@ -31,8 +33,14 @@ func TestPackages(t *testing.T) {
 			if c.start != nil {
 				env = []string{c.server + "=" + c.start(t)}
 			}
-			command := append([]string{nodeOf(t, c.version)}, strings.Fields(c.arguments)...)
-			record(t, testdata(t, "packages"), env, command...).succeeded().replay()
+			command := append([]string{livetest.Node(t, c.version)}, strings.Fields(c.arguments)...)
+			l := record(t, testdata(t, "packages"), env, command...).succeeded()
+			if c.name != "node:test" {
+				l.replay()
+			} else if report := faithful(t, l.rec); !strings.Contains(report.Hosts[0].Stdout, "roll below one") {
+				// Some versions preload nothing into the runner, and the first host is then its child.
+				t.Errorf("the replay printed %q", report.Hosts[0].Stdout)
+			}
 		})
 	}
 }

@@ -26,40 +26,54 @@ func (h *Host) logged(c call) any {
 	return h.text(value)
 }
 
-func (h *Host) sortedArray(names map[string]bool) *goja.Object {
+func (h *Host) isUntaken(c call) any {
+	seq, name := c.int(0), c.text(1)
+	return h.taken.seq != seq || h.taken.counts[name] < len(h.world.Log().Events[seq-1].Values[name])
+}
+
+// startingWith picks from sorted names.
+func (h *Host) startingWith(names []string, prefix string) *goja.Object {
 	var list []any
-	for _, name := range slices.Sorted(maps.Keys(names)) {
-		list = append(list, name)
+	for at, _ := slices.BinarySearch(names, prefix); at < len(names) && strings.HasPrefix(names[at], prefix); at++ {
+		list = append(list, names[at])
 	}
 	return h.vm.NewArray(list...)
 }
 
-func (h *Host) untaken(c call) any {
-	seq, prefix, names := c.int(0), c.text(1), map[string]bool{}
-	for name, values := range h.world.Log().Events[seq-1].Values {
-		if strings.HasPrefix(name, prefix) && (h.taken.seq != seq || h.taken.counts[name] < len(values)) {
-			names[name] = true
-		}
-	}
-	return h.sortedArray(names)
+func (h *Host) namesIn(c call) any {
+	return h.startingWith(slices.Sorted(maps.Keys(h.world.Log().Events[c.int(0)-1].Values)), c.text(1))
 }
 
 func (h *Host) valueNames(c call) any {
-	prefix, names := c.text(0), map[string]bool{}
-	for _, event := range h.world.Log().Events {
-		for name := range event.Values {
-			if strings.HasPrefix(name, prefix) {
+	if h.names == nil {
+		names := map[string]bool{}
+		for _, event := range h.world.Log().Events {
+			for name := range event.Values {
 				names[name] = true
 			}
 		}
+		h.names = slices.Sorted(maps.Keys(names))
 	}
-	return h.sortedArray(names)
+	return h.startingWith(h.names, c.text(0))
 }
 
 func (h *Host) everyValue(c call) any {
 	var values []any
 	for _, event := range h.world.Log().Events {
 		for _, value := range event.Values[c.text(0)] {
+			values = append(values, string(value))
+		}
+	}
+	return h.vm.NewArray(values...)
+}
+
+// passedValues returns the values of a name in the logged events that have lately been run or skipped.
+func (h *Host) passedValues(c call) any {
+	const lately = 1000
+	var values []any
+	name, position := c.text(0), h.world.Position()
+	for _, event := range h.world.Log().Events[max(position-lately, 0):position] {
+		for _, value := range event.Values[name] {
 			values = append(values, string(value))
 		}
 	}

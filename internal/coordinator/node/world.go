@@ -17,30 +17,33 @@ func (h *Host) worldNatives() natives {
 	world := h.world
 	found := func(value json.RawMessage, _ bool) any { return h.text(value) }
 	return natives{
-		"start":    func(call) any { return h.text(h.info.Start) },
-		"shape":    func(c call) any { return h.text(h.info.Bindings[c.text(0)]) },
-		"edited":   func(call) any { return world.Edited() },
-		"position": func(call) any { return world.Position() },
-		"logged":   h.logged,
-		"names":    h.valueNames,
-		"untaken":  h.untaken,
-		"recall":   func(c call) any { return found(world.Recall(c.text(0))) },
-		"makeUp":   func(c call) any { world.MakeUp(c.text(0), json.RawMessage(c.text(1))); return nil },
-		"replace":  func(c call) any { world.Replace(c.text(0), json.RawMessage(c.text(1))); return nil },
-		"clock":    func(c call) any { return world.Clock(c.text(0)) },
-		"entropy":  func(c call) any { return h.newBuffer(world.Entropy(c.int(0))) },
-		"sum":      func(c call) any { return crc32.ChecksumIEEE(h.dataOf(c.Argument(0), "utf8")) },
-		"send":     h.send,
-		"opened":   func(c call) any { h.outside.Opened(c.text(0), c.text(1)); return nil },
-		"secure":   h.secure,
-		"every":    h.everyValue,
-		"next":     h.nextEvent,
-		"content":  h.fileContent,
-		"isEdited": func(c call) any { return h.file(c.int(0)).Edited },
-		"paths":    h.filePaths,
-		"fail":     func(c call) any { h.fail(c.Argument(0)); return nil },
-		"failWith": func(c call) any { h.failWith(c.text(0)); return nil },
-		"end":      func(call) any { h.ended = true; return h.halt("the process has ended") },
+		"start":     func(call) any { return h.text(h.info.Start) },
+		"shape":     func(c call) any { return h.text(h.info.Bindings[c.text(0)]) },
+		"edited":    func(call) any { return world.Edited() },
+		"position":  func(call) any { return world.Position() },
+		"logged":    h.logged,
+		"names":     h.valueNames,
+		"namesIn":   h.namesIn,
+		"isUntaken": h.isUntaken,
+		"recall":    func(c call) any { return found(world.Recall(c.text(0))) },
+		"makeUp":    func(c call) any { world.MakeUp(c.text(0), json.RawMessage(c.text(1))); return nil },
+		"replace":   func(c call) any { world.Replace(c.text(0), json.RawMessage(c.text(1))); return nil },
+		"clock":     func(c call) any { return world.Clock(c.text(0)) },
+		"entropy":   func(c call) any { return h.newBuffer(world.Entropy(c.int(0))) },
+		"sum":       func(c call) any { return crc32.ChecksumIEEE(h.dataOf(c.Argument(0), "utf8")) },
+		"send":      h.send,
+		"opened":    func(c call) any { h.outside.Opened(c.text(0), c.text(1)); return nil },
+		"secure":    h.secure,
+		"passed":    h.passedValues,
+		"every":     h.everyValue,
+		"next":      h.nextEvent,
+		"content":   h.fileContent,
+		"isEdited":  func(c call) any { return h.file(c.int(0)).Edited },
+		"inTree":    h.inTree,
+		"paths":     h.filePaths,
+		"fail":      func(c call) any { h.fail(c.Argument(0)); return nil },
+		"failWith":  func(c call) any { h.failWith(c.text(0)); return nil },
+		"end":       func(call) any { h.ended = true; return h.halt("the process has ended") },
 		"unsupported": func(c call) any {
 			world.Unsupported(c.text(0), h.realm.UserPlace())
 			return h.halt("cannot be replayed: " + c.text(0))
@@ -77,6 +80,9 @@ func (h *Host) file(index int) recording.File {
 	files := h.world.Log().Files
 	if index < 0 || index >= len(files) {
 		panic(h.realm.NewError("Error", "the log lacks a file that it refers to"))
+	}
+	if recorded, is := h.bypassed[files[index].Path]; is {
+		return recorded
 	}
 	return files[index]
 }

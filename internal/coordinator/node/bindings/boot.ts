@@ -8,8 +8,9 @@ import { startCalls } from './calls.ts';
 import { startClocks, unloggedPrimordials } from './clocks.ts';
 import { env } from './environment.ts';
 import { exitInfo } from './lifecycle.ts';
-import { codec, runtime, start } from './log.ts';
+import { codec, edited, runtime, start } from './log.ts';
 import { handlers } from './loop.ts';
+import { watchResolution } from './modules.ts';
 import { engine, world } from './native.ts';
 import { startLoop, startPerformance } from './performance.ts';
 import { binding, define, ignore, library, nothing, privateSymbol, provide } from './registry.ts';
@@ -57,6 +58,10 @@ provide('inspector', {
   },
 });
 ignore('diagnostics_channel', 'notifyChannelActive', 'notifyChannelInactive');
+// No native code publishes, so every channel can share one count of subscribers.
+provide('diagnostics_channel', { getOrCreateChannelIndex: () => 0, linkNativeChannel: nothing });
+ignore('profiler', 'setCoverageDirectory', 'setSourceMapCacheGetter', 'startCoverage', 'takeCoverage', 'stopCoverage', 'endCoverage');
+ignore('wasm_web_api', 'setImplementation');
 ignore('http2', 'setCallbackFunctions');
 
 function makeProcess(): Members {
@@ -97,16 +102,20 @@ function runMainScript(id: string): void {
 
 /** The agent was the first module to be preloaded, and the log begins there. */
 function startAtPreload(): void {
-  const { Module } = library.require<{ Module: { _preloadModules(paths: string[]): void } }>('internal/modules/cjs/loader');
-  const preload = Module._preloadModules;
+  type Loader = { _preloadModules(paths: string[]): void; _load: Fn };
+  const { Module } = library.require<{ Module: Loader }>('internal/modules/cjs/loader');
+  const { _preloadModules, _load } = Module;
   Module._preloadModules = (paths) => {
-    Module._preloadModules = preload;
-    // A module that is loaded already stands in for the agent.
-    preload(Object.defineProperty([...paths], 0, { get: () => startLogging() ?? 'path' }));
+    Module._preloadModules = _preloadModules;
+    Module._load = () => {
+      Module._load = _load;
+      startLogging();
+    };
+    _preloadModules(paths);
   };
 }
 
-function startLogging(): undefined {
+function startLogging(): void {
   Object.defineProperty(library.process, STARTED, {});
   startCalls();
   startClocks();
@@ -114,6 +123,7 @@ function startLogging(): undefined {
   startAtomics();
   startWeak();
   latePrimordials = Object.create(primordials, atomicsPrimordials());
+  if (edited) watchResolution();
   resumeAsyncIds();
   runtime.started = true;
 }

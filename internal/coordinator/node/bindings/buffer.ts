@@ -65,7 +65,7 @@ define('buffer', (target) => {
       runtime.bufferPrototype = prototype;
     },
     createUnsafeArrayBuffer: (size: number) => new ArrayBuffer(size),
-    getZeroFillToggle: () => undefined,
+    getZeroFillToggle: () => new Uint32Array(1),
     createFromString: (text: string, encoding: number) =>
       Object.setPrototypeOf(toBytes(text, encodingName(encoding)), runtime.bufferPrototype),
     stringLengthUtf8: (data: Bytes) => bytes.decode(data, 'utf8').length,

@@ -2,7 +2,7 @@
 import { nameCall, rememberArguments, requestOf, type Site, sitesOf } from '../../../agent/node/shared/table.ts';
 import type { Completion, Json, Members, Outcome } from '../../../agent/node/shared/types.ts';
 import { callBack, complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
-import { codec, edited, keep, logged, makeUp, parse, recall, runtime, stringify } from './log.ts';
+import { codec, edited, keep, logged, loggedBeginning, makeUp, parse, recall, runtime, stringify } from './log.ts';
 import { type LoopEvent, setActive, stopWaiting, wait } from './loop.ts';
 import { world } from './native.ts';
 import { define, library, symbol } from './registry.ts';
@@ -60,7 +60,9 @@ class Call {
   }
 
   perform(): unknown {
-    const found = logged<Outcome>(this.name);
+    const found = this.site.call.once
+      ? loggedBeginning<Outcome>(this.name, ({ id }) => world.next('callback', `${this.name} #${id}`, world.position()) !== undefined)
+      : logged<Outcome>(this.name);
     const outcome = edited ? this.underEdit(found) : (found ?? this.missing());
     if (outcome.id === undefined) {
       const result = this.finish(outcome);

@@ -3,7 +3,7 @@ import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { Reader } from './deserialize.ts';
 import { classNames } from './log.ts';
 import { types } from './native.ts';
-import { binding, codedError, library, privateSymbol, symbol } from './registry.ts';
+import { codedError, library, privateSymbol, symbol } from './registry.ts';
 import { makeWriter } from './serdes.ts';
 
 /** What a clone needs of ports.ts. */
@@ -26,8 +26,8 @@ export const cloneError = (message: string) =>
 function modeOf(value: Members): number | undefined {
   const key = privateSymbol('transfer_mode_private_symbol');
   if (key) return value[key] as number | undefined;
-  if (!(value instanceof (binding('messaging').JSTransferable as Fn))) return undefined;
-  return (value as Members)[symbol('messaging_clone_symbol')] ? CLONEABLE : TRANSFERABLE;
+  if (symbol('messaging_clone_symbol') in value) return CLONEABLE;
+  return symbol('messaging_transfer_symbol') in value ? TRANSFERABLE : undefined;
 }
 
 export const isShared = (value: object) => types.kindOf(value) === 'SharedArrayBuffer';

@@ -1,4 +1,6 @@
 // What an edited run knows of the file system: what it has read and written, over the stored files.
+import { relativeName } from '../../../agent/node/shared/files.ts';
+import { start } from './log.ts';
 import { world } from './native.ts';
 
 export interface Entry {
@@ -49,7 +51,16 @@ export function seenAt(path: string): Entry | undefined {
 }
 
 /** A file that the recorded run stored is taken to have been there all along, unless this run has kept it from being made. */
-export const entryAt = (path: string) => seenAt(path) ?? (departed.has(path) ? undefined : storedEntries().get(path));
+export const entryAt = (path: string) => seenAt(path) ?? (departed.has(path) ? undefined : (storedEntries().get(path) ?? fromTree(path)));
+
+/** With --source, an edit may load what the recorded run never did, such as another package. */
+function fromTree(path: string): Entry | undefined {
+  const found = world.inTree(relativeName(start.cwd, path));
+  if (found === undefined) return undefined;
+  const entry: Entry = found === true ? { kind: 'folder' } : { kind: 'file', content: new Uint8Array(found) };
+  storedEntries().set(path, entry);
+  return entry;
+}
 
 export function setEntry(path: string, entry: Entry): Entry {
   entries.set(path, entry);
@@ -60,19 +71,49 @@ export const depart = (path: string) => void departed.add(path);
 export const within = (folder: string, among: Iterable<string>) => [...among].filter((path) => path.startsWith(`${folder}/`));
 export const knownPaths = () => new Set([...entries.keys(), ...storedEntries().keys()]);
 
-/** The paths that logged calls changed, and that this run has not made those calls for. */
-function unmade(seq: number): string[] {
-  return world.untaken(seq, 'fs.').flatMap((name) => {
-    const [, opened, flags] = OPEN.exec(name) ?? [];
-    const words = opened && Number(flags) & WRITING ? [opened] : MUTATION.test(name) ? name.split(' ').slice(1) : [];
-    if (/^fs\.(?:write|ftruncate)/.test(name) && /^\d+$/.test(words[0] ?? '')) return paths.ofDescriptor.get(words[0] as string) ?? [];
-    return words.filter((word) => !/^(?:\d+|true|false)$/.test(word)).map(paths.absolute);
-  });
+/** The calls of one logged event that change something: by path, and those that name a descriptor. */
+interface Changes {
+  seq: number;
+  byPath: Map<string, string[]>;
+  byDescriptor: [descriptor: string, call: string][];
+}
+
+let latest: Changes | undefined;
+
+function changesOf(seq: number): Changes {
+  if (latest?.seq === seq) return latest;
+  latest = { seq, byPath: new Map(), byDescriptor: [] };
+  for (const call of world.namesIn(seq, 'fs.')) {
+    const [, opened, flags] = OPEN.exec(call) ?? [];
+    const words = opened && Number(flags) & WRITING ? [opened] : MUTATION.test(call) ? call.split(' ').slice(1) : [];
+    if (/^fs\.(?:write|ftruncate)/.test(call) && /^\d+$/.test(words[0] ?? '')) {
+      latest.byDescriptor.push([words[0] as string, call]);
+      continue;
+    }
+    for (const path of words.filter((word) => !/^(?:\d+|true|false)$/.test(word)).map(paths.absolute)) {
+      latest.byPath.set(path, [...(latest.byPath.get(path) ?? []), call]);
+    }
+  }
+  return latest;
+}
+
+/** Whether a logged call of that event changed the path, and this run has not made it. */
+function isUnmade(seq: number, path: string): boolean {
+  const { byPath, byDescriptor } = changesOf(seq);
+  return (
+    (byPath.get(path)?.some((call) => world.isUntaken(seq, call)) ?? false) ||
+    byDescriptor.some(([descriptor, call]) => paths.ofDescriptor.get(descriptor) === path && world.isUntaken(seq, call))
+  );
 }
 
 /** Notes what the logged events up to this one changed, and this run did not. */
 export function settleFiles(seq: number): void {
-  for (; settledUpTo < seq; settledUpTo++) for (const path of unmade(settledUpTo + 1)) departed.add(path);
+  while (settledUpTo < seq) {
+    const { byPath, byDescriptor } = changesOf(++settledUpTo);
+    for (const path of [...byPath.keys(), ...byDescriptor.flatMap(([descriptor]) => paths.ofDescriptor.get(descriptor) ?? [])]) {
+      if (isUnmade(settledUpTo, path)) departed.add(path);
+    }
+  }
 }
 
 /**
@@ -80,8 +121,8 @@ export function settleFiles(seq: number): void {
  * since then what this run has seen and what the log says agree anyway.
  */
 export function hasDeparted(path: string): boolean {
-  for (let at = path; at; at = parentOf(at)) if (departed.has(at)) return true;
-  return entries.has(path) && world.position() > settledUpTo && unmade(world.position()).includes(path);
+  for (let at = path; at && departed.size > 0; at = parentOf(at)) if (departed.has(at)) return true;
+  return entries.has(path) && world.position() > settledUpTo && isUnmade(world.position(), path);
 }
 
 export const departedWithin = (folder: string) => within(folder, departed);

@@ -94,7 +94,7 @@ function certificatePrototype(): object {
   const prototype = Certificate.prototype as unknown as Members;
   if (classNames.has(prototype)) return prototype;
   classNames.set(prototype, CERTIFICATE);
-  for (const site of certificateSites(prototype, recall<string[]>(CERTIFICATE_METHODS) ?? [])) answerSite(site);
+  for (const site of certificateSites(prototype, keep(CERTIFICATE_METHODS, recall<string[]>(CERTIFICATE_METHODS) ?? []))) answerSite(site);
   return prototype;
 }
 

@@ -1,5 +1,6 @@
 // Lookups are logged calls. An edited run has no resolver, so it gives a new name an address that stands for it.
 import { models } from './calls.ts';
+import { urls } from './native.ts';
 
 /** No real host has an address that starts so. */
 const STAND_IN = '198.18.';
@@ -23,3 +24,10 @@ models['cares_wrap.getaddrinfo'] = {
     return addresses;
   },
 };
+
+function canonical(ip: string): string | undefined {
+  if (/^\d+(?:\.\d+){3}$/.test(ip)) return ip;
+  return ip.includes(':') ? /\[(.*)\]/.exec(urls.parse(`ws://[${ip}]`) ?? '')?.[1] : undefined;
+}
+
+models['cares_wrap.canonicalizeIP'] = { simulate: ([ip], known) => known ?? { result: canonical(ip as string) } };

@@ -33,6 +33,7 @@ function read(name: string): string | undefined {
 function names(): string[] {
   const found = logged<string[] | null>('env');
   copying = found === null || (edited && callSites()[0]?.getFileName() === 'node:child_process');
+  if (copying && edited) keep('env', null);
   if (copying) return [];
   const all = found ?? (edited ? keep('env', recall<string[]>('env') ?? []) : makeUp('env', []));
   listed = new Set([...all, ...written]);

@@ -89,5 +89,7 @@ dueSources.push(() => {
   if (!runtime.started || keptAliveBy()) return undefined;
   const kind = hasRunDry ? 'exit' : 'beforeExit';
   const position = world.position();
-  return world.next(kind, '', position)?.[0] === position + 1 ? undefined : { kind, time: runtime.time };
+  // What keeps nothing running may still have its turn in the loop's last round.
+  const isNext = (other: string) => world.next(other, '', position)?.[0] === position + 1;
+  return [kind, 'immediate', 'port'].some(isNext) ? undefined : { kind, time: runtime.time };
 });

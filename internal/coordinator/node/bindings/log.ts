@@ -29,6 +29,27 @@ export function logged<T>(name: string): T | undefined {
   return parsed<T>(text);
 }
 
+const begun = new Set<string>();
+
+/**
+ * Takes the value that began something outside, such as a connection. An edit that waits for one more thing first
+ * asks in a later event, and still gets it if `isAhead` says that the log has yet to bring its outcome.
+ */
+export function loggedBeginning<T>(name: string, isAhead: (value: T) => boolean): T | undefined {
+  const found = logged<T>(name);
+  if (!edited) return found;
+  const isFree = (value: T) => !begun.has(`${name} ${stringify(value)}`) && isAhead(value);
+  const value =
+    found ??
+    world
+      .passed(name)
+      .map((text): T => parse(text))
+      .find(isFree);
+  if (value === undefined) return undefined;
+  begun.add(`${name} ${stringify(value)}`);
+  return found ?? keep(name, value);
+}
+
 export const recall = <T>(name: string) => parsed<T>(world.recall(name));
 
 export function makeUp<T>(name: string, value: T): T {

@@ -106,6 +106,11 @@ export function keptAliveBy(): string | undefined {
   return keepers.map((keeper) => keeper()).find(Boolean) || undefined;
 }
 
+/** What the recorded run waited for in vain does not come before its log is over. */
+function isLeftToLog({ kind, cause }: Wait, position: number): boolean {
+  return Boolean(world.next(kind, cause, position) ?? (!world.next(kind, cause, 0) && world.next('', '', position)));
+}
+
 export function earliestDue(): Due | undefined {
   let earliest: Due | undefined;
   const offer = (due: Due | undefined) => {
@@ -113,7 +118,7 @@ export function earliestDue(): Due | undefined {
   };
   const position = world.position();
   for (const [first] of waits.values()) {
-    if (!first || first.handle || (first.isLogged && world.next(first.kind, first.cause, position))) continue;
+    if (!first || first.handle || (first.isLogged && isLeftToLog(first, position))) continue;
     offer({ kind: first.kind, cause: first.cause, time: first.since + (first.delay ?? 0) });
   }
   for (const source of dueSources) offer(source());

@@ -10,6 +10,7 @@ import './modules.ts';
 import './children.ts';
 import './contextify.ts';
 import './crypto.ts';
+import './estimates.ts';
 import './folders.ts';
 import './http.ts';
 import './modulewrap.ts';

@@ -1,16 +1,18 @@
 // What the module loader asks natively. Under an edit it may ask about a file that is new or changed.
-import { resolvePath } from '../../../agent/node/shared/files.ts';
-import type { Members, Outcome } from '../../../agent/node/shared/types.ts';
+import { resolvePath, STAT_MODE } from '../../../agent/node/shared/files.ts';
+import type { Fn, Members, Outcome } from '../../../agent/node/shared/types.ts';
 import { models } from './calls.ts';
-import { entryAt } from './contents.ts';
+import { contentOf, entryAt, unknownPaths } from './contents.ts';
 import { absolute } from './files.ts';
-import { codec, recall } from './log.ts';
-import { world } from './native.ts';
-import { codedError, ignore, provide } from './registry.ts';
+import { codec, parse, recall, runtime, stringify } from './log.ts';
+import { bytes, world } from './native.ts';
+import { binding, codedError, define, ignore, library, provide } from './registry.ts';
+import { callSites } from './stacks.ts';
 
 const MAIN_SUFFIXES = ['', '.js', '.json', '.node', '/index.js', '/index.json', '/index.node'];
 const INDEX_FILES = ['index.js', 'index.json', 'index.node'];
 const CACHE_ENABLED = 1;
+const [TYPE_BITS, FOLDER] = [0o170000, 0o40000];
 
 const pathOf = (given: string) => (given.startsWith('file://') ? decodeURIComponent(given.slice('file://'.length)) : given);
 const folderOf = (path: string) => path.slice(0, path.lastIndexOf('/'));
@@ -38,15 +40,52 @@ provide('modules', {
   },
 });
 
-// A new file is in the package of the nearest file that the recorded run asked about.
+/** How the recorded run was answered when it asked for a package.json, in any way. */
+function loggedPackage(site: string, path: string): Outcome | undefined {
+  const asked = world.names(`${site} ${path}`).find((name) => `${name} `.startsWith(`${site} ${path} `));
+  return asked ? recall<Outcome>(asked) : undefined;
+}
+
+function textAt(path: string): string | undefined {
+  const content = contentOf(entryAt(path));
+  return content && bytes.decode(content, 'utf8');
+}
+
+/** The fields of a package.json that the loader uses, in the binding's form. */
+function packageAt(path: string): unknown[] | undefined {
+  const text = textAt(path);
+  if (text === undefined) return codec.decode(loggedPackage('modules.readPackageJSON', path)?.result) as unknown[] | undefined;
+  const { name, main, type, imports, exports } = parse(text.replace(/^\ufeff/, ''));
+  const flat = (field: unknown) => (typeof field === 'string' ? field : field ? stringify(field) : undefined);
+  return [flat(name), typeof main === 'string' ? main : undefined, type ?? 'none', flat(imports), flat(exports), path];
+}
+
+models['modules.readPackageJSON'] = {
+  simulate([path], known) {
+    if (known) return undefined;
+    const fields = packageAt(absolute(path));
+    return fields ? { result: codec.encode(fields) } : (loggedPackage('modules.readPackageJSON', absolute(path)) ?? { guessed: true });
+  },
+};
+
+models['fs.internalModuleReadJSON'] = {
+  simulate([path], known) {
+    if (known) return undefined;
+    const text = textAt(absolute(path));
+    return text === undefined ? { result: [], guessed: true } : { result: [text, true] };
+  },
+};
+
+// A new file is in the nearest package that is known, or in that of the nearest file that the recorded run asked about.
 for (const member of ['getNearestParentPackageJSON', 'getNearestParentPackageJSONType', 'getPackageScopeConfig', 'getPackageType']) {
   const prefix = `modules.${member} `;
   models[prefix.trim()] = {
     simulate([given], known) {
       if (known) return undefined;
-      const asked = world.names(prefix);
-      for (let folder = folderOf(given as string); folder.includes('/'); folder = folderOf(folder)) {
-        const sibling = asked.find((name) => folderOf(name) === prefix + folder);
+      for (let folder = folderOf(given as string); folder.includes('/') && !folder.endsWith('/node_modules'); folder = folderOf(folder)) {
+        const fields = packageAt(`${pathOf(folder)}/package.json`);
+        if (fields) return { result: codec.encode(member.endsWith('Type') ? (fields[2] === 'none' ? undefined : fields[2]) : fields) };
+        const sibling = world.names(`${prefix}${folder}/`).find((name) => folderOf(name) === prefix + folder);
         if (sibling) return recall<Outcome>(sibling);
       }
       return { guessed: true };
@@ -54,15 +93,21 @@ for (const member of ['getNearestParentPackageJSON', 'getNearestParentPackageJSO
   };
 }
 
-/** The answer for a folder with no package.json. */
-const NO_PACKAGE = { 'fs.internalModuleReadJSON': [], 'modules.readPackageJSON': undefined };
-
-for (const [site, result] of Object.entries(NO_PACKAGE)) {
-  models[site] = {
-    simulate([path], known) {
-      const asked = known ? undefined : world.names(`${site} ${absolute(path)}`)[0];
-      return known ?? (asked ? recall<Outcome>(asked) : { result, guessed: true });
-    },
+/** The app may catch the error, and a verdict would then rest on a module that is missing only from the recording. */
+export function watchResolution(): void {
+  const { Module } = library.require<{ Module: { _resolveFilename: Fn } }>('internal/modules/cjs/loader');
+  const resolve = Module._resolveFilename;
+  Module._resolveFilename = function (...args) {
+    const before = unknownPaths.size;
+    try {
+      return resolve.apply(this, args);
+    } catch (error) {
+      // What the working tree lacks too is really missing.
+      const isUnknown = unknownPaths.size > before && world.inTree('.') === undefined;
+      if (isUnknown && (error as Members).code === 'MODULE_NOT_FOUND')
+        world.unsupported(`the module ${args[0]}, which is not in the recording; give it with --source`);
+      throw error;
+    }
   };
 }
 
@@ -81,3 +126,19 @@ models['cjs_lexer.parse'] = {
     return { result: codec.encode([new Set(names), reexports]), guessed: true };
   },
 };
+
+/** What a path is, from what the recorded run went on to ask about it. */
+function inferKind(path: string): number {
+  const stats = codec.decode(recall<Outcome>(`fs.lstat ${path} false`)?.result) as Float64Array | undefined;
+  if (stats) return Number(((stats[STAT_MODE] as number) & TYPE_BITS) === FOLDER);
+  return { file: 0, folder: 1, none: -2 }[entryAt(path)?.kind ?? 'none'];
+}
+
+// In the thread of the loader's hooks, Node 20's resolver has taken this function before the agent could log it.
+define('fs', (target) => {
+  if (binding('worker').isMainThread) return;
+  const answer = target.internalModuleStat as Fn;
+  const early = (...args: unknown[]) =>
+    callSites()[0]?.getFileName() === 'node:internal/modules/esm/resolve' ? inferKind(args[0] as string) : answer(...args);
+  Object.defineProperty(target, 'internalModuleStat', { get: () => (runtime.started ? answer : early) });
+});

@@ -21,10 +21,14 @@ interface World {
   next(kind: string, cause: string, seq: number): [seq: number, cause: string, data: string | undefined] | undefined;
   /** The names of all the log's values that start so. */
   names(prefix: string): string[];
-  /** Those of one event that this run has not taken. */
-  untaken(seq: number, prefix: string): string[];
+  /** Those of one event. */
+  namesIn(seq: number, prefix: string): string[];
+  /** Whether an event has values of that name which this run has not taken. */
+  isUntaken(seq: number, name: string): boolean;
   /** All the log's values of a name. */
   every(name: string): string[];
+  /** Those of the logged events that have lately been run or skipped. */
+  passed(name: string): string[];
   /** Tells outside.go of a connection, and of the HOST:PORT that the app asked for. */
   opened(channel: string, name: string): void;
   /** Says whether the connection is a real one, or else why its handshake failed. */
@@ -32,6 +36,8 @@ interface World {
   content(file: number): ArrayBuffer;
   isEdited(file: number): boolean;
   paths(): string[];
+  /** The content of a file in the folder of --source, or true for a folder. */
+  inTree(name: string): true | ArrayBuffer | undefined;
   fail(thrown: unknown): void;
   failWith(message: string): void;
   end(): never;

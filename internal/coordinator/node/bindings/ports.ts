@@ -36,6 +36,9 @@ const names = new WeakMap<object, { port: Port; cause: string }>();
 const open = new Set<Members>();
 let newIds = 0;
 
+/** A worker's port to its parent, which closes only when the parent has ended the worker. */
+export const lifeline: { port?: Members } = {};
+
 function MessagePort() {
   throw codedError(TypeError, 'ERR_CONSTRUCT_CALL_INVALID', 'Constructor cannot be called');
 }
@@ -74,7 +77,9 @@ function shut(object: Members): void {
 function closeHere(object: Members): void {
   shut(object);
   const cause = names.get(object)?.cause;
-  if (cause) wait({ kind: 'port closed', cause, isLogged: true, run: () => callBack(object, symbol('handle_onclose')) });
+  if (!cause) return;
+  const isLogged = edited && world.next('port closed', cause, 0) !== undefined;
+  wait({ kind: 'port closed', cause, isLogged, run: () => callBack(object, symbol('handle_onclose')) });
 }
 
 portHooks.isPort = (value) => ends.has(value as object);
@@ -124,6 +129,7 @@ export function deliver(input: Input, type: unknown = 'message'): Skip | undefin
   const object = receiverOf(input.channel);
   if (!object) return { rule: RULE_CLOSED, reason: 'the port is not open' };
   if (input.type === 'end') {
+    if (edited && object === lifeline.port) world.end();
     portOf(object).isClosed = true;
     shut(object);
     return void callBack(object, symbol('handle_onclose'));

@@ -6,7 +6,7 @@ import { callBack, complete, initAsync } from './callbacks.ts';
 import { models } from './calls.ts';
 import { isStandIn, nameOf } from './dns.ts';
 import { isClosed } from './handles.ts';
-import { edited, keep, logged, makeUp, parse, recall, start } from './log.ts';
+import { edited, keep, logged, loggedBeginning, makeUp, parse, recall, start } from './log.ts';
 import { handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
 import { world } from './native.ts';
 import { binding, define, prototypeOf } from './registry.ts';
@@ -84,7 +84,7 @@ function listen(this: Members): number {
 }
 
 function connect(handle: Members, request: object, name: string, newChannel: () => string, mapped: boolean): number {
-  const found = logged<Connecting>(name);
+  const found = loggedBeginning<Connecting>(name, ({ channel }) => Boolean(channel && world.next('connect', channel, world.position())));
   const { status, channel } = found ?? makeUp(name, { status: 0, channel: newChannel() });
   if (channel === undefined) return status;
   attach(handle, channel, mapped);

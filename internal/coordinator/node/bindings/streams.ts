@@ -6,10 +6,10 @@ import { eachChunk, type PassedHandle, STRING_WRITES, writeName } from '../../..
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
 import { closeHandle } from './handles.ts';
-import { logged, runtime, start } from './log.ts';
+import { edited, logged, runtime, start } from './log.ts';
 import { activeHandles, dueSources, handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
 import { world } from './native.ts';
-import { binding, define, onConstruct, prototypeOf } from './registry.ts';
+import { binding, define, onConstruct, prototypeOf, symbol } from './registry.ts';
 
 export interface Stream {
   handle: Members;
@@ -133,7 +133,8 @@ const closedSkip: Skip = { rule: RULE_CLOSED, reason: 'the connection is not ope
 /** Takes bytes, or the end of them. `data` is the status of a failed read, or a handle that came with the bytes. */
 export function receive(input: Input, data: unknown): Skip | undefined {
   const stream = receivers.get(input.channel);
-  if (!stream) return closedSkip;
+  // A TLS handle outlives its socket by a moment, and takes nothing in it.
+  if (!stream || (edited && (stream.handle[symbol('owner_symbol') as never] as Members | undefined)?.destroyed)) return closedSkip;
   if (typeof data === 'object') stream.handle.pendingHandle = adopt(data as PassedHandle);
   stream.unread.push(input.type === 'end' ? ((data as number | undefined) ?? UV_EOF) : input.data);
   if (reading.has(stream.handle)) deliver(stream, stream.unread.shift() as ArrayBuffer | number);

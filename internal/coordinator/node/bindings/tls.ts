@@ -96,7 +96,8 @@ function startClient(handle: Members, channel: string): void {
   const isReal = world.secure(channel, name, rejectUnauthorized !== false, [ca ?? []].flat().join('\n'));
   if (typeof isReal === 'string') world.unsupported(isReal);
   const getPeerCertificate = { subject: { CN: name }, subjectaltname: `${/^[\d.]+$|:/.test(name) ? 'IP Address' : 'DNS'}:${name}` };
-  if (isReal) connectionOf(handle).handshake = { getPeerCertificate, getServername: name, getALPNNegotiatedProtocol: false };
+  if (isReal)
+    connectionOf(handle).handshake = { getPeerCertificate, getEphemeralKeyInfo: {}, getServername: name, getALPNNegotiatedProtocol: false };
 }
 
 function putOut(handle: Members, member: string, args: unknown[]): void {

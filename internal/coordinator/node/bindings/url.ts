@@ -35,7 +35,7 @@ function measure(href: string): string {
   return href;
 }
 
-function parse(input: string, base: string | undefined, throws: boolean): string | undefined {
+function parse(input: string, base: string | undefined, throws = true): string | undefined {
   const href = urls.parse(input, base);
   if (href !== undefined) return measure(href);
   if (throws) throw Object.assign(codedError(TypeError, 'ERR_INVALID_URL', 'Invalid URL'), { input }, base === undefined ? {} : { base });

@@ -8,10 +8,8 @@ import { logged } from './log.ts';
 import type { Input } from './loop.ts';
 import { applyChanges } from './memory.ts';
 import { world } from './native.ts';
-import { deliver, makePort, name } from './ports.ts';
+import { deliver, lifeline, makePort, name } from './ports.ts';
 import { onConstruct, provide } from './registry.ts';
-
-let ownPort: Members | undefined;
 
 onConstruct('Worker', (handle) => {
   initAsync(handle, 'WORKER');
@@ -21,10 +19,10 @@ onConstruct('Worker', (handle) => {
 
 models['Worker.startThread'] = { ended: (_args, _result, changes) => applyChanges(changes as MemoryChange[] | undefined) };
 
-provide('worker', { getEnvMessagePort: () => (ownPort ??= makePort()) });
+provide('worker', { getEnvMessagePort: () => (lifeline.port ??= makePort()) });
 
 /** Gives a worker the message that tells it what to run. */
 export function greet(input: Input): void {
-  name(ownPort as Members, newPort(reverseChannel(input.channel)));
+  name(lifeline.port as Members, newPort(reverseChannel(input.channel)));
   deliver(input);
 }

@@ -21,7 +21,7 @@ const sandbox = vm.createContext({ total: 1, log: console.log });
 vm.runInContext('var made = total + 1; let hidden = 3; function f() { return this === globalThis; } total += hidden; loose = f()', sandbox);
 console.log(sandbox, vm.runInContext('[hidden, typeof process, Function("return total")()].join()', sandbox), typeof made);
 console.log(vm.compileFunction('return a + total', ['a'], { parsingContext: sandbox })(1), vm.isContext(sandbox), new vm.Script('1 + 1').runInThisContext());
-try { vm.runInNewContext('let let', {}, 'bad.js'); } catch (error) { console.log(error.stack.split('\n', 3)); }
+try { vm.runInNewContext('1 +* 2', {}, 'bad.js'); } catch (error) { console.log(error.stack.split('\n', 3)); }
 try { assert.ok(counter.count === 7); } catch (error) { console.log(error.message); }
 
 const storage = new AsyncLocalStorage();

@@ -63,4 +63,5 @@ async function upgraded() {
   server.close();
 }
 
-overHttps().then(withCallbacks).then(upgraded);
+// The new connection comes last: all that follows it is new too, and a new handshake never fails.
+withCallbacks().then(upgraded).then(overHttps);

@@ -12,9 +12,3 @@ try {
 } catch (error) {
   console.log(error.message);
 }
-
-// What the garbage collector has taken.
-const weak = new WeakRef({});
-const registry = new FinalizationRegistry((held) => console.log(held, clearInterval(churn), weak.deref()));
-registry.register(weak.deref(), 'finalized');
-const churn = setInterval(() => console.log(globalThis.gc(), weak.deref()), 5);

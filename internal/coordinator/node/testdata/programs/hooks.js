@@ -1,0 +1,6 @@
+// Hooks of the module loader, which run in a thread of their own.
+const hooks = `export const load = (url, context, next) =>
+  url === 'made:up' ? { format: 'module', source: 'export default ' + Math.random(), shortCircuit: true } : next(url, context);`;
+
+require('node:module').register(`data:text/javascript,${encodeURIComponent(hooks)}`);
+import('made:up').then((made) => console.log(made.default));
