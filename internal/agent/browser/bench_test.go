@@ -48,18 +48,21 @@ func gzipped(t testing.TB, content []byte) int {
 	return out.Len()
 }
 
-func agentSize(t testing.TB) int {
+// agentSize returns the bytes that a browser which accepts an encoding is sent.
+func agentSize(t testing.TB, encoding string) int {
 	t.Helper()
 	agent, err := browser.New(browser.Options{})
 	check(t, err)
 	response := httptest.NewRecorder()
-	agent.ServeHTTP(response, httptest.NewRequest(http.MethodGet, browser.ScriptPath, nil))
-	return gzipped(t, response.Body.Bytes())
+	request := httptest.NewRequest(http.MethodGet, browser.ScriptPath, nil)
+	request.Header.Set("Accept-Encoding", encoding)
+	agent.ServeHTTP(response, request)
+	return response.Body.Len()
 }
 
 func TestTheAgentIsSmall(t *testing.T) {
-	if size := agentSize(t); size > 20_000 {
-		t.Errorf("the agent is %d bytes gzipped", size)
+	if size := agentSize(t, "gzip, br"); size > 20<<10 {
+		t.Errorf("Chromium is sent %d bytes of agent", size)
 	}
 }
 
@@ -67,8 +70,9 @@ func BenchmarkAgentSize(b *testing.B) {
 	rrweb, err := os.ReadFile("testdata/node_modules/rrweb/dist/record/rrweb-record.min.js")
 	check(b, err)
 	for b.Loop() {
-		b.ReportMetric(float64(agentSize(b)), "retake-B")
-		b.ReportMetric(float64(gzipped(b, rrweb)), "rrweb-B")
+		b.ReportMetric(float64(agentSize(b, "br")), "retake-brotli-B")
+		b.ReportMetric(float64(agentSize(b, "gzip")), "retake-gzip-B")
+		b.ReportMetric(float64(gzipped(b, rrweb)), "rrweb-gzip-B")
 	}
 }
 

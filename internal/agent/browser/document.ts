@@ -2,11 +2,11 @@
 // starting, what has the focus, and what has changed.
 
 import { describeChanges, describeNew, observed } from './dom/changes.ts';
-import { nameOf } from './dom/names.ts';
+import { nameOf, reader } from './dom/names.ts';
 import { begin, hooks, log, store, value } from './log.ts';
 import { apply, getOwnPropertyDescriptor, wrap } from './natives.ts';
 import { encode } from './shared/messages.ts';
-import { isNode } from './shared/surface.ts';
+import { isNode, SELECTED } from './shared/surface.ts';
 import { mayMark } from './transport.ts';
 
 const started = new WeakSet<Element>();
@@ -89,12 +89,13 @@ function noteFocus(hasFocus: boolean, kind: string): void {
 
 let selection: Selection | null = null;
 let selected: unknown[] = [];
+const endReaders = SELECTED.slice(0, 4).map((name) => reader(globalThis.Selection?.prototype, name));
 
 /** Returns the selection's ends, if they have moved since they were last asked for. */
 export function movedSelection(): unknown[] | undefined {
   if (!selection) return undefined;
   const before = selected;
-  selected = [selection.anchorNode, selection.anchorOffset, selection.focusNode, selection.focusOffset];
+  selected = endReaders.map((read) => read(selection as never));
   if (selected.every((part, i) => part === before[i])) return undefined;
   return selected.map((part) => (isNode(part) ? (nameOf(part) ?? '') : (part ?? '')));
 }
@@ -155,6 +156,13 @@ export function recordDocument(): void {
       return selection;
     });
   }
+  // The browser also moves it within an event, as when a script gives an editor the focus.
+  const check = (call: () => unknown) => {
+    value('selected', movedSelection() ?? 0);
+    return call();
+  };
+  for (const name of SELECTED) wrap(Selection.prototype, name, check, 'get');
+  wrap(Selection.prototype, 'getRangeAt', check);
   observer = new MutationObserver((records) => {
     early = records;
     hooks.entering();

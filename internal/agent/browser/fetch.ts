@@ -1,7 +1,7 @@
 // Records fetch. The agent reads a copy of each body as it comes, and the page reads that.
 
 import { output, receive } from './log.ts';
-import { apply, wrap, wrapConstructor } from './natives.ts';
+import { apply, then, wrap, wrapConstructor } from './natives.ts';
 import { logCall } from './opaque.ts';
 import { nameConnection, open, tagHeader } from './requests.ts';
 import { BODY_METHODS, Body } from './shared/body.ts';
@@ -14,6 +14,8 @@ const { clone } = Response.prototype;
 const bodies = new WeakMap<Response, Body>();
 /** What a Request was made from, since it gives neither back as it was. */
 const origins = new WeakMap<object, Pick<RequestInit, 'body' | 'signal'>>();
+
+const quietly = (promise?: Promise<void>) => promise && apply(then, promise, [null, () => {}]);
 
 function originOf(args: unknown[]): Pick<RequestInit, 'body' | 'signal'> {
   const base = origins.get(args[0] as object);
@@ -67,7 +69,7 @@ function recordedFetch(send: (args: unknown[]) => unknown, args: unknown[]): Pro
       const reader = (apply(clone, response, []) as Response).body?.getReader();
       hangUp = () => {
         bodies.delete(response);
-        for (const stream of [reader, response.body]) stream?.cancel().catch(() => {});
+        for (const stream of [reader, response.body]) quietly(stream?.cancel());
         bodies.set(response, body);
       };
       bodies.set(response, body);
@@ -83,10 +85,7 @@ function recordedFetch(send: (args: unknown[]) => unknown, args: unknown[]): Pro
         });
       }
     };
-    relay().then(
-      () => step(end),
-      (reason) => step(() => end([reason])),
-    );
+    apply(then, relay(), [() => step(end), (reason: unknown) => step(() => end([reason]))]);
   });
 }
 
@@ -103,11 +102,12 @@ export function recordFetch(): void {
     return copy;
   });
   const { prototype } = Response;
-  for (const method of BODY_METHODS) {
+  for (const method of [...BODY_METHODS, 'formData']) {
     wrap(Request.prototype, method, (call) => logCall(`Request.${method}`, call, undefined, []));
     wrap<Response>(prototype, method, (call, response) => {
       const type = response.headers.get('content-type') ?? '';
-      return bodies.get(response)?.read(method, type) ?? logCall(`Response.${method}`, call, undefined, []);
+      const body = method === 'formData' ? undefined : bodies.get(response);
+      return body?.read(method, type) ?? logCall(`Response.${method}`, call, undefined, []);
     });
   }
   wrap<Response>(prototype, 'body', (call, response) => call() && (bodies.get(response)?.stream() ?? call()), 'get');

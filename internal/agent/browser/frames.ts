@@ -5,6 +5,7 @@ import { hearWindow, logCommand, wrapCommands } from './input.ts';
 import { globals, wrap } from './natives.ts';
 import { wrapLogged, wrapMember } from './opaque.ts';
 import { borrowable, nodeInterfaces } from './shared/surface.ts';
+import { recordStamps } from './tasks.ts';
 
 /** Returns the function that starts to record such a frame. */
 export function recordBlankFrames(): (scope: typeof globalThis) => void {
@@ -16,6 +17,7 @@ export function recordBlankFrames(): (scope: typeof globalThis) => void {
     Object.assign(scope, lent);
     wrapLogged(scope as unknown as typeof globals);
     wrapCommands(scope);
+    recordStamps(scope.Event.prototype);
     hearWindow(scope);
     const { prototype } = scope.Document;
     wrapMember(scope, 'Frame', 'getSelection', true);

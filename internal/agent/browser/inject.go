@@ -8,6 +8,7 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"golang.org/x/net/html"
@@ -60,7 +61,7 @@ func isPage(response *http.Response) bool {
 
 func isScript(request *http.Request, response *http.Response) bool {
 	if destination := request.Header.Get("Sec-Fetch-Dest"); destination != "" {
-		return (destination == "script" || destination == "worker") && response.StatusCode == http.StatusOK
+		return slices.Contains([]string{"script", "worker", "json"}, destination) && response.StatusCode == http.StatusOK
 	}
 	return strings.Contains(response.Header.Get("Content-Type"), "script") && response.StatusCode == http.StatusOK &&
 		request.Header.Get("Content-Language") == "" // which a page's own requests have

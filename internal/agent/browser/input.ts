@@ -6,8 +6,8 @@ import { begin, guard, hooks, log, output, value } from './log.ts';
 import { listen, wrap } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
 import { beginWindowMessage } from './posts.ts';
-import { encode } from './shared/messages.ts';
-import { ELEMENT_EVENTS, isNode } from './shared/surface.ts';
+import { encode, arrayOf } from './shared/messages.ts';
+import { ELEMENT_EVENTS, isNode, SELECTING } from './shared/surface.ts';
 import { describeEvent, idOf, placeOf } from './values.ts';
 
 // Listening for these changes what the browser does, or they come in floods. They are heard once the page listens.
@@ -47,12 +47,15 @@ function callers(listener: unknown): string {
   return stack;
 }
 
+/** Whether a stack has a frame of the page's code, which may name itself. A tool's code has no name, or Puppeteer's. */
+const isPages = (frames: string) => /(?<!<anonymous>|pptr:\S*|\():\d+:\d+/.test(frames);
+
 type Control = HTMLInputElement & Pick<HTMLSelectElement, 'selectedOptions'>;
 
 /** What the user has done to a form control. */
 function controlState(target: Control, event: InputEvent): object | undefined {
   const tag = target.localName;
-  if (tag === 'select') return { selected: Array.from(target.selectedOptions, (option) => option.index) };
+  if (tag === 'select') return { selected: arrayOf(target.selectedOptions, (option) => option.index) };
   if (tag === 'input' || tag === 'textarea') {
     if (/^(checkbox|radio)$/.test(target.type)) return event.isTrusted ? undefined : { checked: target.checked };
     // What was typed, and not what came of it, still holds if an edit has changed what was there.
@@ -148,7 +151,7 @@ export function hear(event: Event): void {
   const isTyping = 'inputType' in event && !command;
   latest = event;
   if (!isSecond || !event.isTrusted) stack = !event.isTrusted || (SCRIPTABLE.test(type) && !isTyping) ? callers(hear) : '';
-  if (!stack.includes('://')) record(event);
+  if (!isPages(stack)) record(event);
   else if (/^(focus|blur)/.test(event.type)) doubtFocus();
   else if (event.type === 'beforeunload' && event.isTrusted) value(event.type, true);
   else if ((event.target as Element).localName === 'iframe' && type === 'load') value('frame load', true);
@@ -156,7 +159,7 @@ export function hear(event: Event): void {
 
 /** The Navigation API fires events inside calls to `history` and `location`, so it is heard only once the page listens. */
 function hearAtNavigation(event: Event): void {
-  if (callers(hearAtNavigation).includes('://')) value(`navigation ${event.type}`, describeEvent(event));
+  if (isPages(callers(hearAtNavigation))) value(`navigation ${event.type}`, describeEvent(event));
   else hearAtObject(event);
 }
 
@@ -172,7 +175,7 @@ function watch(target: unknown, type: string): void {
 /** An edited run must know where the page set off to, and whether its code was the cause. */
 function hearNavigation(event: Event): void {
   const { url, sameDocument } = (event as Event & { destination: { url: string; sameDocument: boolean } }).destination;
-  if (!sameDocument) value('navigate', { url, scripted: callers(hearNavigation).includes('://') });
+  if (!sameDocument) value('navigate', { url, scripted: isPages(callers(hearNavigation)) });
 }
 
 const types = new Set(WITHOUT_PROPERTY.split(' '));
@@ -187,6 +190,8 @@ export function hearWindow(scope: typeof globalThis): void {
 /** Logs the calls whose outcome depends on styles or on the browser's editor. */
 export function wrapCommands(scope: typeof globalThis): void {
   wrap(scope.Document.prototype, 'execCommand', (call, _, [name]) => logCommand(`${name as string}`, call));
+  for (const name of SELECTING) wrap(scope.Selection.prototype, name, (call) => logCommand('select', call));
+  if (scope !== globalThis) wrap(scope, 'focus', (call) => logCommand('focus', call));
   for (const { prototype } of [scope.HTMLElement, scope.SVGElement]) {
     wrap<HTMLElement>(prototype, 'blur', (call, element) => (element.ownerDocument === document ? call() : logCommand('blur', call)));
     wrap<HTMLElement>(prototype, 'focus', (call, element) => {
@@ -217,7 +222,6 @@ export function recordInput(): void {
   }
   hearWindow(window);
   wrapCommands(window);
-  wrap(Selection.prototype, 'modify', (call) => logCommand('modify', call));
   wrap(EventTarget.prototype, 'addEventListener', (call, target, [type]) => call(void watch(target, `${type as string}`)));
   for (const type of ['load', 'error']) {
     wrap(HTMLElement.prototype, `on${type}`, (call, target) => call(void watch(target, type)), 'set');

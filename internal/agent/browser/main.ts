@@ -12,7 +12,7 @@ import { addListener, apply, defineProperty, listen } from './natives.ts';
 import { recordOpaque } from './opaque.ts';
 import { hearPort, post, recordPorts, recordWindowPosts, recordWorkers } from './posts.ts';
 import { defineEventSource } from './shared/eventsource.ts';
-import { PARENT_ID } from './shared/surface.ts';
+import { PARENT_ID, prefixed } from './shared/surface.ts';
 import { recordSockets } from './socket.ts';
 import { recordStorage } from './storage.ts';
 import { recordClocks, recordTimers } from './tasks.ts';
@@ -67,7 +67,7 @@ function storeResources(): void {
     for (const entry of entries) {
       const { name, initiatorType, responseStatus, contentType } = apply(toJSON, entry, []);
       if (/^(fetch|xml|i?frame|beacon)/.test(initiatorType) || name.includes('__retake')) continue;
-      if (responseStatus === 200) store(name, /script/.test(contentType || initiatorType) ? 'script' : 'asset');
+      if (responseStatus === 200) store(name, /script/.test(contentType + initiatorType) ? 'script' : 'asset');
       else if (initiatorType === 'script') log.file({ path: `failed:${name}`, name: 'own', text: `${responseStatus}` });
     }
   };
@@ -106,6 +106,7 @@ function start(): void {
   recordIntl(value);
   compileAtOnce();
   recordTimers();
+  if (!worker) Object.assign(window, prefixed());
   recordPorts();
   recordWorkers();
   recordFetch();

@@ -2,6 +2,8 @@
 
 export const { apply, construct, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
 export const { stringify } = JSON;
+/** Zone.js counts the calls of a promise's `then`. */
+export const { then } = Promise.prototype;
 export const { now } = Date;
 export const startTimer = setTimeout.bind(globalThis);
 export const addListener = EventTarget.prototype.addEventListener;

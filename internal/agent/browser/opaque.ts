@@ -11,16 +11,16 @@ import {
   globals,
   listen,
   stringify,
+  then,
   wrap,
   wrapConstructor,
 } from './natives.ts';
-import { typeOf } from './shared/messages.ts';
-import { type Call, CONSTRUCTORS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, readName, type Shape, SINGLETONS } from './shared/surface.ts';
+import { bytesOf, typeOf } from './shared/messages.ts';
+import { type Call, CONSTRUCTORS, FILLS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, readName, type Shape, SINGLETONS } from './shared/surface.ts';
 import { later } from './tasks.ts';
 import { describeEvent, encodeValue, idOf, onOpaque, setID } from './values.ts';
 
 const NativePromise = Promise;
-const { then } = Promise.prototype;
 /** What the page has in place of a native promise or style, and the browser in place of a callback. */
 const standIns = new WeakMap<object, object>();
 const wrapped = new Map<object, string[]>();
@@ -97,7 +97,8 @@ export function logCall(member: string, call: (args?: unknown[]) => unknown, sel
   const keepsSelf = (logged.v as Call)?.$ === 'opaque';
   const given = [keepsSelf && self, ...args].map((part) => (typeof part === 'function' || isNode(part) ? idOf(part) : 0));
   if (given.some(Boolean)) logged.given = given;
-  value(name, logged.threw || logged.given || logged.calls ? logged : logged.v);
+  if (FILLS.test(member)) logged.filled = encodeValue(bytesOf(args.find(bytesOf))?.slice());
+  value(name, logged.threw || logged.given || logged.calls || logged.filled ? logged : logged.v);
   if (logged.threw) throw result;
   return result;
 }
@@ -109,11 +110,13 @@ export function wrapMember(owner: object | undefined, label: string, name: strin
 /** Wraps an interface and those that it inherits from, and returns the types of its events. */
 function wrapInterface(prototype: object, name = typeOf(prototype)): string[] {
   const known = wrapped.get(prototype);
-  if (known || !getPrototypeOf(prototype) || name === 'EventTarget') return known ?? [];
+  if (known || !getPrototypeOf(prototype) || /^(EventTarget|(Async)?Iterator)$/.test(name)) return known ?? [];
   const parent = getPrototypeOf(prototype) as object;
   const types = [...wrapInterface(parent)];
   const shape: Shape = { parent: typeOf(parent), methods: [], getters: [], constants: {}, statics: [] };
   wrapped.set(prototype, types);
+  const members = prototype as Record<string | symbol, unknown>;
+  const iterates = ['values', 'entries'].find((member) => member in members && members[member] === members[Symbol.iterator]);
   for (const member of Object.getOwnPropertyNames(prototype)) {
     const { get, value: held } = getOwnPropertyDescriptor(prototype, member) as PropertyDescriptor;
     if (member === 'constructor' || (held && held === Array.prototype[member as 'keys'])) continue;
@@ -123,6 +126,7 @@ function wrapInterface(prototype: object, name = typeOf(prototype)): string[] {
     if (get && /^on(?!ly|Line)/.test(member)) types.push(member.slice(2));
     else if (get || !(isSilent(name, member) || `${name}.${member}` === 'Performance.now')) wrapMember(prototype, name, member, !get);
   }
+  if (iterates && shape.methods.includes(iterates)) members[Symbol.iterator] = members[(shape.iterates = iterates)];
   const statics = Object.hasOwn(prototype, 'constructor') ? prototype.constructor : {};
   for (const member of Object.keys(statics)) {
     const isMethod = !getOwnPropertyDescriptor(statics, member)?.get;

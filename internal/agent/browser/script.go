@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/andybalholm/brotli"
+
 	"github.com/retake-debugger/retake/internal/agent/engine"
 	"github.com/retake-debugger/retake/internal/agent/wire"
 	"github.com/retake-debugger/retake/internal/bundle"
@@ -18,6 +20,8 @@ import (
 // A script is the bundled agent.
 type script struct {
 	plain, packed []byte
+	// dense is in brotli, which takes too long for the recorder's start to wait for.
+	dense func() []byte
 	// version is the query under which a browser may keep it.
 	version string
 }
@@ -37,11 +41,19 @@ var buildScript = sync.OnceValues(func() (*script, error) {
 	names := append([]string{"URL", "ReadableStream"}, Pristine...)
 	text = "(function(" + strings.Join(names, ",") + "){" + text + "})(self." + strings.Join(names, ",self.") + ")"
 	var packed bytes.Buffer
-	packer := gzip.NewWriter(&packed)
+	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression)
 	_, err = packer.Write([]byte(text))
 	err = errors.Join(err, packer.Close())
 	sum := sha256.Sum256([]byte(text))
-	return &script{plain: []byte(text), packed: packed.Bytes(), version: hex.EncodeToString(sum[:6])}, err
+	dense := sync.OnceValue(func() []byte {
+		var out bytes.Buffer
+		packer := brotli.NewWriterOptions(&out, brotli.WriterOptions{Quality: brotli.BestCompression, LGWin: 16})
+		_, _ = packer.Write([]byte(text)) // A buffer takes everything.
+		_ = packer.Close()
+		return out.Bytes()
+	})
+	go dense()
+	return &script{dense: dense, plain: []byte(text), packed: packed.Bytes(), version: hex.EncodeToString(sum[:6])}, err
 })
 
 func (s *script) serve(w http.ResponseWriter, r *http.Request) {
@@ -57,7 +69,11 @@ func (s *script) serve(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusNotModified)
 		return
 	}
-	if strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
+	switch accepted := r.Header.Get("Accept-Encoding"); {
+	case strings.Contains(accepted, "br"):
+		header.Set("Content-Encoding", "br")
+		content = s.dense()
+	case strings.Contains(accepted, "gzip"):
 		header.Set("Content-Encoding", "gzip")
 		content = s.packed
 	}

@@ -26,9 +26,15 @@ export function recordClocks(): void {
   wrapConstructor('Date', (make, args) => make(args.length ? args : [time()]), { apply: () => `${new NativeDate(time())}` });
   wrap(Math, 'random', (call) => value('Math.random', call()));
   wrap(Performance.prototype, 'now', (call) => value('performance.now', call()));
-  const stamped = new WeakSet<Event>();
+  recordStamps(Event.prototype);
+}
+
+const stamped = new WeakSet<Event>();
+
+/** Logs the time of an event of the page's, or of a blank frame's, when it is first read. */
+export function recordStamps(prototype: Event): void {
   wrap<Event>(
-    Event.prototype,
+    prototype,
     'timeStamp',
     (call, event) => {
       if (!stamped.has(event)) value('timeStamp', call());

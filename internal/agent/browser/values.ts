@@ -3,7 +3,7 @@
 import { nameOf } from './dom/names.ts';
 import { newID } from './log.ts';
 import { apply, getPrototypeOf } from './natives.ts';
-import { base64, bytesOf, typeOf } from './shared/messages.ts';
+import { base64, bytesOf, arrayOf, typeOf } from './shared/messages.ts';
 import { isNode, nodeInterfaces, type Tagged, USUAL_FIELDS } from './shared/surface.ts';
 import { MARK } from './transport.ts';
 
@@ -37,7 +37,7 @@ export function setID(object: object, id: number): void {
   ids.set(object, id);
 }
 
-const MODELLED = /^(Response|Request|Headers|URL\w*|FormData|\w+Stream|Abort\w+|NodeList|HTMLCollection)$/;
+const MODELLED = /^(Response|Request|Headers|URL(SearchParams)?|FormData|\w+Stream|Abort\w+|NodeList|HTMLCollection)$/;
 const mapValues = (object: object) => Object.fromEntries(Object.entries(object).map(([key, part]) => [key, encodeValue(part)]));
 
 export function encodeValue(value: unknown): unknown {
@@ -78,7 +78,7 @@ function encodeObject(object: object): Tagged {
     const { x, y, width, height } = object as DOMRect;
     return { $: 'DOMRect', v: [x, y, width, height] };
   }
-  if (type === 'DOMRectList') return { $: type, v: Array.from(object as DOMRectList, encodeValue) };
+  if (type === 'DOMRectList') return { $: type, v: arrayOf(object as DOMRectList, encodeValue) };
   if (object instanceof Event) return { $: 'event', v: describeEvent(object) };
   if (object instanceof Error) return { $: 'error', v: [type, object.name, object.message] };
   const known = ids.has(object);
@@ -91,7 +91,7 @@ function encodeObject(object: object): Tagged {
     if (isPlain) return { $: type, id, v: mapValues(object) };
     if (type === 'Date' || type === 'RegExp') return { $: type, id, v: type === 'Date' ? Number(object) : `${object}` };
     if (type === 'MessagePort') adopt(object, type);
-    return { $: type, id, v: /^(Array|Map|Set)$/.test(type) ? Array.from(object as unknown[], encodeValue) : undefined };
+    return { $: type, id, v: /^(Array|Map|Set)$/.test(type) ? arrayOf(object as unknown[], encodeValue) : undefined };
   }
   if (MODELLED.test(type) && type !== 'MediaStream') return { $: 'unsupported', v: type };
   return encodeOpaque(object, type, id, known);

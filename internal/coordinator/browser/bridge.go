@@ -123,6 +123,7 @@ func (p *page) documentFunctions() map[string]any {
 		"setURL":        w.SetURL,
 		"setReadyState": func(state string) { w.ReadyState = state },
 		"setHovered":    func(node goja.Value) { w.SetHovered(w.NodeOf(node)) },
+		"setFocused":    p.setFocused,
 		"select":        p.selectLogged,
 		"setView":       func(document goja.Value, view *goja.Object) { w.SetView(w.NodeOf(document), view) },
 		"edit":          p.edit,

@@ -32,6 +32,9 @@ func edit(t testing.TB, rec *recording.Recording, name, from, to string) *record
 	return nil
 }
 
+const viaXHR = `new Promise((onload) => { const x = Object.assign(new XMLHttpRequest(), { onload }); x.open('GET', '/echo?first'); x.send(); })` +
+	`.then((event) => note(event.target.responseText))`
+
 // An edited run must end as the edited page does when it is really run, and must replay exactly when saved.
 func TestEdits(t *testing.T) {
 	t.Parallel()
@@ -58,6 +61,8 @@ func TestEdits(t *testing.T) {
 		{"rule 11: a request that is not sent", 11, "await ask('/echo?first', { signal: stop.signal });", ""},
 		{"rules 12 and 13: a new request, really sent", 12, "// Ask here.", "await ask('/echo?new', { method: 'PUT', body: 'fresh' });"},
 		{"rules 10 and 15: a changed request, really sent", 0, "body: 'one'", "body: 'two'"},
+		{"text that is read back", 0, "// More here.", "byID('idle').textContent = 'Busy';"},
+		{"rule 10: the same request by other means", 0, "ask('/echo?first', { signal: stop.signal })", viaXHR},
 		{"a new hash", 5, "  done();", "onhashchange = () => done(note(location.hash)); location.hash = 'new';"},
 	} {
 		t.Run(test.name, func(t *testing.T) {

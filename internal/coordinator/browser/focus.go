@@ -51,6 +51,16 @@ func (p *page) noteFocus() {
 	}
 }
 
+func (p *page) setFocused(target goja.Value, focused bool) {
+	switch node := p.window.NodeOf(target); {
+	case node == nil || node.Owner != p.window.Document:
+	case focused:
+		p.window.SetFocused(node)
+	default:
+		p.window.SetFocused(nil)
+	}
+}
+
 func (p *page) find(name string) *tree.Node {
 	if name == "" {
 		return nil
@@ -66,7 +76,7 @@ func (p *page) selectLogged(ends string) {
 }
 
 func (p *page) reselect() {
-	if from, to := p.find(p.anchor.name), p.find(p.focus.name); from != nil && to != nil {
+	if from, to := p.find(p.anchor.name), p.find(p.focus.name); from != nil && to != nil || p.anchor.name == "" {
 		p.window.Select(from, p.anchor.offset, to, p.focus.offset)
 	}
 }

@@ -23,7 +23,7 @@ import (
 
 // What a page has noted (see note.js), and whether it has finished.
 const (
-	notes    = `Array.from(document.querySelectorAll('#notes > li'), (item) => item.textContent).join('\n')`
+	notes    = `[...document.querySelectorAll('#notes > li')].map((item) => item.textContent).join('\n')`
 	finished = `document.title === 'done'`
 )
 

@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"encoding/json"
 	"regexp"
 	"slices"
 	"strconv"
@@ -62,15 +63,60 @@ func (p *page) catchUpParser() {
 	case len(progress) == 3:
 		p.parseTo(progress[0], progress[1], progress[2])
 	default:
-		for !p.parser.Done() || p.blocker != nil {
-			p.passBlocker()
-			p.meet(p.parser.NextScript())
-		}
-		p.runMicrotasks()
+		p.parseRest()
 		p.loading, p.window.ReadyState = false, "interactive"
 		p.window.TakeChanges()
 		p.effect("document", dom.DescribeNew(p.window.Document.First.ElementFrom()))
 	}
+}
+
+// parseAhead parses as far as the next event will find the page. The parser has no events of its own,
+// so the custom elements and observers that it sets off are logged as part of the event before.
+func (p *page) parseAhead() {
+	position := p.world.Position()
+	if !p.loading || !p.window.ParserRunsCode() || position >= p.log.endOfPage(position).Seq {
+		return
+	}
+	next := p.log.events[position]
+	var progress []int
+	if logged := next.Values["parsed"]; len(logged) == 0 || json.Unmarshal(logged[0], &progress) != nil {
+		return
+	}
+	switch {
+	case next.Kind == "script" && !p.isWaiting(next.Cause):
+		p.parseToScript(next.Cause)
+		p.runMicrotasks()
+	case len(progress) == 3:
+		p.parseTo(progress[0], progress[1], progress[2])
+	default:
+		p.parseRest()
+	}
+}
+
+func (p *page) parseRest() {
+	for !p.parser.Done() || p.blocker != nil {
+		p.passBlocker()
+		p.meet(p.parser.NextScript())
+	}
+	p.runMicrotasks()
+}
+
+// parseToScript goes on until the parser has met a script, and reports whether it has.
+func (p *page) parseToScript(cause string) bool {
+	for !p.isWaiting(cause) && !p.blocks(cause) {
+		if (p.parser.Done() && p.blocker == nil) || p.blocksLater() {
+			return false
+		}
+		p.passBlocker()
+		if p.blocker == nil {
+			p.meet(p.parser.NextScript())
+		}
+	}
+	return true
+}
+
+func (p *page) isWaiting(address string) bool {
+	return slices.ContainsFunc(p.waiting, func(script waitingScript) bool { return script.url == address })
 }
 
 func (p *page) parseTo(elements, tail, text int) {
@@ -198,22 +244,15 @@ func (p *page) passBlocker() {
 
 // scriptEvent runs the classic script at a URL, or "inline N".
 func (p *page) scriptEvent(cause string) *host.Skip {
-	isWaiting := func(script waitingScript) bool { return script.url == cause }
-	for !slices.ContainsFunc(p.waiting, isWaiting) && !p.blocks(cause) {
-		if (p.parser.Done() && p.blocker == nil) || p.blocksLater() {
-			return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that script"}
-		}
-		p.passBlocker()
-		if p.blocker == nil {
-			p.meet(p.parser.NextScript())
-		}
+	if !p.parseToScript(cause) {
+		return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that script"}
 	}
 	script, fromParser := p.blocker, p.blocks(cause)
 	if fromParser {
 		p.blocker = nil
 		p.runMicrotasks()
 	} else {
-		at := slices.IndexFunc(p.waiting, isWaiting)
+		at := slices.IndexFunc(p.waiting, func(script waitingScript) bool { return script.url == cause })
 		script = p.waiting[at].element
 		p.waiting = slices.Delete(p.waiting, at, at+1)
 		p.catchUpParser()

@@ -28,6 +28,8 @@ type modules struct {
 // A graph is a module script or an import() that has yet to be evaluated.
 type graph struct {
 	url     string
+	// kind is the type that import() was given, such as "json".
+	kind string
 	element *tree.Node
 	inline  *js.Source
 	// mark is the cause of an inline module's event.
@@ -67,7 +69,7 @@ func (p *page) startModules() {
 			base = from.Source.URL
 		}
 		promise, resolve, reject := p.realm.VM.NewPromise()
-		p.graphs = append(p.graphs, &graph{url: p.resolveModule(request.Specifier, base), asked: p.event.Time, settle: func(value goja.Value, rejected bool) {
+		p.graphs = append(p.graphs, &graph{url: p.resolveModule(request.Specifier, base), kind: request.Attributes["type"], asked: p.event.Time, settle: func(value goja.Value, rejected bool) {
 			settle := resolve
 			if rejected {
 				settle = reject
@@ -143,13 +145,20 @@ func (p *page) resolveModule(specifier, from string) string {
 	return specifier
 }
 
-func (p *page) loadModule(address string) (*js.Module, error) {
+func (p *page) loadModule(address, kind string) (*js.Module, error) {
 	if known := p.compiled[address]; known != nil {
 		return known, nil
 	}
 	source, found := p.files.source(address, p.Page)
 	if !found {
 		return nil, missingError(address)
+	}
+	switch kind {
+	case "":
+	case "json":
+		source.Text = "export default JSON.parse(" + string(must(json.Marshal(source.Text))) + ")"
+	default:
+		p.unsupported("a module of the type " + kind)
 	}
 	compiled, err := p.realm.CompileModule(source)
 	if err == nil {
@@ -159,7 +168,7 @@ func (p *page) loadModule(address string) (*js.Module, error) {
 }
 
 func (p *page) loadImport(from *js.Module, request js.ModuleRequest) (*js.Module, error) {
-	return p.loadModule(p.resolveModule(request.Specifier, p.urls[from]))
+	return p.loadModule(p.resolveModule(request.Specifier, p.urls[from]), request.Attributes["type"])
 }
 
 // unevaluated loads a graph, and names those of its modules that the log runs after a position.
@@ -182,7 +191,7 @@ func (p *page) unevaluated(g *graph, after int) (urls []string) {
 
 func (p *page) loadGraph(g *graph) (err error) {
 	if g.inline == nil {
-		g.root, err = p.loadModule(g.url)
+		g.root, err = p.loadModule(g.url, g.kind)
 	} else if g.root, err = p.realm.CompileModule(*g.inline); err == nil {
 		p.urls[g.root] = g.url
 	}
@@ -254,6 +263,11 @@ func (p *page) runUnmarkedModule() bool {
 func (p *page) isReady(g *graph) bool {
 	position := p.world.Position()
 	if len(p.unevaluated(g, position)) > 0 {
+		return false
+	}
+	// The page went away while it was loading the module, which another of the tab's pages has run.
+	unfinished := g.failure == nil && g.settle != nil && !p.evaluated[g.root] && !p.log.mentions(g.url, position)
+	if unfinished && (p.left || !p.world.Edited() && p.log.causes[g.url] != nil) {
 		return false
 	}
 	patience := loadPatience

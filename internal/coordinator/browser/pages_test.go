@@ -50,6 +50,7 @@ func TestPages(t *testing.T) {
 		{page: "input.html", drive: useForm},
 		{page: "editors.html", drive: useEditors},
 		{page: "replaced.html"},
+		{page: "components.html"},
 		{page: "tasks.html"},
 		{page: "outside.html", varies: true},
 		{page: "layout.html"},

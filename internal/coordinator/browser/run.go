@@ -121,6 +121,7 @@ func (p *page) finish() {
 		}
 		p.runMicrotasks()
 	}
+	p.parseAhead()
 	if p.flag("digest later") {
 		return
 	}

@@ -129,7 +129,7 @@ func (s *site) serveFile(w http.ResponseWriter, r *http.Request) {
 	}
 	content = bytes.ReplaceAll(content, []byte("OTHER"), []byte(s.other.URL))
 	content = bytes.ReplaceAll(content, []byte("AGENT"), []byte(r.URL.Query().Get("agent")))
-	kind := map[string]string{".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}[path.Ext(r.URL.Path)]
+	kind := map[string]string{".html": "text/html", ".js": "text/javascript", ".json": "application/json", ".css": "text/css", ".svg": "image/svg+xml"}[path.Ext(r.URL.Path)]
 	query, header := r.URL.Query(), w.Header()
 	switch query.Get("charset") {
 	case "windows-1252":

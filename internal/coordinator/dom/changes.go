@@ -132,11 +132,14 @@ func DescribeNew(node *tree.Node) string {
 // Chromium does. A value that calls a function other than rgb is not among them.
 var comparedStyles = regexp.MustCompile(`^ ?(display|visibility|position|opacity|z-index|color|(min-|max-)?(width|height)|top|right|bottom|left): ?(rgba?\()?[^(]*$`)
 
+// lateDecimals are left out, since how the last digit is rounded depends on the browser's processor.
+var lateDecimals = regexp.MustCompile(`(\.\d)\d+`)
+
 func comparableStyle(text string) string {
 	var kept strings.Builder
 	for declaration := range strings.SplitSeq(text, ";") {
 		if comparedStyles.MatchString(declaration) {
-			kept.WriteString(strings.TrimPrefix(declaration, " ") + ";")
+			kept.WriteString(lateDecimals.ReplaceAllString(strings.TrimPrefix(declaration, " "), "$1") + ";")
 		}
 	}
 	return kept.String()

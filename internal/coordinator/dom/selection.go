@@ -30,8 +30,12 @@ func (s *selection) ends() (anchor, focus boundary) {
 func (w *Window) Select(anchor *tree.Node, anchorOffset int, focus *tree.Node, focusOffset int) {
 	if anchor == nil || focus == nil {
 		w.selection.current = nil
-	} else {
-		w.selectBetween(boundary{anchor, min(anchorOffset, anchor.Length())}, boundary{focus, min(focusOffset, focus.Length())})
+		return
+	}
+	from, to := boundary{anchor, min(anchorOffset, anchor.Length())}, boundary{focus, min(focusOffset, focus.Length())}
+	// A range that the page holds stays the selection's for as long as it fits.
+	if oldFrom, oldTo := w.selection.ends(); from != oldFrom || to != oldTo {
+		w.selectBetween(from, to)
 	}
 }
 

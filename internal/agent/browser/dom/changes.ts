@@ -1,5 +1,6 @@
 // The twin of coordinator/dom/changes.go: the two must give the same text to the byte.
 
+import { arrayOf } from '../shared/messages.ts';
 import { nameOf, outerOf, reader, typeOf } from './names.ts';
 
 /** What to observe on the document, and on each shadow root, for describeChanges. */
@@ -18,7 +19,7 @@ const getAttributeNS = globalThis.Element?.prototype.getAttributeNS;
 function comparableStyle(text: string): string {
   let kept = '';
   for (const declaration of text.split(';')) {
-    if (comparedStyles.test(declaration)) kept += `${declaration.replace(/^ /, '')};`;
+    if (comparedStyles.test(declaration)) kept += `${declaration.replace(/^ |(\.\d)\d+/g, '$1')};`;
   }
   return kept;
 }
@@ -74,7 +75,7 @@ export function describeChanges(records: MutationRecord[]): string {
   }
   for (const [node, values] of firsts) {
     if (!settled(node)) continue;
-    for (const change of Array.from(values.values(), describeValue)) {
+    for (const change of arrayOf(values.values(), describeValue)) {
       if (change) lines.push(`${nameOf(node)}${change}\n`);
     }
   }

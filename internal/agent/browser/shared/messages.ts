@@ -6,6 +6,8 @@ const decoder = new TextDecoder();
 const { stringify } = JSON;
 const BOUNDARY = '----RetakeFormBoundary7MA4YWxkTrZu0gW';
 
+/** MooTools and Prototype replace `Array.from` with functions that do something else. */
+export const arrayOf = Array.from;
 export const encode = (text: string): Uint8Array => encoder.encode(text);
 export const decode = (bytes: Uint8Array): string => decoder.decode(bytes);
 export const encodeJSON = (message: object): Uint8Array => encode(stringify(message));

@@ -1,6 +1,6 @@
 // Writes a posted message as JSON, in the same way live and in a replay, and reads it again.
 
-import { base64, bytesOf, typeOf } from './messages.ts';
+import { base64, bytesOf, arrayOf, typeOf } from './messages.ts';
 
 const { parse, stringify } = JSON;
 
@@ -17,8 +17,8 @@ export function serialize(message: unknown): string {
     seen.set(value, seen.size);
     const bytes = bytesOf(value);
     if (bytes) return { $: type, v: base64(bytes) };
-    if (type === 'Array') return Array.from(value as unknown[], write);
-    if (type === 'Map' || type === 'Set') return { $: type, v: Array.from(value as Set<unknown>, write) };
+    if (type === 'Array') return arrayOf(value as unknown[], write);
+    if (type === 'Map' || type === 'Set') return { $: type, v: arrayOf(value as Set<unknown>, write) };
     if (type === 'Date') return { $: type, v: Number(value) };
     if (value instanceof RegExp) return { $: type, v: [value.source, value.flags] };
     if (type === 'Error') return { $: type, v: [(value as Error).name, (value as Error).message] };
@@ -50,7 +50,7 @@ export function deserialize(text: string): unknown {
     if (type === 'Error') return keep(new (makers[v[0] as string] ?? Error)(v[1]));
     const Maker = makers[type] as (typeof makers)[string];
     if (type !== 'Map' && type !== 'Set') {
-      const { buffer } = Uint8Array.from(atob(v), (letter) => letter.charCodeAt(0));
+      const { buffer } = Uint8listOf(atob(v), (letter) => letter.charCodeAt(0));
       return keep(type === 'ArrayBuffer' ? buffer : new Maker(buffer));
     }
     const made = keep(new Maker());

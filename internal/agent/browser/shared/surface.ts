@@ -22,7 +22,7 @@ export const LOGGED = Object.entries({
   ShadowRoot: HITS,
   Element: `scrollTop scrollLeft scrollWidth scrollHeight clientTop clientLeft clientWidth clientHeight ${RECTANGLES}
     currentCSSZoom computedStyleMap() checkVisibility() animate() getAnimations() hasPointerCapture() requestFullscreen()`,
-  HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText outerText attachInternals()',
+  HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText outerText attachInternals() editContext',
   HTMLImageElement: 'width height naturalWidth naturalHeight complete currentSrc x y decode()',
   HTMLInputElement: `files ${SELECTION}`,
   HTMLTextAreaElement: SELECTION,
@@ -47,7 +47,8 @@ export const LOGGED = Object.entries({
   PointerEvent: 'getCoalescedEvents()',
   InputEvent: 'getTargetRanges()',
   Range: RECTANGLES,
-  Selection: 'getComposedRanges()',
+  Selection: 'getComposedRanges() containsNode() toString()',
+  CSSRule: 'cssText',
   StyleSheet: 'media',
   CSSMediaRule: 'media',
   History: 'length',
@@ -91,12 +92,21 @@ export const CONSTRUCTORS = words(`Blob File FileReader DataTransfer ClipboardIt
   WebKitCSSMatrix DOMPoint FontFace Animation KeyframeEffect Notification BroadcastChannel SharedWorker AudioContext
   OfflineAudioContext MediaSource MediaStream MediaRecorder RTCPeerConnection SpeechSynthesisUtterance URLPattern
   IntersectionObserverEntry CanvasRenderingContext2D XPathEvaluator XPathResult ElementInternals DOMQuad DOMPointReadOnly
-  CloseWatcher Highlight VTTCue MediaMetadata Touch RTCSessionDescription RTCIceCandidate GainNode OscillatorNode AnalyserNode
+  CloseWatcher EditContext TaskController Highlight VTTCue MediaMetadata Touch RTCSessionDescription RTCIceCandidate GainNode OscillatorNode AnalyserNode
   AudioBuffer AudioBufferSourceNode SpeechRecognition webkitSpeechRecognition WebGLRenderingContext WebGL2RenderingContext`);
 
 /** A drawing context is called very often, and only these of its methods return anything. */
 export const isSilent = (owner: string, method: string): boolean =>
-  /RenderingContext|^(Path2D|CanvasGradient)/.test(owner) && !/^(get|is|measure|create|check|fence|client)/.test(method);
+  /RenderingContext|^(Path2D|CanvasGradient)/.test(owner) && !/^(get|is|measure|create|check|read|fence|client)/.test(method);
+
+/** These put their answer in an array that they are given. */
+export const FILLS = /readPixels|\.get(Byte|Float|BufferSub)\w*Data|copyFromChannel/;
+
+/** The members of a Selection that say where it is. */
+export const SELECTED = words('anchorNode anchorOffset focusNode focusOffset isCollapsed rangeCount type');
+
+/** These members of a Selection may move the focus too. */
+export const SELECTING = words('addRange collapse extend modify selectAllChildren setBaseAndExtent setPosition');
 
 /** What these are given comes back in later answers, so a log holds only for the very same arguments. */
 const STORES = /^(new (Blob|File)|IDB\w+\.(put|add|update|delete|get\w*)|SubtleCrypto\..*|BroadcastChannel\.postMessage)$/;
@@ -116,6 +126,8 @@ export function readName(member: string, self: unknown, args: unknown[]): string
     if (isElement(part)) name += ` ${part.localName}${part.id && typeof part.id === 'string' ? `#${part.id}` : ''}`;
     else if (/^(string|number|boolean)$/.test(typeof part)) name += ` ${`${part}`.slice(0, 80)}`;
   }
+  // An edit that changes an element's text must not be told the old one.
+  if (member.endsWith('erText')) name += ` #${hash((self as Element).textContent)}`;
   if (STORES.test(member)) name += ` #${hash(serialize(args))}`;
   return name.replace(/[\ud800-\udfff]/g, '?');
 }
@@ -127,6 +139,8 @@ export interface Shape {
   getters: string[];
   constants: Record<string, unknown>;
   statics: string[];
+  /** The method that is also its iterator. */
+  iterates?: string;
 }
 
 /** A logged value that JSON cannot hold as it is. */
@@ -143,6 +157,8 @@ export interface Call extends Tagged {
   given?: number[];
   /** The callbacks that it called before it returned: an id, a receiver and arguments. */
   calls?: unknown[][];
+  /** The bytes that it left in an array. */
+  filled?: unknown;
 }
 
 /** The events that tell of an element's own loading or playing, which it also gets outside the document. */
@@ -160,6 +176,9 @@ export function borrowable(): Record<string, unknown> {
     XMLHttpRequest WebSocket Date Math`);
   return Object.fromEntries(names.map((name) => [name, /^[a-z]/.test(name) ? own[name]?.bind(own) : own[name]]));
 }
+
+/** Old pages prefer these to the standard names. */
+export const prefixed = () => ({ webkitRequestAnimationFrame: requestAnimationFrame, webkitCancelAnimationFrame: cancelAnimationFrame });
 
 /** The id of a frame's parent. Singletons have the negative ids above it. */
 export const PARENT_ID = -100;

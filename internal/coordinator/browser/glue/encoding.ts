@@ -90,6 +90,6 @@ define(window, {
     const text = `${data}`.replace(/[\t\n\f\r ]/g, '');
     const buffer = text.includes('=') && (text.length % 4 || /===/.test(text)) ? undefined : go.fromBase64(text);
     if (!buffer) throw invalid('atob', 'decoded is not correctly encoded');
-    return Array.from(new Uint8Array(buffer), (byte) => String.fromCharCode(byte)).join('');
+    return [...new Uint8Array(buffer)].map((byte) => String.fromCharCode(byte)).join('');
   },
 });

@@ -18,7 +18,7 @@ const DEFAULTS: [member: RegExp, value: unknown][] = [
 ];
 
 function randomUUID(): string {
-  const digits = Array.from(new Uint8Array(go.entropy(32)), (byte) => (byte & 15).toString(16)).join('');
+  const digits = [...new Uint8Array(go.entropy(32))].map((byte) => (byte & 15).toString(16)).join('');
   return digits.replace(/(.{8})(.{4}).(.{3}).(.{3})/, '$1-$2-4$3-8$4-');
 }
 

@@ -1,12 +1,15 @@
 import { BODY_METHODS, Body, convert } from '../../../agent/browser/shared/body.ts';
 import { type Ending, encodeRequest, type Head, readBody } from '../../../agent/browser/shared/messages.ts';
-import { define, expose, go, type Steps } from './native.ts';
+import { define, expose, go, type Steps, unsupported } from './native.ts';
 import { replayCall } from './opaque.ts';
 import { connections, hangUp, open, parseMessage } from './requests.ts';
 import { NativeURL } from './url.ts';
+import { results } from './values.ts';
 
 const NativePromise = Promise;
 const NativeHeaders = Headers;
+const NativeForm = FormData;
+const NativeParams = URLSearchParams;
 /** The headers that a browser drops from a page's request. */
 const FORBIDDEN =
   /^(accept-(charset|encoding)|connection|content-length|cookie2?|date|dnt|expect|host|keep-alive|origin|referer|te|trailer|transfer-encoding|upgrade|user-agent|via|(sec|proxy)-.*)$/;
@@ -107,9 +110,23 @@ class Answer {
 // The browser settles a read of a body that the page made in a task of its own, which the log brings.
 function readOwn(name: string, inner: Inner, method: string): unknown {
   const [bytes] = readBody(inner.content);
+  const type = inner.fields.headers.get('content-type') ?? '';
+  const isForm = method === 'formData';
+  const result = () => (isForm ? formOf(inner) : convert((bytes as Uint8Array).slice(), method, type));
+  const isKnown = isForm || (bytes && method !== 'blob');
   inner.used = true;
-  if (!bytes || !go.edited || go.recall(`${name}.${method}`)) return replayCall(`${name}.${method}`, undefined, []);
-  return new NativePromise((resolve) => resolve(convert(bytes.slice(), method, inner.fields.headers.get('content-type') ?? '')));
+  if ((bytes || isForm) && go.edited && !go.recall(`${name}.${method}`)) return new NativePromise((resolve) => resolve(result()));
+  const promise = replayCall(`${name}.${method}`, undefined, []) as object;
+  if (isKnown) results.set(promise, result);
+  return promise;
+}
+
+function formOf({ content, fetched }: Inner): FormData {
+  const isEncoded = typeof content === 'string' || content instanceof NativeParams;
+  if (fetched || !(isEncoded || content instanceof NativeForm)) unsupported('formData() of a body that is not a form or text');
+  const form = new NativeForm();
+  for (const [name, field] of isEncoded ? new NativeParams(content) : (content as FormData)) form.append(name, field);
+  return form;
 }
 
 function exposeMessage(name: string, made: { prototype: object }, fields: string[]): void {
@@ -129,6 +146,9 @@ function exposeMessage(name: string, made: { prototype: object }, fields: string
     });
   }
   define(made.prototype, {
+    formData() {
+      return readOwn(name, innerOf(this), 'formData');
+    },
     get bodyUsed() {
       return innerOf(this).fetched?.used ?? !!innerOf(this).used;
     },
@@ -148,7 +168,7 @@ function exposeMessage(name: string, made: { prototype: object }, fields: string
 function answerOf(head: Head, url: URL, fetched: Body): Answer {
   const answer = new Answer(null, head);
   const type = head.type ?? 'basic';
-  const address = type.startsWith('opaque') ? '' : new NativeURL(head.url ?? '', url).href.split('#')[0];
+  const address = type.startsWith('opaque') ? '' : new NativeURL(head.url ?? url.href, url).href.split('#')[0];
   Object.assign(innerOf(answer).fields, { type, url: address, redirected: !!head.url });
   innerOf(answer).fetched = fetched;
   return answer;

@@ -1,6 +1,7 @@
 // Other windows: frames, and tabs that the page has opened or was opened by.
 
 import { borrowable } from '../../../agent/browser/shared/surface.ts';
+import { replayCommand } from './input.ts';
 import { define, globals, go, logged, unsupported } from './native.ts';
 import { replayCall } from './opaque.ts';
 import { postTo } from './posts.ts';
@@ -30,7 +31,7 @@ let lent: object;
 
 /** The window of a frame with no page, which editors fill, and libraries use to measure things and to get untouched built-ins. */
 function blankWindow(): object {
-  const own = { ...lent, parent: window, top: window, location: { href: 'about:blank' }, getSelection, postMessage() {} };
+  const own = { ...lent, parent: window, top: window, location: { href: 'about:blank' }, getSelection, focus, postMessage() {} };
   const made: object = new Proxy(own, {
     get: (_, name) => (name === 'window' || name === 'self' ? made : Reflect.get(name in own ? own : globals, name)),
     has: (_, name) => name in own || name in globals,
@@ -38,6 +39,7 @@ function blankWindow(): object {
   return made;
 }
 
+const focus = () => replayCommand('focus');
 const getSelection = () => replayCall('Frame.getSelection', undefined, []);
 
 /** Gives such a window a document. */

@@ -1,6 +1,6 @@
 // Fires the events that the browser sent to the page.
 
-import { ELEMENT_EVENTS, isNode } from '../../../agent/browser/shared/surface.ts';
+import { ELEMENT_EVENTS, isNode, SELECTED, SELECTING } from '../../../agent/browser/shared/surface.ts';
 import { arrive, navigate } from './location.ts';
 import {
   apply,
@@ -40,7 +40,32 @@ export function replayCommand(name: string): void {
     const { control, password: _, ...described } = data ?? ({} as Described);
     if (target && control) setControl(target, control as Control);
     if (ends) go.select(stringify(ends));
+    if (target && /^\w+ (focus|blur) /.test(described.is)) go.setFocused(target, described.is.includes(' focus '));
     if (target) go.fire({ ...decodeEvent(target, described as Described), outside: true });
+  }
+}
+
+/** Has a member of Selection first put it where the browser had it. */
+function followSelection(name: string): void {
+  const { get, value } = getOwnPropertyDescriptor(Selection.prototype, name) as PropertyDescriptor;
+  const read = function (this: Selection, ...args: unknown[]) {
+    const ends = logged('selected');
+    if (ends) go.select(stringify(ends));
+    return apply(get ?? value, this, args);
+  };
+  defineProperty(Selection.prototype, name, get ? { get: read } : { value: read });
+}
+
+/** Has the members that move the page's selection, or a blank frame's, move the focus as they did. */
+export function defineSelecting(prototype: object): void {
+  for (const name of SELECTING) {
+    const move = (prototype as Record<string, () => unknown>)[name] as () => unknown;
+    define(prototype, {
+      [name](...args: []) {
+        apply(move, this, args);
+        replayCommand('select');
+      },
+    });
   }
 }
 
@@ -52,7 +77,9 @@ export function defineCommands(): void {
       return apply(execCommand, this, args);
     },
   });
-  define(Selection.prototype, { modify: () => replayCommand('modify') });
+  define(Selection.prototype, { modify() {} });
+  defineSelecting(Selection.prototype);
+  for (const name of [...SELECTED, 'getRangeAt']) followSelection(name);
   for (const { prototype } of [HTMLElement, SVGElement]) {
     for (const name of ['focus', 'blur'] as const) {
       const modelled = prototype[name];

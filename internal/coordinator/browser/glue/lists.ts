@@ -1,5 +1,6 @@
 // URLSearchParams, Headers and FormData: lists of names and values.
 
+import { arrayOf } from '../../../agent/browser/shared/messages.ts';
 import { defineProperty, expose, go } from './native.ts';
 
 type Pair = [name: string, value: unknown];
@@ -80,17 +81,17 @@ function exposeList(title: string, made: { prototype: object }, rules: Rules): v
 }
 
 function pairsOf(init: object, rules: Rules): Pair[] {
-  const given = Symbol.iterator in init ? Array.from(init as Iterable<Iterable<unknown>>, (pair) => [...pair]) : Object.entries(init);
+  const given = Symbol.iterator in init ? arrayOf(init as Iterable<Iterable<unknown>>, (pair) => [...pair]) : Object.entries(init);
   return given.map(([name, value]) => [rules.name(name), rules.value(value)]);
 }
 
 const byName = ([a]: Pair, [b]: Pair) => (a < b ? -1 : +(a > b));
-const hex = (text: string) => Array.from(new Uint8Array(go.encode(text)), (byte) => `%${(256 + byte).toString(16).slice(1)}`).join('');
+const hex = (text: string) => arrayOf(new Uint8Array(go.encode(text)), (byte) => `%${(256 + byte).toString(16).slice(1)}`).join('');
 const escapeField = (text: string) => text.replace(/[^\w*.\- ]+/g, (run) => hex(run).toUpperCase()).replace(/ /g, '+');
 const unescapeField = (text: string) =>
   text.replace(/\+/g, ' ').replace(/(%[\da-f]{2})+/gi, (run) =>
     go.decode(
-      Uint8Array.from(run.split('%').slice(1), (digits) => Number.parseInt(digits, 16)),
+      Uint8arrayOf(run.split('%').slice(1), (digits) => Number.parseInt(digits, 16)),
       'utf-8',
     ),
   );
@@ -152,7 +153,7 @@ class HeaderList {
 
 class FormFields {
   constructor(form?: HTMLFormElement, submitter?: HTMLElement) {
-    const entries = form ? Array.from(go.formEntries(form, submitter) ?? []) : [];
+    const entries = form ? arrayOf(go.formEntries(form, submitter) ?? []) : [];
     // The agent's twin reads nothing here, so a chosen file is only a stand-in.
     const file = () => ({ name: '', size: 0, type: 'application/octet-stream', [Symbol.toStringTag]: 'File' });
     lists.set(this, { pairs: entries.map(([name, value, control]) => [name, control.type === 'file' ? file() : value]) });

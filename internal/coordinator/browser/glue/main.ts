@@ -14,7 +14,7 @@ import { callBack, defineOpaque } from './opaque.ts';
 import { hearPost } from './posts.ts';
 import { connections, type Incoming, lingering } from './requests.ts';
 import { carryStorage, defineStorage } from './storage.ts';
-import { type Described, decodeEvent, decodeValue, objects, promises } from './values.ts';
+import { type Described, decodeEvent, decodeValue, objects, promises, results } from './values.ts';
 import { defineWindow } from './window.ts';
 
 export { watch } from './input.ts';
@@ -58,7 +58,7 @@ export function* run(kind: string, cause: string, json: string, message?: Messag
   }
   if (message) {
     const channel = message.channel.replace(/:(.*)>(.*)/, ':$2>$1');
-    return yield* hear(channel, { type: message.type, bytes: new Uint8Array(message.buffer), isAdded: kind === 'message' });
+    return yield* hear(channel, { type: message.type, bytes: new Uint8Array(message.buffer), isAdded: /^(message|response)$/.test(kind) });
   }
   if (kind === 'xhr' || kind === 'socket') {
     return yield* hear(cause, { bytes: new Uint8Array(), isAdded: false });
@@ -69,8 +69,13 @@ export function* run(kind: string, cause: string, json: string, message?: Messag
   if (!objects.has(id)) return id < 0 ? undefined : { rule: 11, reason: 'the page has not asked for it' };
   if (kind === 'notify') return yield* notify(objects.get(id) as EventTarget, data);
   if (kind === 'callback') callBack(id, data);
-  else promises.get(id)?.[kind as 'resolve' | 'reject'](decodeValue(data));
+  else promises.get(id)?.[kind as 'resolve' | 'reject'](outcomeOf(kind, id, data));
 }
+
+const outcomeOf = (kind: string, id: number, data: unknown) => {
+  const result = kind === 'resolve' && results.get(objects.get(id) as object);
+  return result ? result() : decodeValue(data);
+};
 
 export const leave = carryStorage;
 

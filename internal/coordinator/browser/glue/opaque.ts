@@ -1,6 +1,7 @@
 // Answers from the log for what has no model: layout, canvas, navigator, observers and so on.
 
 import { defineHandlers } from '../../../agent/browser/shared/handlers.ts';
+import { bytesOf } from '../../../agent/browser/shared/messages.ts';
 import {
   type Call,
   CONSTRUCTORS,
@@ -12,6 +13,7 @@ import {
   SINGLETONS,
 } from '../../../agent/browser/shared/surface.ts';
 import { estimate } from './estimates.ts';
+import { defineSelecting } from './input.ts';
 import {
   apply,
   define,
@@ -28,14 +30,15 @@ import {
 } from './native.ts';
 import { decodeValue, objects } from './values.ts';
 
-/** Does what the recorded call did. */
-export function replayCall(member: string, self: unknown, args: unknown[]): unknown {
+/** Does what the recorded call did. `modelled` answers in place of an estimate if there was none. */
+export function replayCall(member: string, self: unknown, args: unknown[], modelled?: () => unknown): unknown {
   const name = readName(member, self, args);
   const json = go.logged(name);
-  const outcome = json ? parse(json) : makeUp(name, estimate(member, name, args));
+  const outcome = json ? parse(json) : makeUp(name, modelled ? apply(modelled, self, args) : estimate(member, name, args));
   if ((outcome as Call)?.$ !== 'call') return decodeValue(outcome);
-  const { v: result, threw, given = [], calls = [] } = outcome as Call;
-  for (const [index, id] of given.entries()) if (id) objects.set(id, index ? args[index - 1] : self);
+  const { v: result, threw, given = [], calls = [], filled } = outcome as Call;
+  for (let at = 0; at < given.length; at++) if (given[at]) objects.set(given[at] as number, at ? args[at - 1] : self);
+  if (filled) bytesOf(args.find(bytesOf))?.set(decodeValue(filled) as Uint8Array);
   for (const [id, ...parts] of calls) callBack(id as number, parts);
   if (threw) throw decodeValue(result);
   return decodeValue(result);
@@ -50,9 +53,11 @@ export function callBack(id: number, parts: unknown[]): void {
 function defineLogged(owner: object, label: string, listed: string): void {
   const name = listed.replace('()', '');
   const member = `${label}.${name}`;
+  const { get, value } = (HAS_MODEL.test(member) && getOwnPropertyDescriptor(owner, name)) || {};
+  const modelled = name.endsWith('erText') ? shownText : (get ?? value);
   const method = {
     [name](this: unknown, ...args: unknown[]) {
-      return replayCall(member, this, args);
+      return replayCall(member, this, args, modelled);
     },
   }[name] as () => unknown;
   if (name !== listed) {
@@ -65,13 +70,22 @@ function defineLogged(owner: object, label: string, listed: string): void {
   }
 }
 
+/** With no styles, the best guess at the text that an element shows. */
+function shownText(this: Element): string {
+  return this.textContent.replace(/[ \t\r\n]+/g, ' ').trim();
+}
+
+/** The logged members that the DOM has too, though it may not word them as the browser does. */
+const HAS_MODEL = /^(Selection\.(toString|containsNode)|CSSRule\.cssText)$/;
 const KEEPS_SETTER = /^((inn|out)erText|width|height|selection\w+)$/;
+const ITERATOR = { prototype: Object.getPrototypeOf(Object.getPrototypeOf([].values())) };
 const interfaces = new Map<string, { prototype: object }>();
 
 /** Returns a logged object's interface, with the shape that it had in the browser. */
 function interfaceOf(name: string): { prototype: object } {
   const known = interfaces.get(name);
   if (known || name === 'Object' || name === 'EventTarget') return known ?? (globals[name] as { prototype: object });
+  if (name === 'Iterator') return ITERATOR;
   const json = go.own(`shape:${name}`);
   const shape: Shape = json ? parse(json) : (UNUSED[name] ?? { parent: 'Object', methods: [], getters: [], constants: {}, statics: [] });
   const made = function (...args: unknown[]) {
@@ -89,6 +103,8 @@ function interfaceOf(name: string): { prototype: object } {
   }
   for (const member of shape.statics) defineLogged(made, name, member);
   if (shape.getters.includes('length')) prototype[Symbol.iterator] = iterate;
+  if (shape.iterates) prototype[Symbol.iterator] = prototype[shape.iterates];
+  if (name === 'Selection') defineSelecting(prototype);
   if (name === 'Performance') define(prototype, { now: () => go.clock('performance.now') });
   if (name === 'Crypto') define(prototype, { getRandomValues });
   // The DOM keeps its own interfaces, and a page its replacements.
@@ -167,6 +183,8 @@ export function defineOpaque(names: Set<string>): void {
     const isLogged = CONSTRUCTORS.includes(name);
     if (isLogged || (/^[A-Z]/.test(name) && !(name in window))) {
       replaceable(name, () => (isLogged || go.own(`shape:${name}`) ? interfaceOf(name) : missingInterface(name)), false);
+    } else if (!(name in window || name in SINGLETONS) && /^(?!on)[a-z]/.test(name)) {
+      define(window, { [name]: name in FLAGS ? FLAGS[name] : missingMember(name) });
     }
   }
 }
@@ -178,4 +196,13 @@ function missingInterface(name: string): object {
   };
   expose(name, made);
   return made;
+}
+
+const FLAGS: Record<string, boolean> = { originAgentCluster: true, offscreenBuffering: true, credentialless: false };
+
+/** The same for a function of the window, or an object. */
+function missingMember(name: string): object {
+  const fail = () => unsupported(`window.${name}`);
+  const isFunction = /^(show|get|query|find|fetch|webkit|capture|release|when)/.test(name);
+  return isFunction ? fail : new Proxy({}, { get: (plain, key) => (key in plain || typeof key === 'symbol' ? Reflect.get(plain, key) : fail()) });
 }

@@ -1,13 +1,13 @@
 // What fetch, XMLHttpRequest and WebSocket share: a connection's channel, and who hears its answers.
 
-import { decode, requestName } from '../../../agent/browser/shared/messages.ts';
+import { decode, arrayOf, requestName } from '../../../agent/browser/shared/messages.ts';
 import { go, logged, makeUp, page, parse, type Steps } from './native.ts';
 
 export interface Incoming {
   /** Undefined for an event of the connection that no message sets off. */
   type?: 'open' | 'bytes' | 'packet' | 'end';
   bytes: Uint8Array;
-  /** Says that the recording has no such event, and so nothing on how the browser handled it. */
+  /** Says that the log has nothing on how the browser handled it: the event is new, or was that of a fetch. */
   isAdded: boolean;
 }
 
@@ -19,7 +19,7 @@ const used = new Set<string>();
 
 /** Finds a request of the recorded event that this one has most likely taken the place of. */
 function changedRequest(method: string, url: URL): string | undefined {
-  const names = Array.from(go.names() ?? []).filter((name) => name.startsWith(`request ${method} `));
+  const names = arrayOf(go.names() ?? []).filter((name) => name.startsWith(`request ${method} `));
   const samePath = names.filter((name) => name.split('?')[0] === `request ${method} ${url.pathname}`);
   const channel = samePath.length === 1 ? logged<string>(samePath[0] as string) : undefined;
   return channel && !used.has(channel) ? channel : undefined;

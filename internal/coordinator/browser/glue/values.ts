@@ -12,6 +12,9 @@ const NativePromise = Promise;
 export const objects = new Map<number, unknown>();
 export const promises = new Map<number, { resolve(value: unknown): void; reject(reason: unknown): void }>();
 
+/** The promises of which the log gives only the moment, and what works out the result of each. */
+export const results = new WeakMap<object, () => unknown>();
+
 type Maker = new (...args: unknown[]) => unknown;
 
 function decodeCollection({ $: type, v: content }: Tagged, keep: <T>(made: T) => T): unknown {

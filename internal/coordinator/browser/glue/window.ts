@@ -1,6 +1,6 @@
 // The members of the window and the document that change nothing which a page's code can read back.
 
-import { PARENT_ID } from '../../../agent/browser/shared/surface.ts';
+import { PARENT_ID, prefixed } from '../../../agent/browser/shared/surface.ts';
 import { replayCommand } from './input.ts';
 import { define, expose, go, page, replaceable, unsupported } from './native.ts';
 import { decodeValue } from './values.ts';
@@ -47,7 +47,8 @@ export function defineWindow(): void {
   const values = { parent, top: parent, frames: window, frameElement: null, origin: location.origin, status: '', chrome: {}, external: {} };
   define(window, { ...values, ...nothing('alert print focus blur close stop moveTo moveBy resizeTo resizeBy') });
   define(window, { console: { ...nothing(CONSOLE), createTask: () => ({ run: (action: () => unknown) => action() }) } });
-  define(window, { trustedTypes: new PolicyFactory(), CSS: { escape: escapeIdentifier } });
+  define(window, { trustedTypes: new PolicyFactory(), CSS: { escape: escapeIdentifier, highlights: new Map(), registerProperty() {} } });
+  if (!page.parent) define(window, prefixed());
   define(window, scrolling('scroll scrollTo scrollBy'));
   define(Element.prototype, scrolling('scroll scrollTo scrollBy scrollIntoView'));
   expose('TrustedTypePolicyFactory', PolicyFactory);

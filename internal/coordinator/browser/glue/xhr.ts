@@ -68,7 +68,7 @@ class Request extends Progressing {
 
   get responseURL(): string {
     const exchange = this.#exchange;
-    return exchange?.head ? (new NativeURL(exchange.head.url ?? '', exchange.url).href.split('#')[0] as string) : '';
+    return exchange?.head ? (new NativeURL(exchange.head.url ?? exchange.url.href, exchange.url).href.split('#')[0] as string) : '';
   }
 
   get responseText(): string {

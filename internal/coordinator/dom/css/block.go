@@ -3,6 +3,7 @@ package css
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -95,12 +96,32 @@ func (b *Block) index(longhand string) int {
 	return slices.IndexFunc(b.declarations, func(d declaration) bool { return d.name == longhand })
 }
 
+var (
+	fractionPattern = regexp.MustCompile(`\d*\.\d{3,}(px|%|deg)`)
+	simplePattern   = regexp.MustCompile(`^-?[\d.]+(px|%)$`)
+)
+
+// roughly rewrites the numbers that Chromium reads by a short cut when a script sets one property.
+// It takes seven decimals, which often decides the last of the six digits that are read back.
+func roughly(name, value string) string {
+	if !strings.Contains(value, ".") || name != "transform" && (!simplePattern.MatchString(value) || len(Longhands(name)) != 1 || isCustom(name)) {
+		return value
+	}
+	return fractionPattern.ReplaceAllStringFunc(value, func(length string) string {
+		number := strings.TrimRight(length, "px%deg")
+		whole, fraction, _ := strings.Cut(number, ".")
+		units, _ := strconv.ParseFloat("0"+whole, 64)
+		parts, _ := strconv.ParseFloat((fraction + "0000")[:7], 64)
+		return strconv.FormatFloat(units+parts/1e7, 'f', -1, 64) + length[len(number):]
+	})
+}
+
 // Set sets a property if the value is valid, and reports whether anything changed.
 func (b *Block) Set(name, value string, important bool) (changed bool) {
 	if value == "" {
 		return b.Remove(name)
 	}
-	for _, added := range b.read(name, value, important) {
+	for _, added := range b.read(name, roughly(name, value), important) {
 		if at := b.index(added.name); at < 0 {
 			b.declarations, changed = append(b.declarations, added), true
 		} else if b.declarations[at] != added {

@@ -36,8 +36,14 @@ func init() {
 	}
 }
 
+var sideWords = set(`top right bottom left`)
+
 func isImage(t term) bool {
 	foreign := strings.HasPrefix(t.text, "-") && !strings.HasPrefix(t.text, "-webkit-")
+	// Only the prefixed gradient names the side that it starts from.
+	if t.text == "linear-gradient" && len(t.args) > 0 && t.args[0].kind == word && sideWords[strings.ToLower(t.args[0].text)] {
+		return false
+	}
 	return t.kind == function && !foreign && (t.text == "url" || strings.HasSuffix(t.text, "gradient") || strings.HasSuffix(t.text, "image-set"))
 }
 

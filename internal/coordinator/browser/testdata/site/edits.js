@@ -27,6 +27,7 @@ byID('save').onclick = async () => {
   // Abort here.
   await ask('/echo?first', { signal: stop.signal });
   // Ask here.
+  note(byID('idle')?.innerText, await new Response(kept).text());
   await ask('/echo?second', { method: 'POST', body: 'one' });
   const socket = new WebSocket('/socket');
   socket.onopen = () => {
