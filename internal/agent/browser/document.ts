@@ -22,7 +22,7 @@ let loading = true;
 /** How far the parser had got before those. */
 let parsedBefore: number[] = [];
 let focused: Element | null = null;
-let pageFocused = false;
+let pageFocused: boolean | undefined = false;
 let ringed: boolean | undefined = false;
 
 /** Names a script by its URL, or by its place among the page's scripts. */
@@ -75,16 +75,25 @@ const { matches } = Element?.prototype ?? {};
 
 export const showsFocus = (element: Element | null): boolean => !!element && apply(matches, element, [':focus-visible']);
 
-function noteFocus(hasFocus: boolean, kind: string): void {
+function findFocus(): Element | null {
   let active = document.activeElement;
   while (active?.shadowRoot?.activeElement) active = active.shadowRoot.activeElement;
-  if (active !== focused) log.value('focused', (active && active !== document.body && nameOf(active)) || '');
+  return active;
+}
+
+export const nameFocus = (active = findFocus()): string => (active && active !== document.body && nameOf(active)) || '';
+export const hasFocus = globalThis.document?.hasFocus.bind(document);
+
+function noteFocus(kind: string): void {
+  const active = findFocus();
+  const isInFront = hasFocus();
+  if (active !== focused) log.value('focused', nameFocus(active));
   const rings = active !== focused || kind.startsWith('key') ? showsFocus(active) : ringed;
   if (rings !== ringed) log.value('focus visible', rings);
   ringed = rings;
   focused = active;
-  if (pageFocused !== hasFocus) log.value('page focused', hasFocus);
-  pageFocused = hasFocus;
+  if (pageFocused !== isInFront) log.value('page focused', isInFront);
+  pageFocused = isInFront;
 }
 
 let selection: Selection | null = null;
@@ -108,7 +117,7 @@ function noteSelection(): void {
 /** Has the next event say what has the focus, since a script has moved it. */
 export function doubtFocus(): void {
   focused = null;
-  ringed = undefined;
+  ringed = pageFocused = undefined;
 }
 
 export function observe(root: Node): void {
@@ -125,7 +134,6 @@ export function dropChanges(): MutationRecord[] {
 
 export function recordDocument(): void {
   const getCurrentScript = getOwnPropertyDescriptor(Document.prototype, 'currentScript')?.get as () => HTMLScriptElement | null;
-  const hasFocus = document.hasFocus.bind(document);
   started.add(document.currentScript as Element);
   // No event tells that a script starts, so we look whenever the page does something.
   hooks.entering = () => {
@@ -134,7 +142,7 @@ export function recordDocument(): void {
   };
   hooks.begun = (kind) => {
     if (loading && kind !== 'page') noteParser();
-    noteFocus(hasFocus(), kind);
+    noteFocus(kind);
     noteSelection();
   };
   hooks.ending = () => {

@@ -1,6 +1,6 @@
 // Logs the events that the browser sends to the page, whether or not anything listens.
 
-import { beginScript, doubtFocus, dropChanges, movedSelection, observe, showsFocus } from './document.ts';
+import { beginScript, doubtFocus, dropChanges, hasFocus, movedSelection, nameFocus, observe, showsFocus } from './document.ts';
 import { nameOf } from './dom/names.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
 import { listen, wrap } from './natives.ts';
@@ -128,7 +128,7 @@ export function logCommand(name: string, call: () => unknown): unknown {
   try {
     return call();
   } finally {
-    steps.push([movedSelection()]);
+    steps.push([movedSelection(), nameFocus()]);
     command = outer;
     doubtFocus();
   }
@@ -144,7 +144,7 @@ export function hear(event: Event): void {
     // An event that is sent to a window alone never leaves its phase.
     if (event.type !== 'load' && event.type !== 'pageshow') command.fired = event;
     const described = describeInput(event, targetOf(event));
-    return void command.steps.push([movedSelection(), ...described]);
+    return void command.steps.push([movedSelection(), nameFocus(), ...described]);
   }
   // A stack is dear. These pairs share one, and typing comes from a script only inside a command.
   const isSecond = (type === 'focusin' && latest?.type === 'focus') || (type === 'focusout' && latest?.type === 'blur');
@@ -196,12 +196,13 @@ export function wrapCommands(scope: typeof globalThis): void {
     wrap<HTMLElement>(prototype, 'blur', (call, element) => (element.ownerDocument === document ? call() : logCommand('blur', call)));
     wrap<HTMLElement>(prototype, 'focus', (call, element) => {
       if (element.ownerDocument !== document) return void logCommand('focus', call);
-      const outcome = value('focus', [false, false]);
+      const outcome = value('focus', [false, false, false]);
       const before = latest;
       doubtFocus();
       call();
       outcome[0] = latest !== before || (element.getRootNode() as Document).activeElement === element;
       outcome[1] = showsFocus(element);
+      outcome[2] = hasFocus();
     });
   }
 }

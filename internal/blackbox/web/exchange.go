@@ -143,7 +143,7 @@ func (x *exchange) Read(to []byte) (int, error) {
 func (x *exchange) readResponse() {
 	defer x.hangUp()
 	reader := bufio.NewReader(x)
-	response, err := readFinal(reader, x.request.Method)
+	response, err := readFinal(reader, x.request.Method) //nolint:bodyclose // Closing would wait for the rest; hangUp ends it.
 	if err != nil {
 		x.fail("the server sent no valid response")
 		return

@@ -115,6 +115,8 @@ func (m *model) Run(event *recording.Event) error {
 		return host.Skipf(11, "the request of %s was not sent", input.Channel)
 	case through != nil && input.Channel != x.channel:
 		m.relayed(x, input)
+	case input.Channel != x.channel && m.world.Edited() && (x.pageEnded || x.closing && x.isApart) && answered(event, x):
+		return host.Skipf(8, "the page has given up %s", x.describe())
 	case input.Channel != x.channel && (x.isApart || m.bypass(x, false)):
 		return host.Skipf(15, "the server's logged answer no longer holds")
 	case input.Channel == x.channel:
@@ -130,6 +132,11 @@ func (m *model) Run(event *recording.Event) error {
 		}
 	}
 	return nil
+}
+
+// answered reports whether the recorded event passed something on to an exchange's page.
+func answered(event *recording.Event, x *exchange) bool {
+	return slices.ContainsFunc(event.Outputs, func(output recording.Output) bool { return output.Channel == recording.ReverseChannel(x.channel) })
 }
 
 func (m *model) open(x *exchange, encoded []byte, eventData json.RawMessage) (err error) {

@@ -80,7 +80,7 @@ func (p *page) taskFunctions() map[string]any {
 			p.addTask(&task{kind: kind, cause: cause, logged: logged, run: func(data string) {
 				steps, err := p.realm.Call(run, goja.Undefined(), p.realm.VM.ToValue(data))
 				p.report(err)
-				p.drive(steps)
+				_ = p.drive(steps) // A task's steps skip nothing.
 			}}, delay)
 		},
 		"cancel": func(cause string) { delete(p.tasks, cause) },

@@ -28,11 +28,12 @@ func (p *page) decide(what string, _ *tree.Node, guess bool) bool {
 	case "focusVisible":
 		return p.ringed || guess
 	}
-	var outcome [2]bool
+	var outcome [3]bool
 	if !p.logged("focus", &outcome) {
 		return guess
 	}
-	if outcome[0] {
+	// The call may have brought the page to the front.
+	if p.hasFocus = p.hasFocus || outcome[2]; outcome[0] {
 		p.ringed = outcome[1]
 	}
 	return outcome[0]
@@ -47,19 +48,11 @@ func (p *page) noteFocus() {
 	}
 	var name string
 	if p.logged("focused", &name) {
-		p.window.SetFocused(p.find(name))
+		p.setFocused(name)
 	}
 }
 
-func (p *page) setFocused(target goja.Value, focused bool) {
-	switch node := p.window.NodeOf(target); {
-	case node == nil || node.Owner != p.window.Document:
-	case focused:
-		p.window.SetFocused(node)
-	default:
-		p.window.SetFocused(nil)
-	}
-}
+func (p *page) setFocused(name string) { p.window.SetFocused(p.find(name)) }
 
 func (p *page) find(name string) *tree.Node {
 	if name == "" {

@@ -74,7 +74,7 @@ func (p *page) catchUpParser() {
 // so the custom elements and observers that it sets off are logged as part of the event before.
 func (p *page) parseAhead() {
 	position := p.world.Position()
-	if !p.loading || !p.window.ParserRunsCode() || position >= p.log.endOfPage(position).Seq {
+	if !p.loading || position >= p.log.endOfPage(position).Seq {
 		return
 	}
 	next := p.log.events[position]
@@ -304,13 +304,13 @@ func (p *page) write(text string) {
 	}
 	p.parser.Write(text)
 	for p.blocker == nil {
+		unread := p.parser.Unread()
 		script := p.parser.NextWritten()
 		if script == nil {
 			return
 		}
 		if p.meet(script); p.blocker != nil && !script.HasAttr("src") {
 			p.blocker = nil
-			unread := p.parser.Unread()
 			p.execute(script, p.insertedSource(script.Text()), true)
 			p.parser.Resume(unread)
 		}

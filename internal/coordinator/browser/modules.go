@@ -250,7 +250,7 @@ func (p *page) runUnmarkedModule() bool {
 	blocked := p.loading
 	for at, g := range p.graphs {
 		waits := slices.ContainsFunc(g.after, func(script waitingScript) bool { return slices.Contains(p.waiting, script) })
-		if !(g.deferred && (blocked || waits)) && p.isReady(g) {
+		if held := g.deferred && (blocked || waits); !held && p.isReady(g) {
 			p.evaluateGraph(at)
 			return true
 		}

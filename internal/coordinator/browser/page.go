@@ -103,6 +103,8 @@ func (t *Tab) load(event *recording.Event) error {
 		p.glue = p.realm.Invoke(start, goja.Undefined(), args...).ToObject(p.realm.VM)
 		if p.noteFocus(); event.Kind == "worker" {
 			p.startWorker()
+		} else {
+			p.parseAhead()
 		}
 	})
 }

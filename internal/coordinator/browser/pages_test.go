@@ -129,7 +129,8 @@ func TestServersSeeNothingOfTheAgent(t *testing.T) {
 func TestAPageThatEndsDifferentlyDiverges(t *testing.T) {
 	t.Parallel()
 	rec, _ := recordPage(t, "edits.html", useEdits)
-	for change, channel := range map[[2]string]string{{"'slow'", "'other'"}: "dom", {"body: 'one'", "body: 'two'"}: "http:"} {
+	// A change is put out on "dom", or on "document" if the page is still loading.
+	for change, channel := range map[[2]string]string{{"'slow'", "'other'"}: "do", {"body: 'one'", "body: 'two'"}: "http:"} {
 		report := execute(t, edit(t, rec, "edits.js", change[0], change[1]), replay.Options{}).Report
 		if report.Faithful || !strings.Contains(report.Divergences[0].Message, "output on "+channel) {
 			t.Errorf("%q: %+v", change, report.Divergences)

@@ -40,7 +40,7 @@ func (p *page) perform(event *recording.Event) *host.Skip {
 	case "unknown":
 		return nil
 	}
-	var input goja.Value = goja.Undefined()
+	input := goja.Undefined()
 	if in := event.Input; in != nil {
 		input = p.realm.VM.ToValue(map[string]any{"channel": in.Channel, "type": string(in.Type), "buffer": p.buffer(in.Data)})
 	}

@@ -41,9 +41,10 @@ func TestSameAsChromium(t *testing.T) {
 			script := fmt.Sprintf("const rounds = %d;\n%s\n%s\nfinish();", *rounds, read(t, "testdata/harness.js"), read(t, path))
 			server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 				w.Header().Set("Content-Type", "text/html; charset=utf-8")
-				if r.URL.Path == "/dir/page" {
+				switch r.URL.Path {
+				case "/dir/page":
 					fmt.Fprint(w, page)
-				} else if r.URL.Path == "/script" {
+				case "/script":
 					w.Header().Set("Content-Type", "text/javascript")
 					fmt.Fprint(w, agentTwins(t), script)
 				}

@@ -27,7 +27,7 @@ func isSheetLink(n *tree.Node) bool {
 // sheetOf returns the sheet of an element, or nil if it has none.
 func (w *Window) sheetOf(n *tree.Node) *sheet {
 	isStyle := n.Local == "style" && tree.Lower(or(n.Attr("type"), "text/css")) == "text/css"
-	if !n.Connected() || !isStyle && !(isSheetLink(n) && field[bool](n, "loaded")) {
+	if !n.Connected() || !isStyle && (!isSheetLink(n) || !field[bool](n, "loaded")) {
 		return nil
 	}
 	if field[*sheet](n, "sheet") == nil {

@@ -186,9 +186,6 @@ func (w *Window) Parse(html string) *markup.Parser {
 	return parser
 }
 
-// ParserRunsCode reports whether the page has custom elements or observers that parsing may set off.
-func (w *Window) ParserRunsCode() bool { return len(w.custom.byName) > 0 || w.observers.made > 0 }
-
 // Query returns the elements of the document that match a selector. If there are none, it looks
 // in the shadow trees.
 func (w *Window) Query(text string) ([]*tree.Node, error) {

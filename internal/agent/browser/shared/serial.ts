@@ -50,7 +50,7 @@ export function deserialize(text: string): unknown {
     if (type === 'Error') return keep(new (makers[v[0] as string] ?? Error)(v[1]));
     const Maker = makers[type] as (typeof makers)[string];
     if (type !== 'Map' && type !== 'Set') {
-      const { buffer } = Uint8listOf(atob(v), (letter) => letter.charCodeAt(0));
+      const { buffer } = Uint8Array.from(atob(v), (letter) => letter.charCodeAt(0));
       return keep(type === 'ArrayBuffer' ? buffer : new Maker(buffer));
     }
     const made = keep(new Maker());

@@ -115,8 +115,8 @@ function readOwn(name: string, inner: Inner, method: string): unknown {
   const result = () => (isForm ? formOf(inner) : convert((bytes as Uint8Array).slice(), method, type));
   const isKnown = isForm || (bytes && method !== 'blob');
   inner.used = true;
-  if ((bytes || isForm) && go.edited && !go.recall(`${name}.${method}`)) return new NativePromise((resolve) => resolve(result()));
-  const promise = replayCall(`${name}.${method}`, undefined, []) as object;
+  const promise = replayCall(`${name}.${method}`, undefined, [], bytes || isForm ? () => null : undefined);
+  if (!promise) return new NativePromise((resolve) => resolve(result()));
   if (isKnown) results.set(promise, result);
   return promise;
 }

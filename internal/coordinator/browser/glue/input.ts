@@ -34,13 +34,13 @@ function setControl(target: EventTarget, control: Control): void {
 
 /** Fires the events that the recorded call did, and moves the selection as it did. */
 export function replayCommand(name: string): void {
-  const steps = logged<[ends: unknown, target?: string, data?: Described][]>(`command ${name}`) ?? makeUp(`command ${name}`, []);
-  for (const [ends, place, data] of steps) {
+  const steps = logged<[ends: unknown, focused: string, target?: string, data?: Described][]>(`command ${name}`) ?? makeUp(`command ${name}`, []);
+  for (const [ends, focused, place, data] of steps) {
     const target = place && find(place);
     const { control, password: _, ...described } = data ?? ({} as Described);
     if (target && control) setControl(target, control as Control);
     if (ends) go.select(stringify(ends));
-    if (target && /^\w+ (focus|blur) /.test(described.is)) go.setFocused(target, described.is.includes(' focus '));
+    go.setFocused(focused);
     if (target) go.fire({ ...decodeEvent(target, described as Described), outside: true });
   }
 }

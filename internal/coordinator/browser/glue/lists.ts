@@ -91,7 +91,7 @@ const escapeField = (text: string) => text.replace(/[^\w*.\- ]+/g, (run) => hex(
 const unescapeField = (text: string) =>
   text.replace(/\+/g, ' ').replace(/(%[\da-f]{2})+/gi, (run) =>
     go.decode(
-      Uint8arrayOf(run.split('%').slice(1), (digits) => Number.parseInt(digits, 16)),
+      Uint8Array.from(run.split('%').slice(1), (digits) => Number.parseInt(digits, 16)),
       'utf-8',
     ),
   );

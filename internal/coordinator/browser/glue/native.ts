@@ -78,8 +78,8 @@ interface Native {
   url(): string;
   setURL(url: string): void;
   setReadyState(state: string): void;
-  /** Gives an element of the page the focus or takes it away, with no events. */
-  setFocused(node: EventTarget, focused: boolean): void;
+  /** Gives the focus to the element of that name, or to none, with no events. */
+  setFocused(name: string): void;
   setHovered(node: EventTarget): void;
   /** Gives an element the HTML, or a text node the text, that the user's editing has left in it. */
   edit(node: EventTarget | undefined, content: string): void;

@@ -39,9 +39,10 @@ func isBareURL(before, after string) bool {
 
 func quotedLength(text string) int {
 	for at := 1; at < len(text); at++ {
-		if text[at] == '\\' {
+		switch text[at] {
+		case '\\':
 			at++
-		} else if text[at] == text[0] {
+		case text[0]:
 			return at + 1
 		}
 	}

@@ -93,7 +93,7 @@ func (r reader) single(p *property, t term) (term, bool) {
 			return normalizeFunction(t), p.takes["<url>"]
 		}
 		takesIt := p.takes["<many>"] && functionUsers[t.text] == "" && !strings.HasSuffix(p.name, "filter") && p.name != "transform" || strings.Contains(p.name, functionUsers[t.text]) && functionUsers[t.text] != ""
-		if !takesIt || legacyColors[t.text] || strings.HasPrefix(t.text, "-") {
+		if !takesIt || legacyColors[t.text] || strings.HasSuffix(t.text, "gradient") || strings.HasPrefix(t.text, "-") {
 			return t, false
 		}
 		return checkedFunction(t)

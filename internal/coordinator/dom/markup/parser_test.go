@@ -54,10 +54,10 @@ func TestWrittenTextGoesAtTheInsertionPoint(t *testing.T) {
 	expectBody(t, document, "<script>outer</script>")
 
 	parser.Write("tle=t><script>inner</script>2")
+	unread := parser.Unread()
 	if script := parser.NextWritten(); script.Text() != "inner" {
 		t.Fatalf("stopped at %s", script.OuterHTML())
 	}
-	unread := parser.Unread()
 	parser.Write("1")
 	parser.NextWritten()
 	parser.Resume(unread)

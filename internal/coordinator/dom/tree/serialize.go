@@ -121,9 +121,10 @@ func (s *Serializer) element(n *Node) {
 		attrs = s.Attrs(n)
 	}
 	for _, attr := range attrs {
-		if attr.Namespace == XLink {
+		switch attr.Namespace {
+		case XLink:
 			attr.Prefix = "xlink"
-		} else if attr.Namespace == XML {
+		case XML:
 			attr.Prefix = "xml"
 		}
 		s.write(" ", attr.Qualified(), `="`, attrEscaper.Replace(attr.Value), `"`)
