@@ -6,7 +6,7 @@ import { begin, guard, hooks, log, output, value } from './log.ts';
 import { listen, wrap } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
 import { beginWindowMessage } from './posts.ts';
-import { encode, arrayOf } from './shared/messages.ts';
+import { arrayOf, encode } from './shared/messages.ts';
 import { ELEMENT_EVENTS, isNode, SELECTING } from './shared/surface.ts';
 import { describeEvent, idOf, placeOf } from './values.ts';
 

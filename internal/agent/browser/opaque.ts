@@ -16,7 +16,18 @@ import {
   wrapConstructor,
 } from './natives.ts';
 import { bytesOf, typeOf } from './shared/messages.ts';
-import { type Call, CONSTRUCTORS, FILLS, isNode, isSilent, LOGGED, MOUSE_LAYOUT, readName, type Shape, SINGLETONS } from './shared/surface.ts';
+import {
+  type Call,
+  CONSTRUCTORS,
+  FILLS,
+  isNode,
+  isSilent,
+  LOGGED,
+  MOUSE_LAYOUT,
+  readName,
+  type Shape,
+  SINGLETONS,
+} from './shared/surface.ts';
 import { later } from './tasks.ts';
 import { describeEvent, encodeValue, idOf, onOpaque, setID } from './values.ts';
 
@@ -126,7 +137,10 @@ function wrapInterface(prototype: object, name = typeOf(prototype)): string[] {
     if (get && /^on(?!ly|Line)/.test(member)) types.push(member.slice(2));
     else if (get || !(isSilent(name, member) || `${name}.${member}` === 'Performance.now')) wrapMember(prototype, name, member, !get);
   }
-  if (iterates && shape.methods.includes(iterates)) members[Symbol.iterator] = members[(shape.iterates = iterates)];
+  if (iterates && shape.methods.includes(iterates)) {
+    shape.iterates = iterates;
+    members[Symbol.iterator] = members[iterates];
+  }
   const statics = Object.hasOwn(prototype, 'constructor') ? prototype.constructor : {};
   for (const member of Object.keys(statics)) {
     const isMethod = !getOwnPropertyDescriptor(statics, member)?.get;

@@ -3,7 +3,7 @@
 import { nameOf } from './dom/names.ts';
 import { newID } from './log.ts';
 import { apply, getPrototypeOf } from './natives.ts';
-import { base64, bytesOf, arrayOf, typeOf } from './shared/messages.ts';
+import { arrayOf, base64, bytesOf, typeOf } from './shared/messages.ts';
 import { isNode, nodeInterfaces, type Tagged, USUAL_FIELDS } from './shared/surface.ts';
 import { MARK } from './transport.ts';
 

@@ -27,9 +27,9 @@ type modules struct {
 
 // A graph is a module script or an import() that has yet to be evaluated.
 type graph struct {
-	url     string
+	url string
 	// kind is the type that import() was given, such as "json".
-	kind string
+	kind    string
 	element *tree.Node
 	inline  *js.Source
 	// mark is the cause of an inline module's event.

@@ -56,3 +56,36 @@ func (p *page) skipAfterStaying(event *recording.Event) error {
 	}
 	return nil
 }
+
+// WhileShown returns a recording in which a tab that was closed or left ends just before that.
+// Many pages take themselves apart as they go, which their user never sees.
+func WhileShown(rec *recording.Recording, name string) *recording.Recording {
+	view := rec.View()
+	log, err := view.Log(name)
+	if err != nil || log.Kind != recording.Browser {
+		return rec
+	}
+	for at, event := range slices.Backward(log.Events) {
+		if event.Kind == "page" || event.Kind == "pageshow" {
+			break
+		}
+		if event.Kind == "pagehide" {
+			log.Events = log.Events[:askedToLeave(log.Events[:at])]
+			break
+		}
+	}
+	return view
+}
+
+// askedToLeave returns how many of a page's events came before it was told that it would be left.
+func askedToLeave(events []*recording.Event) int {
+	for at, event := range slices.Backward(events) {
+		switch event.Kind {
+		case "beforeunload":
+			return at
+		case "page", "pointerdown", "keydown":
+			return len(events)
+		}
+	}
+	return len(events)
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/retake-debugger/retake/internal/chromium"
+	"github.com/retake-debugger/retake/internal/coordinator/inspect"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -149,6 +150,10 @@ func TestClosingATabLosesNothing(t *testing.T) {
 		<-s.gate("left")
 	})
 	faithful(t, rec, "clicked\nleft")
+	shown, err := inspect.Eval(t.Context(), rec, "tab-1", "", notes)
+	if check(t, err); string(shown.JSON) != `"clicked"` {
+		t.Errorf("eval sees %s, which the user never did", shown.JSON)
+	}
 }
 
 func TestStylesheetsAndImagesAreKept(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dop251/goja"
 
+	"github.com/retake-debugger/retake/internal/coordinator/browser"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/coordinator/point"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
@@ -44,7 +45,7 @@ func Eval(ctx context.Context, rec *recording.Recording, hostName, at, expressio
 	if moment.Point != nil {
 		return evalAt(ctx, rec, moment, script)
 	}
-	run, err := runAlone(ctx, rec, moment.Host, nil, nil)
+	run, err := runAlone(ctx, browser.WhileShown(rec, moment.Host), moment.Host, nil, nil)
 	if err != nil {
 		return nil, err
 	}

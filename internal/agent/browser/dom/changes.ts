@@ -1,6 +1,5 @@
 // The twin of coordinator/dom/changes.go: the two must give the same text to the byte.
 
-import { arrayOf } from '../shared/messages.ts';
 import { nameOf, outerOf, reader, typeOf } from './names.ts';
 
 /** What to observe on the document, and on each shadow root, for describeChanges. */
@@ -75,7 +74,7 @@ export function describeChanges(records: MutationRecord[]): string {
   }
   for (const [node, values] of firsts) {
     if (!settled(node)) continue;
-    for (const change of arrayOf(values.values(), describeValue)) {
+    for (const change of [...values.values()].map(describeValue)) {
       if (change) lines.push(`${nameOf(node)}${change}\n`);
     }
   }

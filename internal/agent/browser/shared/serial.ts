@@ -1,6 +1,6 @@
 // Writes a posted message as JSON, in the same way live and in a replay, and reads it again.
 
-import { base64, bytesOf, arrayOf, typeOf } from './messages.ts';
+import { arrayOf, base64, bytesOf, typeOf } from './messages.ts';
 
 const { parse, stringify } = JSON;
 

@@ -1,6 +1,6 @@
 import { BODY_METHODS, Body, convert } from '../../../agent/browser/shared/body.ts';
 import { type Ending, encodeRequest, type Head, readBody } from '../../../agent/browser/shared/messages.ts';
-import { define, expose, go, type Steps, unsupported } from './native.ts';
+import { define, expose, type Steps, unsupported } from './native.ts';
 import { replayCall } from './opaque.ts';
 import { connections, hangUp, open, parseMessage } from './requests.ts';
 import { NativeURL } from './url.ts';

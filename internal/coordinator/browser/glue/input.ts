@@ -34,7 +34,8 @@ function setControl(target: EventTarget, control: Control): void {
 
 /** Fires the events that the recorded call did, and moves the selection as it did. */
 export function replayCommand(name: string): void {
-  const steps = logged<[ends: unknown, focused: string, target?: string, data?: Described][]>(`command ${name}`) ?? makeUp(`command ${name}`, []);
+  const steps =
+    logged<[ends: unknown, focused: string, target?: string, data?: Described][]>(`command ${name}`) ?? makeUp(`command ${name}`, []);
   for (const [ends, focused, place, data] of steps) {
     const target = place && find(place);
     const { control, password: _, ...described } = data ?? ({} as Described);

@@ -204,5 +204,7 @@ const FLAGS: Record<string, boolean> = { originAgentCluster: true, offscreenBuff
 function missingMember(name: string): object {
   const fail = () => unsupported(`window.${name}`);
   const isFunction = /^(show|get|query|find|fetch|webkit|capture|release|when)/.test(name);
-  return isFunction ? fail : new Proxy({}, { get: (plain, key) => (key in plain || typeof key === 'symbol' ? Reflect.get(plain, key) : fail()) });
+  return isFunction
+    ? fail
+    : new Proxy({}, { get: (plain, key) => (key in plain || typeof key === 'symbol' ? Reflect.get(plain, key) : fail()) });
 }

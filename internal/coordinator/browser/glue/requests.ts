@@ -1,6 +1,6 @@
 // What fetch, XMLHttpRequest and WebSocket share: a connection's channel, and who hears its answers.
 
-import { decode, arrayOf, requestName } from '../../../agent/browser/shared/messages.ts';
+import { arrayOf, decode, requestName } from '../../../agent/browser/shared/messages.ts';
 import { go, logged, makeUp, page, parse, type Steps } from './native.ts';
 
 export interface Incoming {
