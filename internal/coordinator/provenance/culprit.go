@@ -59,14 +59,14 @@ func (v view) conjuncts(test graph.ID) (parts []graph.ID) {
 	return parts
 }
 
-// Lack returns the lookup that a missing value comes of, where a helper has put its own undefined or
-// null in place of what that found; or the search of a list that found nothing; or 0.
+// Lack returns the lookup that a missing value comes of, where a helper has put a default in place of
+// what that found; or the search of a list that found nothing. It is 0 for a value that the code spells out.
 func Lack(g *graph.Graph, missing graph.ID) graph.ID {
 	for _, h := range newSlice(g, false).mainLine(missing) {
 		switch node := g.At(h.id); {
 		case node.Kind == graph.Absent, node.Kind == graph.Result && isOdd(node.Value) && node.Value.Type() != graph.Number:
 			return h.id
-		case !isOdd(node.Value) && node.Kind != graph.Branch:
+		case !isOdd(node.Value) && node.Kind != graph.Branch, node.Kind == graph.Return && node.A == 0, node.Value == graph.NullValue && node.A == 0:
 			return 0
 		}
 	}
