@@ -143,6 +143,7 @@ func (p *patcher) script(program *machine.Program) {
 }
 
 func (p *patcher) program(program *machine.Program) {
+	patchDefaults(program.Code)
 	for pc, instruction := range program.Code {
 		name, nested := machine.Describe(instruction)
 		if p.unit.form == formModule && (len(nested) > 0 || strings.HasSuffix(name, "Class")) {

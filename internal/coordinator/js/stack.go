@@ -171,7 +171,7 @@ func (r *Realm) attachStack(object *goja.Object, skip int) {
 	if count := int(min(limit.ToInteger(), machine.MaxDepth)); count > 0 && skip < math.MaxInt32 {
 		captured.frames = r.capture(skip, count)
 	}
-	if message, _ := machine.Own(object, "message"); r.engine.version >= 130 && machine.ErrorOf(object) != nil {
+	if message, _ := machine.Own(object, "message"); r.engine.version > 136 && machine.ErrorOf(object) != nil {
 		captured.message = message.Value
 	}
 	var getter *goja.Object

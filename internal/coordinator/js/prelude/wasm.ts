@@ -3,6 +3,9 @@ import { compileAtOnce } from '../../../agent/engine/wasm.ts';
 import { construct, define, defineClass, defineProperty, isObject, tag } from './define.ts';
 import { natives } from './natives.ts';
 
+// Some pages replace it with one that takes no function.
+const arrayFrom = Array.from.bind(Array) as typeof Array.from;
+
 /** A function, a table, a memory or a global. */
 interface Extern {
   Kind: number;
@@ -66,15 +69,15 @@ class Module {
   }
 
   static imports(module: Module) {
-    return Array.from(inside<Compiled>(module).Imports, (entry) => ({ module: entry.Module, name: entry.Name, kind: kinds[entry.Kind] }));
+    return arrayFrom(inside<Compiled>(module).Imports, (entry) => ({ module: entry.Module, name: entry.Name, kind: kinds[entry.Kind] }));
   }
 
   static exports(module: Module) {
-    return Array.from(inside<Compiled>(module).Exports, (entry) => ({ name: entry.Name, kind: kinds[entry.Kind] }));
+    return arrayFrom(inside<Compiled>(module).Exports, (entry) => ({ name: entry.Name, kind: kinds[entry.Kind] }));
   }
 
   static customSections(module: Module, name: string) {
-    return Array.from(inside<Compiled>(module).Custom[name] ?? [], (content) => Uint8Array.from(content).buffer);
+    return arrayFrom(inside<Compiled>(module).Custom[name] ?? [], (content) => Uint8arrayFrom(content).buffer);
   }
 }
 
@@ -163,10 +166,10 @@ function externFor(entry: Entry, index: number, imports: Record<string, Record<s
 class Instance {
   constructor(module: Module, imports: Record<string, Record<string, unknown>> | undefined = undefined) {
     const compiled = inside<Compiled>(module);
-    const given = Array.from(compiled.Imports, (entry, index) => externFor(entry, index, imports));
+    const given = arrayFrom(compiled.Imports, (entry, index) => externFor(entry, index, imports));
     const externs = natives.wasm.Instantiate(compiled, given);
     const exports = Object.create(null);
-    for (const [i, entry] of Array.from(compiled.Exports).entries()) {
+    for (const [i, entry] of arrayFrom(compiled.Exports).entries()) {
       const extern = externs[i] as Extern;
       exports[entry.Name] =
         entry.Kind === 0 ? natives.wasm.Export(extern, `${entry.Index}`) : Object.create(classes[entry.Kind]?.prototype ?? null);
