@@ -77,7 +77,7 @@ class Module {
   }
 
   static customSections(module: Module, name: string) {
-    return arrayFrom(inside<Compiled>(module).Custom[name] ?? [], (content) => Uint8arrayFrom(content).buffer);
+    return arrayFrom(inside<Compiled>(module).Custom[name] ?? [], (content) => Uint8Array.from(content).buffer);
   }
 }
 
