@@ -2,6 +2,7 @@ package diff
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
 	"github.com/retake-debugger/retake/internal/coordinator/provenance"
@@ -182,13 +183,29 @@ func (c *comparison) step(side int, f finding) *provenance.Step {
 	return &step
 }
 
-// isEdited reports whether a finding is on a line that differs between the runs.
+// holdsEditedSource reports whether a node's value is the text of an edited file, as when a loader reads that.
+func (s *side) holdsEditedSource(id graph.ID) bool {
+	if value := s.g.At(id).Value; value.Type() == graph.String {
+		start, length := s.g.Text(value)
+		for source := range s.lines {
+			if length <= len(source.Text) && length > graph.Preview && strings.HasPrefix(source.Text, start) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// isEdited reports whether a finding is on a line that differs between the runs, or is such a file's text.
 func (c *comparison) isEdited(f finding) bool {
 	if len(c.report.Edits) == 0 {
 		return false
 	}
 	side := min(int(f.ids[1]), 1)
 	site := c.sides[side].g.SiteOf(f.ids[side])
+	if side == 1 && c.sides[1].holdsEditedSource(f.ids[1]) {
+		return true
+	}
 	if site.Source == nil || site.Source.EvalLine > 0 {
 		return false
 	}

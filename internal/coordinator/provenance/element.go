@@ -115,3 +115,24 @@ func positionIn(traced host.Host) func(*goja.Object) (host.Cell, bool) {
 		return host.Cell{}, false
 	}
 }
+
+// beforeTeardown returns a tab's last event before it was left, if its scripts then changed the page; or "".
+// Its user never saw that.
+func (s *Session) beforeTeardown(g *graph.Graph, hostName string) string {
+	shown, err := browser.WhileShown(s.rec, hostName).Log(hostName)
+	if err != nil || len(shown.Events) == 0 {
+		return ""
+	}
+	last := shown.Events[len(shown.Events)-1].Seq
+	for at, step := range g.Steps {
+		if step.Host != hostName || step.Event.Seq <= last {
+			continue
+		}
+		for id := step.First; id < g.End(at); id++ {
+			if node := g.At(id); node.Kind == graph.CellWrite && node.Site != 0 && g.Objects[node.Owner].Space == "dom" && !strings.HasPrefix(g.KeyName(node.Key), "listener ") {
+				return fmt.Sprint(hostName, ":", last)
+			}
+		}
+	}
+	return ""
+}

@@ -27,7 +27,8 @@ document.getElementById('tidy').onclick = () => {
   document.forms[0].append(said)
   document.title = 'done'
   document.body.removeChild(said)
-}`
+}
+onpagehide = () => document.getElementById('sum').remove()`
 
 func TestThroughAFormAndARenderedPage(t *testing.T) {
 	t.Parallel()

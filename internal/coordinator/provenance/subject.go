@@ -163,12 +163,16 @@ func (s *Session) findAfter(ctx context.Context, subject *Subject) error {
 	}
 	var trace *Trace
 	if q.After == "" {
-		trace, err = s.wholeRun(ctx)
-	} else if trace, err = s.runUntil(ctx, q.After); err == nil {
-		defer trace.Run.Close()
+		if trace, err = s.wholeRun(ctx); err != nil {
+			return err
+		}
+		q.After = s.beforeTeardown(trace.Graph, hostName)
 	}
-	if err != nil {
-		return err
+	if q.After != "" {
+		if trace, err = s.runUntil(ctx, q.After); err != nil {
+			return err
+		}
+		defer trace.Run.Close()
 	}
 	subject.Graph, subject.Divergences = trace.Graph, trace.Run.Report.Divergences
 	if q.Selector != "" {
