@@ -96,8 +96,7 @@ func (t *tab) addFile(from batchHeader, file *wire.File) {
 	}
 	served := t.agent.site.file(address)
 	if isPage {
-		served = t.agent.site.page(from.Page)
-		t.agent.site.pages.Delete(from.Page)
+		served = t.claimPage(from.Page)
 	}
 	switch {
 	case file.Name == "own":

@@ -49,6 +49,9 @@ type tab struct {
 	mu    sync.Mutex
 	next  int
 	early map[int]batch
+	// served is the latest page that it has claimed, and page is its name.
+	page   string
+	served *resource
 }
 
 // admit counts a connection that Close must wait for, unless it is too late.
@@ -189,9 +192,21 @@ func (t *tab) store(from batchHeader, line []byte) {
 // linkPage makes a page's HTML the Input of its first event, so that the page follows from the
 // server that sent it. A page that is still coming may wait for the tab, and so stays unlinked.
 func (t *tab) linkPage(page string, event *recording.Event) {
-	if served := t.agent.site.page(page); served != nil && served.isComplete() {
+	if served := t.claimPage(page); served != nil && served.isComplete() {
 		event.Input = &recording.Message{Channel: "page:" + t.agent.proxy + ">" + page, Type: recording.Packet, Data: served.bytes()}
 	}
+}
+
+// claimPage returns a page as it was served, or nil. Its file and its first event come in either order.
+func (t *tab) claimPage(page string) *resource {
+	if served := t.agent.site.page(page); served != nil {
+		t.agent.site.pages.Delete(page)
+		t.page, t.served = page, served
+	}
+	if t.page != page {
+		return nil
+	}
+	return t.served
 }
 
 func (t *tab) notice(message, place string) {

@@ -36,7 +36,7 @@ type model struct {
 	info     Info
 	now      float64
 	scripts  []*script
-	// downloads holds, by the channel to the browser, those that have not ended. Only an edited run has any.
+	// downloads holds each under its channel to the browser. Only an edited run has any.
 	downloads map[string]*download
 	dueEvents
 }
@@ -68,7 +68,7 @@ func NewHost(world host.World) (host.Host, error) {
 }
 
 func (m *model) index() {
-	m.scripts, m.downloads = indexScripts(m.world.Log()), indexDownloads(m.world.Log())
+	m.scripts, m.downloads = indexScripts(m.world.Log()), indexDownloads(m.world.Recording(), m.world.Log())
 	for _, event := range m.world.Log().Events {
 		if event.Kind == kindRedirect {
 			m.redirects[event.Cause] = event.Seq

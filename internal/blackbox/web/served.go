@@ -19,15 +19,23 @@ type download struct {
 	body   []byte
 }
 
-func indexDownloads(log *recording.Log) map[string]*download {
+func indexDownloads(rec *recording.Recording, log *recording.Log) map[string]*download {
 	downloads := map[string]*download{}
 	for _, event := range log.Events {
 		if input := event.Input; input != nil && event.Kind == kindRequest && !(&exchange{channel: input.Channel}).fromAgent() {
 			downloads[recording.ReverseChannel(input.Channel)] = &download{asked: event.Time}
 		}
 		for _, output := range event.Outputs {
-			if found := downloads[output.Channel]; found != nil && output.Type == recording.Bytes {
+			if found := downloads[output.Channel]; found != nil && (output.Type == recording.Bytes || output.Type == recording.Packet) {
 				found.logged = append(found.logged, output)
+			}
+		}
+	}
+	// A page is a message like any other, unless it was still coming when its tab began on it.
+	for _, other := range rec.Logs {
+		for _, event := range other.Events {
+			if event.Input != nil {
+				delete(downloads, event.Input.Channel)
 			}
 		}
 	}
@@ -51,8 +59,8 @@ func (m *model) follow(x *exchange, message recording.Message) {
 	case got == nil:
 	case message.Type == recording.Bytes:
 		got.body = append(got.body, message.Data...)
-	case message.Type == recording.End:
-		if delete(m.downloads, message.Channel); len(message.Data) == 0 && !got.wasLogged(got.body) {
+	case message.Type == recording.Packet, message.Type == recording.End && len(message.Data) == 0:
+		if got.body = append(got.body, message.Data...); !got.wasLogged(got.body) {
 			m.serve(x.request.URL, got)
 		}
 	}
