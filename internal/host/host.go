@@ -55,10 +55,12 @@ type Gateway interface {
 	Live(name string) bool
 }
 
-// A Courier is a World through which a proxy gives a tab another script than the logged one (rule 10).
+// A Courier is a World that carries what passes between a browser and a proxy without its page's help (rule 10).
 type Courier interface {
 	// Serve replaces one of a log's files. asked is the time at which the browser asked for it.
 	Serve(log *recording.Log, file *recording.File, content []byte, asked float64)
+	// Amend gives a later event, which took a request from the browser, other data.
+	Amend(event recording.Ref, data []byte)
 }
 
 // A Dialer is a host that can take a connection to the real server (rule 13).

@@ -35,6 +35,9 @@ type exchange struct {
 	// location is where the response sends the browser next.
 	location          string
 	upgraded, closing bool
+	// answered says that the head of a response has come, and target holds its Location if it is a redirect.
+	answered          bool
+	target            string
 	pageEnded, hungUp bool
 	// isApart says that an edited run answers it apart from its logged events, and script is what is left to follow.
 	isApart bool
@@ -155,6 +158,7 @@ func (x *exchange) readResponse() {
 		return
 	}
 	decode := decoderFor(response)
+	x.answered, x.target = true, redirectOf(response)
 	if x.scheme() == schemeHTTP && isRedirect(response) && !x.isBehindGateway() {
 		x.location = response.Header.Get("Location")
 	}
@@ -175,6 +179,13 @@ func readFinal(reader *bufio.Reader, method string) (*http.Response, error) {
 func isRedirect(response *http.Response) bool {
 	location, err := url.Parse(response.Header.Get("Location"))
 	return err == nil && location.String() != "" && slices.Contains([]int{301, 302, 303, 307, 308}, response.StatusCode)
+}
+
+func redirectOf(response *http.Response) string {
+	if !isRedirect(response) {
+		return ""
+	}
+	return response.Header.Get("Location")
 }
 
 func statusText(response *http.Response) string {

@@ -36,6 +36,8 @@ type model struct {
 	info     Info
 	now      float64
 	scripts  []*script
+	// locations holds where each request for a page was redirected to, or "". Only an edited run has any.
+	locations map[string]string
 	// downloads holds each under its channel to the browser. Only an edited run has any.
 	downloads map[string]*download
 	dueEvents
@@ -68,6 +70,7 @@ func NewHost(world host.World) (host.Host, error) {
 }
 
 func (m *model) index() {
+	m.locations = indexLocations(m.world.Log())
 	m.scripts, m.downloads = indexScripts(m.world.Log()), indexDownloads(m.world.Recording(), m.world.Log())
 	for _, event := range m.world.Log().Events {
 		if event.Kind == kindRedirect {
@@ -270,6 +273,13 @@ func (m *model) followRedirect(event *recording.Event) error {
 
 // checkRedirect stops an edited run at a redirect that the log will not follow.
 func (m *model) checkRedirect(x *exchange) {
+	if logged, known := m.locations[x.channel]; known && x.answered && logged != x.target {
+		message := fmt.Sprintf("%s now redirects to %s, where the browser never went", x.describe(), x.target)
+		if x.target == "" {
+			message = fmt.Sprintf("%s no longer redirects, but the browser went on to %s", x.describe(), logged)
+		}
+		m.world.Unsupported(message, "")
+	}
 	if m.world.Edited() && x.location != "" && x.fromAgent() && m.exchanges[x.channel] == x &&
 		m.redirects[x.channel] <= m.world.Position() && !strings.Contains(x.location, "://") {
 		m.refuseRedirect(x)

@@ -1,7 +1,10 @@
 package web
 
 import (
+	"bufio"
+	"bytes"
 	"hash/crc32"
+	"net/http"
 	"net/url"
 
 	"github.com/retake-debugger/retake/internal/host"
@@ -83,4 +86,24 @@ func (m *model) serve(address string, got *download) {
 			}
 		}
 	}
+}
+
+// indexLocations reads the logged answers to the browser's requests for pages. It follows their redirects by itself.
+func indexLocations(log *recording.Log) map[string]string {
+	locations, pages := map[string]string{}, map[string]string{}
+	for _, event := range log.Events {
+		input := event.Input
+		if input == nil {
+			continue
+		}
+		if scheme, _, _ := recording.SplitChannel(input.Channel); scheme == schemePage && len(event.Outputs) > 0 {
+			pages[recording.ReverseChannel(event.Outputs[0].Channel)] = input.Channel
+		} else if page, waits := pages[input.Channel]; waits {
+			delete(pages, input.Channel)
+			if response, err := readFinal(bufio.NewReader(bytes.NewReader(input.Data)), http.MethodHead); err == nil && response.Body.Close() == nil {
+				locations[page] = redirectOf(response)
+			}
+		}
+	}
+	return locations
 }

@@ -3,6 +3,7 @@ package browser
 import (
 	"encoding/json"
 	"regexp"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -189,11 +190,23 @@ func (p *page) meet(script *tree.Node) {
 		script.Remove() // as the agent does with a site's own tag for it
 		return
 	}
+	if address := p.sourceURL(script); p.isEdited && p.isNewScript(script) {
+		p.unsupported("the page now loads " + address + ", which the browser never fetched; record again with it")
+		return
+	}
 	if typeOf(script) == classic && (!script.HasAttr("src") || (!script.HasAttr("async") && !script.HasAttr("defer"))) {
 		p.blocker = script
 	} else {
 		p.prepare(script, true)
 	}
+}
+
+// isNewScript reports whether an edit has put a script in the page that the recording lacks.
+func (p *page) isNewScript(script *tree.Node) bool {
+	address, logged := p.sourceURL(script), p.log.pageOf(p.world.Position()).Input
+	_, found := p.files.source(address, p.Page)
+	return address != "" && typeOf(script) != inert && !found && p.files.own("failed:"+address) == "" &&
+		logged != nil && !strings.Contains(string(logged.Data), path.Base(strings.Split(script.Attr("src"), "?")[0]))
 }
 
 // scriptInserted takes a script that the page's code has put in the document.

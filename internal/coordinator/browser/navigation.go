@@ -31,7 +31,8 @@ func (p *page) leave(address string) {
 }
 
 // submit is told that the page's code sends a form. The browser sets off in a task of its own.
-func (p *page) submit(form, _ *tree.Node) {
+func (p *page) submit(form, submitter *tree.Node) {
+	p.sendForm(form, submitter)
 	end := p.log.endOfPage(p.world.Position())
 	hasLeft := end.Seq < len(p.log.events) || slices.ContainsFunc(p.log.events[p.world.Position():], func(event *recording.Event) bool {
 		return event.Values["navigate"] != nil

@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"cmp"
 	"github.com/dop251/goja"
 
 	"github.com/retake-debugger/retake/internal/host"
@@ -89,7 +90,11 @@ func (p *page) fire(firing *goja.Object) bool {
 	}
 	target := firing.Get("target").ToObject(vm)
 	if outside := firing.Get("outside"); outside != nil && outside.ToBoolean() {
-		return p.window.DispatchOutside(target, event)
+		uncancelled := p.window.DispatchOutside(target, event)
+		if form := p.window.NodeOf(target); uncancelled && form != nil && firing.Get("type").String() == "submit" {
+			p.sendForm(form, p.window.NodeOf(cmp.Or(given.Get("submitter"), goja.Null())))
+		}
+		return uncancelled
 	}
 	return p.window.Dispatch(target, event)
 }

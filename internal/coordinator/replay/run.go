@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -35,7 +36,10 @@ type Run struct {
 // Execute runs a recording to its end. A divergence or failure is in the report, and is no error.
 func Execute(ctx context.Context, rec *recording.Recording, options Options) (*Run, error) {
 	if options.Edited {
-		rec = rec.View() // The run may replace files.
+		// The run may replace files and inputs.
+		given := options.Inputs
+		rec, options.Inputs = rec.View(), map[recording.Ref][]byte{}
+		maps.Copy(options.Inputs, given)
 	}
 	r := &Run{
 		Report:    Report{Hosts: []HostReport{}, Failures: []Failure{}, Divergences: []Divergence{}},

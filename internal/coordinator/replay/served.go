@@ -27,6 +27,15 @@ func (w *world) Serve(log *recording.Log, file *recording.File, content []byte, 
 	}
 }
 
+// Amend implements host.Courier.
+func (w *world) Amend(event recording.Ref, data []byte) {
+	if reader := w.run.world(event.Host); reader != nil && reader.position >= event.Seq {
+		w.Unsupported("the form now has other fields, but the proxy logged its request before the tab sent it", "")
+		return
+	}
+	w.run.options.Inputs[event] = data
+}
+
 // saveFiles comes last, when the files are as the run has left them.
 func (r *Run) saveFiles() error {
 	for _, w := range r.worlds {

@@ -9,15 +9,19 @@ import (
 	"github.com/retake-debugger/retake/internal/livetest"
 )
 
-func TestRule10ATabRunsTheScriptThatAnEditedServerMakes(t *testing.T) {
-	t.Parallel()
-	const server = `const settings = { currency: null };
+const guestBook = `const settings = { sign: '!' };
+let guests = 'none';
 require('node:http').createServer((request, response) => {
   if (request.url === '/settings.js') return response.setHeader('content-type', 'text/javascript').end('var settings = ' + JSON.stringify(settings));
-  response.setHeader('content-type', 'text/html');
-  response.end('<script src=settings.js></script><button onclick="title = 1; textContent = settings.currency.trim()">Pay</button>');
+  if (request.method === 'POST') return request.on('data', (body) => { guests = String(body); response.writeHead(303, { location: '/' }).end(); });
+  response.setHeader('content-type', 'text/html; charset=utf-8');
+  response.end('<script src=settings.js></script><form method=post><input name=who value=ann><button>Sign</button></form><p>' + guests +
+    '</p><script>document.querySelector("p").append(settings.sign)</script>');
 }).listen(process.env.PORT, '127.0.0.1', () => console.log('ready'));`
-	dir, address, proxy := livetest.Dir(t, map[string]string{"server.js": server}), livetest.FreeAddress(t), livetest.FreeAddress(t)
+
+func TestRule10PagesScriptsAndFormsThatTheBrowserCarries(t *testing.T) {
+	t.Parallel()
+	dir, address, proxy := livetest.Dir(t, map[string]string{"server.js": guestBook}), livetest.FreeAddress(t), livetest.FreeAddress(t)
 	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(address)}, "record", "-o", "rec", "--web", proxy+"="+address, "--", "node", "server.js")
 	recorder.Until("it listened", func() bool { return recorder.Stdout() != "" })
 	browser, err := chromium.Launch(t.Context())
@@ -26,15 +30,25 @@ require('node:http').createServer((request, response) => {
 	tab, err := browser.Open("http://" + proxy)
 	must(t, err)
 	must(t, tab.Click("button"))
-	must(t, tab.WaitFor(`document.querySelector("button").title`))
+	must(t, tab.WaitFor(`document.readyState === "complete" && document.querySelector("p").textContent === "who=ann!"`))
 	must(t, tab.Navigate("about:blank"))
 	recorder.Stop()
 
-	edited, saved := livetest.Dir(t, map[string]string{"server.js": strings.Replace(server, "null", "' EUR '", 1)}), filepath.Join(dir, "fixed")
-	if result := livetest.JSON[Result](t, "try", filepath.Join(dir, "rec"), "--source", edited, "-o", saved, "--json"); result.Verdict != Fixed {
-		t.Fatalf("got %+v", result)
-	}
-	if shown := livetest.JSON[string](t, "eval", saved, "--host", "tab-1", "document.body.textContent"); shown != "EUR" {
-		t.Errorf("the saved run shows %q", shown)
+	for _, c := range []struct{ name, from, to, shown, stop string }{
+		{name: "a script", from: "'!'", to: "'?'", shown: "who=ann?"},
+		{name: "a page", from: "String(body)", to: "String(body).toUpperCase()", shown: "WHO=ANN!"},
+		{name: "a form", from: "method=post", to: `method=post onsubmit="who.value += 2"`, shown: "who=ann2!"},
+		{name: "a new script", from: "<form", to: "<script src=more.js></script><form", stop: "more.js, which the browser never fetched"},
+		{name: "a redirect", from: "303", to: "200", stop: "no longer redirects"},
+	} {
+		edited, saved := livetest.Dir(t, map[string]string{"server.js": strings.Replace(guestBook, c.from, c.to, 1)}), filepath.Join(t.TempDir(), "saved")
+		result := livetest.JSON[Result](t, "try", filepath.Join(dir, "rec"), "--source", edited, "-o", saved, "--json")
+		if c.stop != "" {
+			if result.Verdict != Inconclusive || !strings.Contains(result.Divergences[0].Message, c.stop) {
+				t.Errorf("%s gave %+v", c.name, result)
+			}
+		} else if shown := livetest.JSON[string](t, "eval", saved, "--host", "tab-1", `document.querySelector("p").textContent`); shown != c.shown {
+			t.Errorf("after an edit of %s, the page shows %q: %+v", c.name, shown, result)
+		}
 	}
 }
