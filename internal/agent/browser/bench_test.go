@@ -21,6 +21,7 @@ import (
 	"github.com/retake-debugger/retake/internal/agent/browser"
 	"github.com/retake-debugger/retake/internal/blackbox/web"
 	"github.com/retake-debugger/retake/internal/chromium"
+	"github.com/retake-debugger/retake/internal/livetest"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -28,7 +29,14 @@ import (
 const rrwebTag = `<script src="node_modules/rrweb/dist/record/rrweb-record.min.js"></script>
 <script>let lines = ''; rrwebRecord({ emit(event) { lines += JSON.stringify(event) + '\n'; } });</script>`
 
-var recorders = []string{"none", "retake", "rrweb"}
+// floorTag is the least that a recorder of all input can do: it hears each event, and drops it.
+const floorTag = `<script>for (const name in window) if (/^on(?!device|pointerraw|.*unload)/.test(name))
+addEventListener(name.slice(2), (event) => event.type, { capture: true, passive: true });</script>`
+
+var (
+	recorders = []string{"none", "retake", "rrweb", "floor"}
+	tags      = map[string]string{"rrweb": rrwebTag, "floor": floorTag}
+)
 
 func check(t testing.TB, errs ...error) {
 	t.Helper()
@@ -81,8 +89,8 @@ func session(b *testing.B, chrome *chromium.Browser, recorder string, use func(t
 	b.Helper()
 	files := http.FileServer(http.Dir("testdata"))
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if page, err := os.ReadFile("testdata/" + filepath.Base(r.URL.Path)); err == nil && recorder == "rrweb" {
-			_, _ = w.Write([]byte(strings.Replace(string(page), "<title>", rrwebTag+"<title>", 1)))
+		if page, err := os.ReadFile("testdata/" + filepath.Base(r.URL.Path)); err == nil && tags[recorder] != "" {
+			_, _ = w.Write([]byte(strings.Replace(string(page), "<title>", tags[recorder]+"<title>", 1)))
 			return
 		}
 		files.ServeHTTP(w, r)
@@ -149,38 +157,53 @@ func launch(b *testing.B) *chromium.Browser {
 	return chrome
 }
 
-// BenchmarkActions makes 200 actions: 50 times it clicks a field, types a word, and clicks two buttons.
+// compare measures under each recorder by turns.
+func compare(b *testing.B, rounds int, measure func(recorder string) float64) {
+	b.Helper()
+	var contenders []livetest.Contender
+	for _, recorder := range recorders {
+		contenders = append(contenders, livetest.Contender{Name: recorder, Measure: func() float64 { return measure(recorder) }})
+	}
+	livetest.Interleave(b, rounds, "ms", contenders...)
+}
+
+// act makes 200 actions: 50 times it clicks a field, types a word, and clicks two buttons. It returns their script time.
+func act(b *testing.B, tab *chromium.Tab) float64 {
+	b.Helper()
+	check(b, tab.WaitFor(`document.querySelector('button')`))
+	check(b, tab.Do(command(performance.Enable, performance.EnableParams{TimeDomain: performance.EnableTimeDomainThreadTicks})))
+	before := scriptTime(b, tab)
+	for range 50 {
+		check(b, tab.Do(chromedp.MouseClickXY(50, 15), chromedp.KeyEvent("soup"), chromedp.MouseClickXY(170, 15), chromedp.MouseClickXY(290, 15)))
+	}
+	check(b, tab.WaitFor(`document.querySelectorAll('li').length === 50`))
+	return scriptTime(b, tab) - before
+}
+
+func rrwebLogSize(b *testing.B, tab *chromium.Tab) int {
+	b.Helper()
+	lines, err := chromedp.Run(tab.Context(), chromedp.Evaluate[string]("lines"))
+	packer, err2 := zstd.NewWriter(nil)
+	check(b, err, err2)
+	return len(packer.EncodeAll([]byte(lines), nil))
+}
+
 func BenchmarkActions(b *testing.B) {
 	chrome := launch(b)
 	for _, page := range []string{"react", "jquery"} {
 		b.Run(page, func(b *testing.B) {
-			times, sizes := map[string][]float64{}, map[string]float64{}
-			for b.Loop() {
-				for _, recorder := range recorders {
-					logSize := session(b, chrome, recorder, func(tab *chromium.Tab, site string) {
-						check(b, tab.Navigate(site+"/"+page+".html"), tab.WaitFor(`document.querySelector('button')`))
-						check(b, tab.Do(command(performance.Enable, performance.EnableParams{TimeDomain: performance.EnableTimeDomainThreadTicks})))
-						before := scriptTime(b, tab)
-						for range 50 {
-							check(b, tab.Do(chromedp.MouseClickXY(50, 15), chromedp.KeyEvent("soup"), chromedp.MouseClickXY(170, 15), chromedp.MouseClickXY(290, 15)))
-						}
-						check(b, tab.WaitFor(`document.querySelectorAll('li').length === 50`))
-						times[recorder] = append(times[recorder], scriptTime(b, tab)-before)
-						if recorder == "rrweb" {
-							lines, err := chromedp.Run(tab.Context(), chromedp.Evaluate[string]("lines"))
-							packer, err2 := zstd.NewWriter(nil)
-							check(b, err, err2)
-							sizes[recorder] = float64(len(packer.EncodeAll([]byte(lines), nil)))
-						}
-					})
-					sizes[recorder] = max(sizes[recorder], float64(logSize))
+			compare(b, 3, func(recorder string) (spent float64) {
+				logSize := session(b, chrome, recorder, func(tab *chromium.Tab, site string) {
+					check(b, tab.Navigate(site+"/"+page+".html"))
+					if spent = act(b, tab); recorder == "rrweb" {
+						b.ReportMetric(float64(rrwebLogSize(b, tab)), "rrweb-log-B")
+					}
+				})
+				if recorder == "retake" {
+					b.ReportMetric(float64(logSize), "retake-log-B")
 				}
-			}
-			b.ReportMetric(median(times["none"]), "none-ms")
-			for _, recorder := range recorders[1:] {
-				b.ReportMetric(median(times[recorder])/median(times["none"]), recorder+"/none")
-				b.ReportMetric(sizes[recorder], recorder+"-log-B")
-			}
+				return spent
+			})
 		})
 	}
 }
@@ -191,20 +214,12 @@ func BenchmarkPageLoad(b *testing.B) {
 	slow := network.EmulateNetworkConditionsByRuleParams{
 		MatchedNetworkConditions: []*network.Conditions{{Latency: 50, DownloadThroughput: 12e6 / 8, UploadThroughput: 12e6 / 8}},
 	}
-	times := map[string][]float64{}
-	for b.Loop() {
-		for _, recorder := range recorders {
-			session(b, chrome, recorder, func(tab *chromium.Tab, site string) {
-				check(b, tab.Navigate(site+"/package.json"), tab.Do(command(network.EmulateNetworkConditionsByRule, slow)))
-				var took float64
-				const loaded = `performance.getEntriesByType('navigation')[0].loadEventEnd`
-				check(b, tab.Navigate(site+"/react.html"), tab.WaitFor(loaded), tab.Eval(loaded, &took))
-				times[recorder] = append(times[recorder], took)
-			})
-		}
-	}
-	b.ReportMetric(median(times["none"]), "none-ms")
-	for _, recorder := range recorders[1:] {
-		b.ReportMetric(median(times[recorder])/median(times["none"]), recorder+"/none")
-	}
+	compare(b, 7, func(recorder string) (took float64) {
+		session(b, chrome, recorder, func(tab *chromium.Tab, site string) {
+			check(b, tab.Navigate(site+"/package.json"), tab.Do(command(network.EmulateNetworkConditionsByRule, slow)))
+			const loaded = `performance.getEntriesByType('navigation')[0].loadEventEnd`
+			check(b, tab.Navigate(site+"/react.html"), tab.WaitFor(loaded), tab.Eval(loaded, &took))
+		})
+		return took
+	})
 }

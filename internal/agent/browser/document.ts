@@ -25,6 +25,21 @@ let focused: Element | null = null;
 let pageFocused: boolean | undefined = false;
 let ringed: boolean | undefined = false;
 
+let version = 0;
+
+function takeRecords(): MutationRecord[] {
+  const records = observer.takeRecords();
+  if (records.length) version++;
+  return records;
+}
+
+/** Returns a number that is another after each change of the document. */
+export function documentVersion(): number {
+  if (loading) return ++version;
+  for (const record of takeRecords()) changes.push(record);
+  return version;
+}
+
 /** Names a script by its URL, or by its place among the page's scripts. */
 const causeOf = (script: HTMLScriptElement) => script.src || `inline ${[...document.scripts].indexOf(script)}`;
 
@@ -32,7 +47,7 @@ const causeOf = (script: HTMLScriptElement) => script.src || `inline ${[...docum
 export function beginScript(script: HTMLScriptElement): void {
   if (started.has(script)) return;
   started.add(script);
-  early = early.concat(observer.takeRecords());
+  early = early.concat(takeRecords());
   begin('script', causeOf(script));
   if (!loading) changes = changes.concat(early);
   early = [];
@@ -66,7 +81,7 @@ function noteParser(): void {
   log.value('parsed', loading ? (early.length ? parsedBefore : progress()) : null);
   if (loading) return;
   for (const unmark of unmarks) unmark();
-  observer.takeRecords();
+  takeRecords();
   // Until now the parser's changes could not be told from the scripts', so none was digested.
   log.output('document', 'effect', encode(document.documentElement ? describeNew(document.documentElement) : ''));
 }
@@ -126,7 +141,7 @@ export function observe(root: Node): void {
 
 /** Takes the changes since the last event began out of its digest, because the browser's editor has made some of them. */
 export function dropChanges(): MutationRecord[] {
-  const dropped = changes.concat(observer.takeRecords());
+  const dropped = changes.concat(takeRecords());
   changes = [];
   selected = [];
   return dropped;
@@ -149,7 +164,7 @@ export function recordDocument(): void {
     if (loading) return;
     // The document no longer shows what the event made of it, so the next event digests both.
     if (early.length) return void (changes.length && log.value('digest later', true));
-    const all = changes.length ? changes.concat(observer.takeRecords()) : observer.takeRecords();
+    const all = changes.length ? changes.concat(takeRecords()) : takeRecords();
     if (!all.length) return;
     changes = [];
     log.output('dom', 'effect', encode(describeChanges(all)));
@@ -172,6 +187,7 @@ export function recordDocument(): void {
   for (const name of SELECTED) wrap(Selection.prototype, name, check, 'get');
   wrap(Selection.prototype, 'getRangeAt', check);
   observer = new MutationObserver((records) => {
+    version++;
     early = records;
     hooks.entering();
     const rest = early;

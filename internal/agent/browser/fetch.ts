@@ -6,6 +6,7 @@ import { logCall } from './opaque.ts';
 import { nameConnection, open, tagHeader } from './requests.ts';
 import { BODY_METHODS, Body } from './shared/body.ts';
 import { encodeJSON, encodeRequest, type Head, NETWORK_ERROR } from './shared/messages.ts';
+import { FILE_FIELDS } from './shared/surface.ts';
 import { later } from './tasks.ts';
 
 const NativePromise = Promise;
@@ -91,6 +92,11 @@ function recordedFetch(send: (args: unknown[]) => unknown, args: unknown[]): Pro
 
 export function recordFetch(): void {
   wrap(globalThis, 'fetch', (call, _, args) => recordedFetch(call, args));
+  // A replay takes a form's chosen files from these reads.
+  wrapConstructor('FormData', (make, [form]) => {
+    for (const control of (form as HTMLFormElement)?.querySelectorAll?.<HTMLInputElement>(FILE_FIELDS) ?? []) void control.files;
+    return make();
+  });
   wrapConstructor('Request', (make, args) => {
     const request = make();
     origins.set(request, originOf(args));

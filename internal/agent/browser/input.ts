@@ -1,6 +1,16 @@
 // Logs the events that the browser sends to the page, whether or not anything listens.
 
-import { beginScript, doubtFocus, dropChanges, hasFocus, movedSelection, nameFocus, observe, showsFocus } from './document.ts';
+import {
+  beginScript,
+  documentVersion,
+  doubtFocus,
+  dropChanges,
+  hasFocus,
+  movedSelection,
+  nameFocus,
+  observe,
+  showsFocus,
+} from './document.ts';
 import { nameOf } from './dom/names.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
 import { listen, wrap } from './natives.ts';
@@ -17,7 +27,9 @@ const WITHOUT_PROPERTY =
 /** The browser's events that a script can also bring about, and that a replay then fires by itself. */
 const SCRIPTABLE =
   /^(focus|blur|change|input|click|submit|reset|invalid|formdata|popstate|load$|before(toggle|input|unload)|cancel|copy|cut)/;
-const STAYS_IN_SHADOW = 'change submit reset invalid load error scroll scrollend select toggle close cancel transitionend animationend';
+/** These never leave a shadow tree, or do not when the pointer or the focus moves within it. */
+const STAYS_IN_SHADOW =
+  /^(change|submit|reset|invalid|load|error|scroll|select$|toggle|close|cancel|transition|animation|focus|blur|(mouse|pointer|drag)(enter|leave|over|out))/;
 
 const { captureStackTrace } = Error as { captureStackTrace?: (holder: object, above: unknown) => void };
 const enqueue = queueMicrotask.bind(globalThis);
@@ -76,6 +88,15 @@ function controlState(target: Control, event: InputEvent): object | undefined {
 
 const targetOf = (event: Event) => (event.composed && event.composedPath()[0]) || (event.target as EventTarget);
 
+let named: [target?: EventTarget, version?: number, name?: string] = [];
+
+/** Most events go to the target of the one before, whose name holds until the document changes. */
+function nameTarget(target: EventTarget): string {
+  const version = documentVersion();
+  if (named[0] !== target || named[1] !== version || named[2]?.startsWith('object')) named = [target, version, placeOf(target)];
+  return named[2] as string;
+}
+
 /** Returns the name of an event's target, and what a replay needs to fire it. */
 function describeInput(event: Event, target: EventTarget): [name: string, data: object] {
   const { type } = event;
@@ -88,7 +109,7 @@ function describeInput(event: Event, target: EventTarget): [name: string, data: 
   if ((target as Control).type === 'password') data.password = true;
   // The window's load and page events name the document as their target, but go no further.
   const at = event.eventPhase === 2 && !isNode(event.currentTarget) ? (event.currentTarget as EventTarget) : target;
-  return [at === window ? 'window' : placeOf(at), data];
+  return [at === window ? 'window' : nameTarget(at), data];
 }
 
 const record = guard((event: Event) => {
@@ -135,7 +156,7 @@ export function logCommand(name: string, call: () => unknown): unknown {
 }
 
 /** Logs an event, unless the page's own code has fired it. */
-export function hear(event: Event): void {
+export function hear(event: Event, listener: unknown = hear): void {
   if (event === latest) return;
   const { type } = event;
   // While one of a command's events is being dispatched, any other is the work of a listener.
@@ -149,12 +170,18 @@ export function hear(event: Event): void {
   // A stack is dear. These pairs share one, and typing comes from a script only inside a command.
   const isSecond = (type === 'focusin' && latest?.type === 'focus') || (type === 'focusout' && latest?.type === 'blur');
   const isTyping = 'inputType' in event && !command;
+  // A blank frame is told that it is left while a script removes it.
+  const isScriptable = SCRIPTABLE.test(type) || (event.currentTarget !== window && /^(pagehide|\w*visibilitychange)$/.test(type));
   latest = event;
-  if (!isSecond || !event.isTrusted) stack = !event.isTrusted || (SCRIPTABLE.test(type) && !isTyping) ? callers(hear) : '';
+  if (!isSecond || !event.isTrusted) stack = !event.isTrusted || (isScriptable && !isTyping) ? callers(listener) : '';
   if (!isPages(stack)) record(event);
   else if (/^(focus|blur)/.test(event.type)) doubtFocus();
   else if (event.type === 'beforeunload' && event.isTrusted) value(event.type, true);
   else if ((event.target as Element).localName === 'iframe' && type === 'load') value('frame load', true);
+}
+
+function hearInShadow(event: Event): void {
+  if (event.composedPath().pop() === event.currentTarget) hear(event, hearInShadow);
 }
 
 /** The Navigation API fires events inside calls to `history` and `location`, so it is heard only once the page listens. */
@@ -227,10 +254,11 @@ export function recordInput(): void {
   for (const type of ['load', 'error']) {
     wrap(HTMLElement.prototype, `on${type}`, (call, target) => call(void watch(target, type)), 'set');
   }
+  const inShadow = [...types].filter((type) => STAYS_IN_SHADOW.test(type));
   wrap(Element.prototype, 'attachShadow', (call) => {
     const root = call() as ShadowRoot;
     observe(root);
-    for (const type of STAYS_IN_SHADOW.split(' ')) listen(root, type, hear);
+    for (const type of inShadow) listen(root, type, hearInShadow);
     return root;
   });
 }

@@ -189,6 +189,9 @@ export function wrapLogged(scope: typeof globals): void {
       if (member !== 'getComputedStyle()') wrapMember(owner, name, member.replace('()', ''), member.endsWith(')'));
     }
   }
+  for (const name of MOUSE_LAYOUT) {
+    wrap<Event>(scope.MouseEvent?.prototype, name, (call, event) => (event.isTrusted ? value(name, call()) : call()), 'get');
+  }
   wrap(scope, 'getComputedStyle', (call, _, [element]) => loggedStyle(call() as CSSStyleDeclaration, element));
 }
 
@@ -202,9 +205,6 @@ export function recordOpaque(hearMessage: (event: Event) => void, adoptBlankWind
   };
   onOpaque(adopt);
   wrapLogged(globals);
-  for (const name of MOUSE_LAYOUT) {
-    wrap<Event>(globals.MouseEvent?.prototype, name, (call, event) => (event.isTrusted ? value(name, call()) : call()), 'get');
-  }
   wrapMember(globalThis.CSS, 'CSS', 'supports', true);
   wrapMember(URL, 'URL', 'createObjectURL', true);
   for (const [index, name] of Object.keys(SINGLETONS).entries()) {

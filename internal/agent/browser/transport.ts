@@ -39,7 +39,7 @@ const Socket = WebSocket;
 let storage: Storage | undefined;
 let tab: Tab = { id: newID(), next: 0, unconfirmed: {} };
 let socket: WebSocket | undefined;
-let lines = '';
+let records: unknown[] = [];
 let waiting = false;
 let stopped = false;
 let full = false;
@@ -80,7 +80,10 @@ function connect(pause = 250): void {
 export function flush(isUrgent = true): void {
   waiting = false;
   beforeBatch(isUrgent);
-  if (!lines) return;
+  if (!records.length) return;
+  let lines = '';
+  for (const record of records) lines += `${typeof record === 'string' ? record : stringify(record)}\n`;
+  records = [];
   const header = {
     tab: tab.id,
     number: tab.next,
@@ -91,7 +94,6 @@ export function flush(isUrgent = true): void {
   const isFull = !socket && Object.values(tab.unconfirmed).reduce((size, batch) => size + batch.length, 0) > LIMIT;
   if (isFull) lines = stringify({ notice: { message: 'the recorder was out of reach, so the recording is incomplete from here' } });
   const batch = `${stringify(header)}\n${lines}`;
-  lines = '';
   if (stopped || full) return;
   full = isFull;
   tab.unconfirmed[tab.next++] = batch;
@@ -113,8 +115,9 @@ export function sendSoon(): void {
   waiting = true;
 }
 
-export function write(line: string): void {
-  lines += `${line}\n`;
+/** Takes a record, as JSON or as what will stay unchanged until it is made that. */
+export function write(record: unknown): void {
+  records.push(record);
   sendSoon();
 }
 

@@ -28,6 +28,11 @@ func useEditors(t testing.TB, tab *chromium.Tab) {
 	check(t, tab.Do(chromedp.MouseClickXY(50, 150), chromedp.KeyEvent("hi")), tab.Click("#end"))
 }
 
+func useShadow(t testing.TB, tab *chromium.Tab) {
+	t.Helper()
+	check(t, tab.Do(chromedp.MouseClickXY(50, 25), chromedp.MouseClickXY(150, 25)))
+}
+
 func reload(t testing.TB, tab *chromium.Tab) {
 	t.Helper()
 	check(t, tab.Do(chromedp.Reload()))
@@ -52,6 +57,7 @@ func TestPages(t *testing.T) {
 		{page: "editors.html", drive: useEditors},
 		{page: "replaced.html"},
 		{page: "components.html"},
+		{page: "shadow.html", drive: useShadow},
 		{page: "tasks.html"},
 		{page: "outside.html", varies: true},
 		{page: "layout.html"},

@@ -108,6 +108,8 @@ export const SELECTED = words('anchorNode anchorOffset focusNode focusOffset isC
 /** These members of a Selection may move the focus too. */
 export const SELECTING = words('addRange collapse extend modify selectAllChildren setBaseAndExtent setPosition');
 
+export const FILE_FIELDS = 'input[type=file]';
+
 /** What these are given comes back in later answers, so a log holds only for the very same arguments. */
 const STORES = /^(new (Blob|File)|IDB\w+\.(put|add|update|delete|get\w*)|SubtleCrypto\..*|BroadcastChannel\.postMessage)$/;
 

@@ -1,7 +1,8 @@
 // URLSearchParams, Headers and FormData: lists of names and values.
 
 import { arrayOf } from '../../../agent/browser/shared/messages.ts';
-import { defineProperty, expose, go } from './native.ts';
+import { FILE_FIELDS } from '../../../agent/browser/shared/surface.ts';
+import { defineProperty, expose, firing, go } from './native.ts';
 
 type Pair = [name: string, value: unknown];
 
@@ -154,9 +155,15 @@ class HeaderList {
 class FormFields {
   constructor(form?: HTMLFormElement, submitter?: HTMLElement) {
     const entries = form ? arrayOf(go.formEntries(form, submitter) ?? []) : [];
-    // The agent's twin reads nothing here, so a chosen file is only a stand-in.
-    const file = () => ({ name: '', size: 0, type: 'application/octet-stream', [Symbol.toStringTag]: 'File' });
-    lists.set(this, { pairs: entries.map(([name, value, control]) => [name, control.type === 'file' ? file() : value]) });
+    const chosen = new Map(arrayOf(form?.querySelectorAll<HTMLInputElement>(FILE_FIELDS) ?? [], (control) => [control, control.files]));
+    const pairs = entries.flatMap(([name, value, control]): Pair[] => {
+      if (control.type !== 'file') return [[name, value]];
+      const files = chosen.get(control) ?? [];
+      if (!(0 in files)) return [[name, { name: '', size: 0, type: 'application/octet-stream', [Symbol.toStringTag]: 'File' }]];
+      return Object.values(files).map((file) => [name, file]);
+    });
+    lists.set(this, { pairs });
+    if (form) go.fire(firing(form as EventTarget, 'formdata', 'FormDataEvent', { bubbles: true, formData: this }));
   }
 }
 

@@ -148,6 +148,8 @@ export function decodeEvent(target: EventTarget, { is, ...described }: Described
     const { clientX: x = 0, clientY: y = 0, pageX = x, pageY = y } = fields;
     Object.assign(fields, { x, y, pageX, pageY });
   }
+  // What a page adds to a form that the browser sends comes back with the next page.
+  if (kind === 'FormDataEvent') fields.formData = new FormData();
   if (kind === 'StorageEvent') fields.storageArea = localStorage;
   if (flags & 8) fields.isTrusted = false;
   if (kind in MODELLED_EVENTS) return { target, kind, type, fields };
