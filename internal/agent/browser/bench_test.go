@@ -75,6 +75,7 @@ func TestTheAgentIsSmall(t *testing.T) {
 }
 
 func BenchmarkAgentSize(b *testing.B) {
+	// This is the recording half alone.
 	rrweb, err := os.ReadFile("testdata/node_modules/rrweb/dist/record/rrweb-record.min.js")
 	check(b, err)
 	for b.Loop() {

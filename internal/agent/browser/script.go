@@ -39,7 +39,7 @@ var buildScript = sync.OnceValues(func() (*script, error) {
 		return nil, err
 	}
 	names := append([]string{"URL", "ReadableStream"}, Pristine...)
-	text = "(function(" + strings.Join(names, ",") + "){" + text + "})(self." + strings.Join(names, ",self.") + ")"
+	text = "(({" + strings.Join(names, ",") + "})=>{" + text + "})(self)"
 	var packed bytes.Buffer
 	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression)
 	_, err = packer.Write([]byte(text))

@@ -87,6 +87,9 @@ func (p *page) parseAhead() {
 	case next.Kind == "script" && !p.isWaiting(next.Cause):
 		p.parseToScript(next.Cause)
 		p.runMicrotasks()
+	case len(progress) == 3 && next.Kind == "unknown":
+		// The event had been sent, so the last element's code has one of its own.
+		p.parseTo(progress[0]-1, 0, -1)
 	case len(progress) == 3:
 		p.parseTo(progress[0], progress[1], progress[2])
 	default:
