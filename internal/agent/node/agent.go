@@ -29,7 +29,7 @@ const (
 const LibraryPath = "node:library"
 
 const (
-	// CompiledPrefix and a path name the value which says that a file that is not JavaScript was loaded as a module.
+	// CompiledPrefix and a path name the value which says that a module came through a loader.
 	CompiledPrefix = "compiled "
 	// RecordedPrefix and a path name the text that such a file had before an edit.
 	RecordedPrefix = "recorded:"

@@ -49,6 +49,8 @@ const { O_WRONLY, O_RDWR, S_IFMT, S_IFREG } = binding<{ fs: typeof import('node:
 const { Module } = requireBuiltin<{ Module: { _cache: Members } }>('internal/modules/cjs/loader');
 const descriptors = new Map<number, Descriptor>();
 const cache = new Map<string, Stored>();
+/** The paths of the JavaScript that this thread has read. */
+const scripts = new Set<string>();
 let cached = 0;
 
 function absolute(path: unknown): string {
@@ -62,9 +64,9 @@ export function store(path: string, content: Uint8Array | string): number {
   return 1 + log.file(path, name, content);
 }
 
-/** Notes a module that cannot have run as it was written. agent.go has the name. */
+/** Notes a module that came through a loader: it cannot have run as it was written, or another thread read it. agent.go has the name. */
 export function noteCompiled(path: string): void {
-  if (/\.(?:[cm]?ts|[jt]sx)$/.test(path)) log.value(`compiled ${path}`, true);
+  if (/\.(?:[cm]?ts|[jt]sx)$/.test(path) || (/\.[cm]?js$/.test(path) && !scripts.has(path))) log.value(`compiled ${path}`, true);
 }
 
 /** Stores the map that the app's own compiled script names, and the sources that the map does not hold. */
@@ -100,6 +102,7 @@ function storeOnce(key: string, path: string, content: Uint8Array | string): Sto
   }
   const stored = { index: store(path, content), content };
   storeSourceMap(path, content);
+  if (path.endsWith('js')) scripts.add(path);
   if (path in Module._cache) noteCompiled(path);
   cache.set(key, stored);
   cached += content.length;

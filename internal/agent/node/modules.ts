@@ -1,8 +1,9 @@
 // The module loader. It took some functions from its bindings before the agent could wrap them.
+import { codec } from './bytes.ts';
 import { LARGEST_MODULE, sources } from './describe.ts';
 import { noteCompiled, store } from './files.ts';
 import { before, binding, optionalBinding, primordials, prototypeOf, quietly, requireBuiltin, scopeOf, wrap } from './internals.ts';
-import { contained } from './link.ts';
+import { contained, log } from './link.ts';
 import { atomicsPrimordials } from './shared/ports.ts';
 import type { Fn, Members } from './shared/types.ts';
 
@@ -42,14 +43,12 @@ function repeatUnloggedCalls(): void {
   }
   const nearestType = optionalBinding('modules')?.getNearestParentPackageJSONType as Fn | undefined;
   const { _findPath } = Module;
-  // The first path to be found is the entry point, whose package says what kind of module it is.
+  // The package of an entry point says what kind of module it is. A launcher may run a second one.
   Module._findPath = function (this: unknown, ...args) {
     const path = _findPath.apply(this, args);
-    if (args[2]) Module._findPath = Module._findPath === findEntry ? _findPath : Module._findPath;
     if (args[2] && path) nearestType?.(path);
     return path;
   };
-  const findEntry = Module._findPath;
   if (packageReader.internalModuleReadJSON) {
     const cache = packageReader.cache as Map<unknown, unknown>;
     wrap(cache, 'has', (original) => (path) => {
@@ -106,7 +105,20 @@ function reloadTranslators(): void {
   for (const [format, translator] of requireBuiltin<Translators>(id).translators) translators.set(format, translator);
 }
 
+/** V8 tells a script of its code cache by setting these. Programs keep such caches in files. */
+function recordCodeCaches(): void {
+  for (const name of ['cachedDataRejected', 'cachedData', 'cachedDataProduced']) {
+    Object.defineProperty(prototypeOf('contextify', 'ContextifyScript'), name, {
+      set(value) {
+        Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+        log.value(name, codec.encode(value));
+      },
+    });
+  }
+}
+
 export function recordModules(): void {
+  recordCodeCaches();
   repeatUnloggedCalls();
   loadBuiltinsLogged();
   reloadTranslators();

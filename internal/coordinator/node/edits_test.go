@@ -87,6 +87,22 @@ func TestAnEditMayLoadAPackageFromTheWorkingTree(t *testing.T) {
 	})
 }
 
+func TestAnEditUnderLoaderHooks(t *testing.T) {
+	t.Parallel()
+	dir := livetest.Dir(t, map[string]string{
+		"main.js": "require('node:module').register('data:text/javascript,'); import('./app.mjs');",
+		"app.mjs": "console.log(1);",
+	})
+	l := record(t, dir, nil, livetest.Node(t, "20"), "main.js")
+	if result := l.try(map[string]string{"app.mjs": "console.log(2);"}); result.Hosts[0].Stdout != "2\n" {
+		t.Errorf("printed %q: %+v", result.Hosts[0].Stdout, result.Divergences)
+	}
+	result := l.try(map[string]string{"app.mjs": "import 'node:os';"})
+	if result.Verdict != trial.Inconclusive || !strings.Contains(result.Divergences[0].Message, "a changed import") {
+		t.Errorf("a new import: %s, %+v", result.Verdict, result.Divergences)
+	}
+}
+
 // A worker that never returns to its event loop is ended in its first event, which must not be lost.
 func TestAWorkerThatIsEndedWhileItWaits(t *testing.T) {
 	t.Parallel()

@@ -45,6 +45,11 @@ func (h *Host) inPlaceOfLoader(source js.Source, format api.Format) js.Source {
 	if _, is := h.bypassed[file]; !is {
 		return source
 	}
+	text, _ := h.storedText(file)
+	if strings.HasSuffix(file, "js") {
+		source.Text = text
+		return source
+	}
 	options := api.TransformOptions{
 		Loader: api.LoaderTS, Format: format, Platform: api.PlatformNode, Sourcefile: file, Sourcemap: api.SourceMapInline,
 		TsconfigRaw: h.settingsFor(file), LogLevel: api.LogLevelSilent,
@@ -57,7 +62,6 @@ func (h *Host) inPlaceOfLoader(source js.Source, format api.Format) js.Source {
 	if format == api.FormatCommonJS {
 		options.Banner = `"use strict";`
 	}
-	text, _ := h.storedText(file)
 	built := api.Transform(text, options)
 	if len(built.Errors) > 0 {
 		h.world.Unsupported("the edit of "+source.Name+" ("+built.Errors[0].Text+"); compile it to JavaScript, record that, rebuild and pass --source", "")

@@ -34,6 +34,7 @@ func (h *Host) worldNatives() natives {
 		"send":      h.send,
 		"opened":    func(c call) any { h.outside.Opened(c.text(0), c.text(1)); return nil },
 		"secure":    h.secure,
+		"wasSent":   h.wasSent,
 		"passed":    h.passedValues,
 		"every":     h.everyValue,
 		"next":      h.nextEvent,
@@ -117,4 +118,10 @@ func (h *Host) failWith(message string) {
 		failure.File, failure.Line, failure.Column = frame.Source.Name, frame.Line, frame.Column
 	}
 	h.world.Fail(failure)
+}
+
+// wasSent reports whether the running event sent this packet on a channel when it was recorded.
+func (h *Host) wasSent(c call) any {
+	channel, sum := c.text(0), crc32.ChecksumIEEE(h.bytesOf(c.Argument(1)))
+	return h.event != nil && slices.ContainsFunc(h.event.Outputs, func(output recording.Output) bool { return output.Channel == channel && output.Sum == sum })
 }

@@ -51,6 +51,9 @@ export function noteReceived(port: Port, count: number): Port[] {
 export const SHARED_MEMORY = 'shared memory';
 export type MemoryChange = [region: number, at: number, base64: string];
 
+/** The data of an event that ends some calls of `Atomics.waitAsync`. */
+export type Woken = [id: number, outcome: string][];
+
 /** The functions of Atomics whose results depend on other threads. */
 export const ATOMICS = ['load', 'wait', 'notify', 'add', 'sub', 'and', 'or', 'xor', 'exchange', 'compareExchange'];
 

@@ -1,6 +1,7 @@
 // Compiles the app's code: CommonJS modules and the vm module.
-import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import type { Fn, Json, Members } from '../../../agent/node/shared/types.ts';
 import { sourceName } from './files.ts';
+import { codec, logged } from './log.ts';
 import { nativeGroup, world } from './native.ts';
 import { define, ignore, onConstruct, privateSymbol, prototypeOf, provide, symbol } from './registry.ts';
 
@@ -86,14 +87,28 @@ function looksLikeModule(text: string, url: string, message = ''): boolean {
 }
 
 onConstruct('ContextifyScript', (script, args) => {
-  const [text, url, line, column, cachedData, , , id] = args as [string, string, number, number, unknown, unknown, unknown, unknown];
+  const [text, url, line, column, cachedData, produces, , id] = args as [
+    string,
+    string,
+    number,
+    number,
+    unknown,
+    unknown,
+    unknown,
+    unknown,
+  ];
   compiledScripts.set(
     script,
     pointingAtFault(true, () => scripts.compileScript(sourceOf(text, url, line, column))),
   );
   referrerIds.set(url, id);
   setPrivate(script, 'host_defined_option_symbol', id);
-  if (cachedData) script.cachedDataRejected = false;
+  if (cachedData) script.cachedDataRejected = logged('cachedDataRejected') ?? false;
+  if (produces) {
+    const produced = logged<Json>('cachedData');
+    if (produced) script.cachedData = codec.decode(produced);
+    script.cachedDataProduced = logged('cachedDataProduced') ?? false;
+  }
   script.sourceMapURL = commentsOf(text).sourceMapURL;
 });
 

@@ -17,6 +17,8 @@ interface World {
   entropy(size: number): ArrayBuffer;
   sum(data: Bytes | string): number;
   send(channel: string, type: string, data?: Bytes | string, encoding?: string): number;
+  /** Whether the running event sent this packet when it was recorded. */
+  wasSent(channel: string, packet: Bytes): boolean;
   /** The first logged event of a kind and cause after the one numbered `seq`. An empty kind or cause is any. */
   next(kind: string, cause: string, seq: number): [seq: number, cause: string, data: string | undefined] | undefined;
   /** The names of all the log's values that start so. */

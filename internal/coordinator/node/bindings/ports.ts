@@ -21,6 +21,7 @@ import { followMemory, share } from './memory.ts';
 import { world } from './native.ts';
 import { codedError, define, library, nothing, privateSymbol, symbol } from './registry.ts';
 import { makeWriter } from './serdes.ts';
+import { callSites } from './stacks.ts';
 
 type Opened = [message: unknown, ports: Members[]];
 
@@ -31,6 +32,7 @@ interface End {
   clones: (() => Opened)[];
 }
 
+const LOADER_HOOKS = 'node:internal/modules/esm/hooks';
 const ends = new WeakMap<object, End>();
 const names = new WeakMap<object, { port: Port; cause: string }>();
 const open = new Set<Members>();
@@ -176,6 +178,15 @@ Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
     const [data, carried] = pack(message, transferListOf(list));
     const copy = clone(message, transferListOf(list));
     if (port.isClosed) return undefined;
+    // The answers of that thread come from the log, in the order of the recorded questions.
+    if (
+      edited &&
+      !world.wasSent(port.sends, data) &&
+      callSites()
+        .slice(0, 2)
+        .some((site) => site.getFileName() === LOADER_HOOKS)
+    )
+      world.unsupported('a changed import under loader hooks that run in a thread of their own; compile to JavaScript and record that');
     const other = ends.get(this)?.other;
     if (other?.object) other.clones.push(copy);
     world.send(port.sends, 'packet', data);

@@ -12,3 +12,6 @@ try {
 } catch (error) {
   console.log(error.message);
 }
+
+const { cachedData, cachedDataProduced } = new vm.Script('1', { produceCachedData: true });
+console.log(cachedData.length, cachedDataProduced, new vm.Script('1 + 2', { cachedData }).cachedDataRejected);

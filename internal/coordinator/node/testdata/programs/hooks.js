@@ -3,4 +3,5 @@ const hooks = `export const load = (url, context, next) =>
   url === 'made:up' ? { format: 'module', source: 'export default ' + Math.random(), shortCircuit: true } : next(url, context);`;
 
 require('node:module').register(`data:text/javascript,${encodeURIComponent(hooks)}`);
-import('made:up').then((made) => console.log(made.default));
+// Requests that wait together are woken together.
+Promise.all(['made:up', 'node:os', 'node:path', 'node:url'].map((name) => import(name))).then(([made]) => console.log(made.default));
