@@ -39,7 +39,7 @@ var buildScript = sync.OnceValues(func() (*script, error) {
 		return nil, err
 	}
 	names := append([]string{"URL", "ReadableStream"}, Pristine...)
-	text = "(({" + strings.Join(names, ",") + "})=>{" + text + "})(self)"
+	text = `"use strict";{const{` + strings.Join(names, ",") + "}=self;" + text + "}"
 	var packed bytes.Buffer
 	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression)
 	_, err = packer.Write([]byte(text))
