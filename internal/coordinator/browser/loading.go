@@ -2,8 +2,8 @@ package browser
 
 import (
 	"encoding/json"
-	"regexp"
 	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"

@@ -44,7 +44,7 @@ func findInputs(merged *order.Order) *inputs {
 	tabs, streams := map[int]*input{}, map[string]bool{}
 	for _, entry := range merged.Entries {
 		if entry.Log.Kind == recording.Browser && tabs[entry.Host] == nil {
-			tabs[entry.Host] = found.addTab(entry)
+			tabs[entry.Host] = found.addTab(merged, entry)
 		}
 	}
 	for _, entry := range merged.Entries {
@@ -92,8 +92,15 @@ func (s *inputs) add(added *input) *input {
 	return added
 }
 
-func (s *inputs) addTab(first *order.Entry) *input {
-	return s.add(&input{events: []*order.Entry{first}, text: "open " + cmp.Or(first.Event.Cause, "the page")})
+// addTab makes one input of a tab and the request for its first page.
+func (s *inputs) addTab(merged *order.Order, first *order.Entry) *input {
+	events := []*order.Entry{first}
+	if page := first.Event.Input; page != nil {
+		if asked := merged.Channels[recording.ReverseChannel(page.Channel)]; asked != nil && len(asked.Sends) == 0 {
+			events = append(events, asked.Receives...)
+		}
+	}
+	return s.add(&input{events: events, first: first, text: "open " + cmp.Or(first.Event.Cause, "the page")})
 }
 
 // addChannel divides what came from outside on one channel.
