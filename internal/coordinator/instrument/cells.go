@@ -56,7 +56,8 @@ func (h *Host) Read(cell host.Cell, value string) {
 	if f == nil && h.runsCode() {
 		return
 	}
-	if written == 0 {
+	// All that a key held before the recording is read from one cell, though it is many values.
+	if g := h.recorder.Graph; written == 0 || f == nil && g.At(written).Kind == graph.Input && !g.Same(g.At(written).Value, g.StringValue(value)) {
 		written, _ = h.addCell(graph.Input, cell, value)
 		h.cells[cell] = written
 	}

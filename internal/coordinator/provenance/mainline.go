@@ -284,7 +284,9 @@ func (s *slice) suspicion(of, input graph.ID) int {
 		return -1
 	}
 	score, value, result := s.reach(input), s.At(input).Value, s.At(of).Value
-	if isOdd(value) && s.At(input).Kind != graph.Event && s.At(input).Kind != graph.Delete || s.At(of).Kind == graph.Fault && value.Type() == graph.Reference && s.At(input).Kind != graph.Make {
+	// A built-in that has made an object has done without the argument that was left out.
+	isSpare := s.At(of).Kind == graph.Result && result.Type() == graph.Reference && s.At(s.firstCopy(input)).Kind == graph.Unset
+	if isOdd(value) && !isSpare && s.At(input).Kind != graph.Event && s.At(input).Kind != graph.Delete || s.At(of).Kind == graph.Fault && value.Type() == graph.Reference && s.At(input).Kind != graph.Make {
 		score += odd
 	}
 	if s.At(input).Kind == graph.Result && dateSetter.MatchString(s.SiteOf(input).Callee) {
