@@ -1,6 +1,7 @@
 import { startHrtime } from './describe.ts';
-import { after, binding, requireBuiltin, wrap } from './internals.ts';
+import { after, before, binding, requireBuiltin, wrap } from './internals.ts';
 import { log } from './link.ts';
+import { whenLoaded } from './modules.ts';
 
 const { construct, defineProperty } = Reflect;
 
@@ -21,7 +22,9 @@ export function recordDate(global: { Date: DateConstructor }): DateConstructor {
 }
 
 export function recordClocks(): void {
-  recordDate(globalThis);
+  const { now } = recordDate(globalThis);
+  // Up to Node 22 it prints the time, with a Date that it took before the agent ran.
+  whenLoaded('util', (util) => before(util, 'log', () => now()));
   wrap(requireBuiltin('internal/perf/utils'), 'now', (original) => () => log.value('performance.now', original.call(undefined)));
 
   // Logged as milliseconds since the start, which a number holds to the nanosecond for weeks.
