@@ -26,6 +26,8 @@ func BenchmarkEtherCalc(b *testing.B) {
 	dir := recordEtherCalc(b)
 	rec, err := recording.Read(dir)
 	check(b, err)
+	_, err = rec.Log("tab-2")
+	check(b, err)
 	entries := order.Merge(rec.Logs).Entries
 	recorded := (entries[len(entries)-1].Time - entries[0].Time) / 1000
 	var took []float64
