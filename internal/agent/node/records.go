@@ -33,6 +33,7 @@ const (
 
 	newName   = 0x8000
 	mostNames = 1 << 12
+	smallMap  = 8
 )
 
 // A decoder makes an agent's records into its host's log.
@@ -73,6 +74,10 @@ func (d *decoder) record(tag byte) {
 	event := &d.event
 	switch tag {
 	case tagBegin:
+		// A map keeps its size, and each later event would pay for walking that of the start-up.
+		if len(event.Values) > smallMap {
+			event.Values = map[string][]json.RawMessage{}
+		}
 		clear(event.Values)
 		d.arena = d.arena[:0]
 		*event = recording.Event{Kind: d.name(), Cause: d.name(), Time: d.float(), Data: d.bytes(), Values: event.Values, Outputs: event.Outputs[:0]}
