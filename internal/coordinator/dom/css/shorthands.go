@@ -135,6 +135,11 @@ func (r reader) assign(longhands []string, terms []term) []string {
 		}
 		values[at] = strings.TrimSpace(values[at] + " " + r.one(longhands[at], t))
 	}
+	// A lone `none` is about a list's marker, and not its image.
+	image, marker := slices.Index(longhands, "list-style-image"), slices.Index(longhands, "list-style-type")
+	if marker >= 0 && values[marker] == "" && values[image] == "none" {
+		values[image], values[marker] = "", "none"
+	}
 	return values
 }
 
