@@ -12,9 +12,11 @@ import (
 )
 
 // isPastTheLog reports whether a change follows the last event of a host, which was then ended from outside.
+// Such a host may also have been left with an immediate waiting.
 func (l *live) isPastTheLog(change replay.Change) bool {
 	return slices.ContainsFunc(l.rec.Logs[1:], func(log *recording.Log) bool {
-		return strings.HasPrefix(fmt.Sprint(change.Event), fmt.Sprintf("%s:%d+", log.Name, len(log.Events)))
+		return change.Host == log.Name && change.Message == "immediate" ||
+			strings.HasPrefix(fmt.Sprint(change.Event), fmt.Sprintf("%s:%d+", log.Name, len(log.Events)))
 	})
 }
 
