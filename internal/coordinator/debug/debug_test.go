@@ -207,6 +207,16 @@ func testScopes(t *testing.T, s *Session) {
 	}
 }
 
+func TestCodeInAnotherContext(t *testing.T) {
+	s := open(t, map[string]string{
+		"main.js":  "require('vm').runInNewContext(require('fs').readFileSync('inner.js', 'utf8'), { console, base: 4 }, __dirname + '/inner.js');",
+		"inner.js": "const twice = (n) => {\n  return n * 2;\n};\nconsole.log(twice(base));",
+	}, "main.js")
+	if value, err := s.Evaluate(t.Context(), find(t, s, "inner.js:2"), 0, "n + 1"); err != nil || value.Preview != "5" {
+		t.Errorf("got %v, %v", value, err)
+	}
+}
+
 func TestModulesAndSourceMaps(t *testing.T) {
 	const built = "const total = 1 + 2;\nconsole.log(total);\nexport {};\n//# sourceMappingURL=main.mjs.map\n"
 	const written = "type N = number;\n\nconst total: N = 1 + 2;\nconsole.log(total);\n"

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/dop251/goja"
+	"github.com/dop251/goja/unistring"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
 )
@@ -34,9 +35,23 @@ func (r *Realm) NewContext(sandbox *goja.Object) *Context {
 	if c.Global = own; sandbox != nil {
 		c.Global = r.Invoke(r.prelude.Get("globalOver"), nil, own, sandbox).(*goja.Object)
 	}
-	c.scope = machine.NewScope(c, machine.Stash{})
+	c.scope = machine.NewScope(c, r.toolHooks())
 	hide(own, "globalThis", c.Global)
 	return c
+}
+
+// toolHooks returns a scope with the lexical globals that tools have declared for the text that they splice in.
+func (r *Realm) toolHooks() (scope machine.Stash) {
+	for name, slot := range r.global.Names {
+		if strings.HasPrefix(name.String(), toolPrefix) {
+			if scope.Names == nil {
+				scope.Names = map[unistring.String]uint32{}
+			}
+			scope.Names[name] = slot&^slotBits | uint32(len(scope.Values))
+			scope.Values = append(scope.Values, r.global.Values[slot&slotBits])
+		}
+	}
+	return scope
 }
 
 // keepStandard notes the standard globals before a host adds its own or an app changes them.

@@ -86,13 +86,19 @@ func (c Caller) Variables() (functions [][]Variable, script []Variable) {
 	return functions, current
 }
 
+const (
+	// slotBits are those of a variable's slot that give its place. The rest say how it was declared.
+	slotBits = 1<<29 - 1
+	// toolPrefix starts the name of each variable that is a tool's and not the app's.
+	toolPrefix = "$retake"
+)
+
 func variablesOf(scope *machine.Stash) []Variable {
-	const slotBits = 1<<29 - 1 // The rest say how it was declared.
 	variables := make([]Variable, 0, len(scope.Names))
 	slots := make(map[string]uint32, len(scope.Names))
 	for key, slot := range scope.Names {
 		name := strings.TrimSpace(key.String()) // goja's name for `this` starts with a space.
-		if slot &= slotBits; int(slot) < len(scope.Values) && name != "arguments" && !strings.HasPrefix(name, "$retake") {
+		if slot &= slotBits; int(slot) < len(scope.Values) && name != "arguments" && !strings.HasPrefix(name, toolPrefix) {
 			variables, slots[name] = append(variables, Variable{name, scope.Values[slot]}), slot
 		}
 	}
