@@ -34,6 +34,8 @@ type resource struct {
 	// untyped says that there is no Content-Type, so that the browser will guess.
 	untyped bool
 	done    chan struct{}
+	// ended is when a page's last byte passed, in milliseconds since 1970. It is set before done is closed.
+	ended float64
 
 	mu      sync.Mutex
 	content []byte

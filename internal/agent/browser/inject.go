@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"time"
 
 	"golang.org/x/net/html"
 	"golang.org/x/text/encoding"
@@ -87,6 +88,7 @@ func (p *pageWriter) Write(data []byte) (int, error) {
 }
 
 func (p *pageWriter) Close() error {
+	p.served.ended = float64(time.Now().UnixMicro()) / 1000
 	close(p.served.done)
 	if p.tag == "" {
 		return nil

@@ -190,9 +190,9 @@ func (t *tab) store(from batchHeader, line []byte) {
 }
 
 // linkPage makes a page's HTML the Input of its first event, so that the page follows from the
-// server that sent it. A page that is still coming may wait for the tab, and so stays unlinked.
+// server that sent it. A page that was still coming then may wait for the tab, and so stays unlinked.
 func (t *tab) linkPage(page string, event *recording.Event) {
-	if served := t.claimPage(page); served != nil && served.isComplete() {
+	if served := t.claimPage(page); served != nil && served.isComplete() && served.ended <= event.Time {
 		event.Input = &recording.Message{Channel: "page:" + t.agent.proxy + ">" + page, Type: recording.Packet, Data: served.bytes()}
 	}
 }

@@ -22,6 +22,8 @@ type tainter struct {
 	g      *graph.Graph
 	taints []taint
 	next   graph.ID
+	// sizes holds those of the edited files. That a server which sends one sees another size tells nothing.
+	sizes []graph.Value
 }
 
 // upTo works out the taints of the nodes up to one, and returns that one's.
@@ -36,6 +38,9 @@ func (t *tainter) inherited(id graph.ID) taint {
 	node := t.g.At(id)
 	if node.Kind == graph.Field {
 		return t.taints[node.A]
+	}
+	if node.Kind == graph.Read && slices.Contains(t.sizes, node.Value) {
+		return byChance
 	}
 	// That a branch on the time went the same way in both runs makes nothing under it incidental.
 	return t.taints[node.A] | t.taints[node.B] | t.taints[node.Base]&^byChance | t.taints[node.Control]&^byChance
@@ -123,7 +128,7 @@ func (c *comparison) isIncidental(f finding, causes taint) bool {
 func (c *comparison) reportDifferences() {
 	var tainters [2]*tainter
 	for i, s := range c.sides {
-		tainters[i] = &tainter{g: s.g, taints: make([]taint, s.g.Last()+1), next: 1}
+		tainters[i] = &tainter{g: s.g, taints: make([]taint, s.g.Last()+1), next: 1, sizes: s.editedSizes}
 	}
 	type line struct {
 		place      uint64

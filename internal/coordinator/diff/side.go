@@ -16,6 +16,8 @@ type side struct {
 	g *graph.Graph
 	// lines renumbers the lines of an edited source as run A has them. A line that A lacks is negative.
 	lines map[*graph.Source][]int
+	// editedSizes holds the bytes of each edited source.
+	editedSizes []graph.Value
 	// places remembers placeOf.
 	places []uint64
 }

@@ -82,6 +82,9 @@ func (c *comparison) compareSource(a, b *graph.Source) (edits []Edit) {
 		}
 	}
 	c.sides[1].lines[b] = moved
+	for i, source := range []*graph.Source{a, b} {
+		c.sides[i].editedSizes = append(c.sides[i].editedSizes, graph.NumberValue(float64(len(source.Text))))
+	}
 	return edits
 }
 

@@ -127,8 +127,8 @@ function patchLines(patch: string): HTMLElement {
   );
 }
 
-function pages(wanted: () => boolean): HTMLElement {
-  const { host, control } = hostChooser('browser', 'Tab');
+function pages(wanted: () => boolean, failure: () => string): HTMLElement {
+  const { host, control } = hostChooser('browser', 'Tab', failure);
   const frames = [parent, computed(() => run.get()?.id)].map((id, side) => {
     const page = aboutRun((_, superseded) => {
       const [run, tab] = [id.get(), host.get()];
@@ -169,7 +169,7 @@ export function compareView(visible: Readable<boolean>): HTMLElement {
         ),
     ]),
     live(h('div'), () => patch.get()?.patch && section('The edit', patchLines(patch.get()?.patch ?? ''))),
-    pages(wanted),
+    pages(wanted, () => comparison.get()?.before[0]?.event ?? ''),
     part(diff, differences),
     live(h('div'), () => comparison.get()?.rows.length !== 0 && comparison.get() && comparedEvents(comparison.get() as Comparison, limit)),
   );

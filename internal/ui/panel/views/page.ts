@@ -8,11 +8,15 @@ import { ask } from '../state/why.ts';
 import { pageFrame } from './frame.ts';
 import { bar, column, eventLink } from './parts.ts';
 
-/** One of the run's hosts of a kind: that of the selected event, or else the last that the user chose. */
-export function hostChooser(kind: string, label: string): { host: Readable<string | undefined>; control: HTMLElement } {
+/** One of the run's hosts of a kind: that of an event, or else the last that the user chose. */
+export function hostChooser(
+  kind: string,
+  label: string,
+  event = () => selectedEvent.get(),
+): { host: Readable<string | undefined>; control: HTMLElement } {
   const chosen = new Signal('');
   const names = () => hostsOfKind(kind).map(({ name }) => name);
-  const eventHost = computed(() => names().find((name) => name === hostOf(selectedEvent.get())));
+  const eventHost = computed(() => names().find((name) => name === hostOf(event())));
   effect(() => chosen.set(eventHost.get() ?? chosen.peek()));
   const host = computed(() => names().find((name) => name === chosen.get()) ?? names()[0]);
   const options = () => names().map((name): [string, string] => [name, name]);
