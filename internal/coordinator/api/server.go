@@ -125,6 +125,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	s.work.Add(1)
 	defer s.work.Done()
+	defer s.library.Watch()()
 	s.router.Serve(s.ctx, socket)
 }
 

@@ -19,6 +19,10 @@ const lookEvery = 400 * time.Millisecond
 type Library struct {
 	folders []string // of recordings, to which more may come
 
+	// looking is held while the folders are read, and guards watchers.
+	looking  sync.Mutex
+	watchers int
+
 	mu   sync.Mutex
 	runs []*Run
 	made int // so that no id is used twice
@@ -94,7 +98,35 @@ func (l *Library) discover() (found bool) {
 	return found
 }
 
-// Follow calls changed whenever a recording appears, grows or ends, until ctx does.
+// Watch brings the library up to date, and has Follow keep it so until done is called. With nobody
+// watching nothing is read, so a coordinator that only collects holds none of its sessions in memory.
+func (l *Library) Watch() (done func()) {
+	l.looking.Lock()
+	defer l.looking.Unlock()
+	if l.watchers++; l.watchers == 1 {
+		l.look()
+	}
+	return func() {
+		l.looking.Lock()
+		defer l.looking.Unlock()
+		l.watchers--
+	}
+}
+
+func (l *Library) look() (news bool) {
+	news = l.discover()
+	for _, run := range l.Runs() {
+		if run.Parent != nil || !run.refresh() {
+			continue
+		}
+		if news = true; run.discovered && !isRecording(run.Path) {
+			_ = l.remove(run) // the folder's owner has deleted it, and it has no files of ours
+		}
+	}
+	return news
+}
+
+// Follow calls changed whenever a watched recording appears, grows or ends, until ctx does.
 func (l *Library) Follow(ctx context.Context, changed func()) {
 	for rest := lookEvery; ; {
 		select {
@@ -103,15 +135,9 @@ func (l *Library) Follow(ctx context.Context, changed func()) {
 		case <-time.After(rest):
 		}
 		started := time.Now()
-		news := l.discover()
-		for _, run := range l.Runs() {
-			if run.Parent != nil || !run.refresh() {
-				continue
-			}
-			if news = true; run.discovered && !isRecording(run.Path) {
-				_ = l.remove(run) // the folder's owner has deleted it, and it has no files of ours
-			}
-		}
+		l.looking.Lock()
+		news := l.watchers > 0 && l.look()
+		l.looking.Unlock()
 		if news {
 			changed()
 		}

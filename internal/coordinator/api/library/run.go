@@ -32,7 +32,7 @@ type Run struct {
 	// Made is nil for a recording.
 	Made *Made
 
-	// Only Follow uses these.
+	// Library.looking guards these.
 	stamp      string
 	discovered bool
 
