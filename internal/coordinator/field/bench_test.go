@@ -94,7 +94,7 @@ func BenchmarkWatch(b *testing.B) {
 			for name := range strings.FieldsSeq(string(loaded)) {
 				rules = append(rules, "--trace", name+"=calls")
 			}
-			livetest.Interleave(b, 5, "ms", contender("plain", "node", "main.js"), contender("detect", watch(b.TempDir())...),
+			livetest.Interleave(b, 11, "ms", contender("plain", "node", "main.js"), contender("detect", watch(b.TempDir())...),
 				contender("light", watch(b.TempDir(), rules...)...), contender("trace", watch(tracing)...))
 			light := crashIn(b.TempDir(), rules...).Light
 			b.ReportMetric(sliceCut(light.Calls), "within-calls-cut-%")
