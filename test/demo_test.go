@@ -26,7 +26,7 @@ func TestTheDemoRunsFromAnInstalledBinaryWithNoRedisServer(t *testing.T) {
 		}
 	}
 	demo := start(t, dir, "PATH="+bin, must(exec.LookPath("env")), "retake", "demo", "-o", "kitchen").exits(0)
-	for _, words := range []string{"embedded Redis", "$ retake why rec", "$ retake diff rec fixed", "They first part in tab-1:", "== Done =="} {
+	for _, words := range []string{"embedded Redis", "$ retake why rec", "$ retake diff rec fixed", "They first part in tab-1:", "(differs further on)", "== Done =="} {
 		demo.says(words)
 	}
 	rec := filepath.Join(dir, "kitchen", "rec")

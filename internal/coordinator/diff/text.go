@@ -105,6 +105,11 @@ func (p Printer) difference(d *Difference) {
 			says[i] = side.Says
 		}
 	}
+	// The graph keeps only the start of a string.
+	if says[0] == says[1] && d.Kind == provenance.Data {
+		fmt.Fprintf(p.Out, "    ~ %s  (differs further on)\n", safe(says[0], 160))
+		return
+	}
 	p.sides("    ", says[0], says[1])
 }
 
