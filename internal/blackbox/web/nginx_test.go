@@ -89,7 +89,9 @@ func senders(t *testing.T, dir, host string) map[string]bool {
 
 func TestNginxBehindNode(t *testing.T) {
 	t.Parallel()
-	nginx, accessLog := startNginx(t, `location / { return 200 "$request_method $uri $request_id"; }`)
+	// The answer that is really asked for takes longer than is left of the recording.
+	const answer = `return 200 "$request_method $uri $request_id";`
+	nginx, accessLog := startNginx(t, "location / { "+answer+" } location /cake { limit_rate 150; "+answer+" }")
 	files := map[string]string{"main.js": `const http = require('http');
 const ask = (path) => new Promise((resolve) => {
   http.get('http://' + process.env.SERVICE + path, (response) => response.on('data', (text) => resolve(console.log('' + text))));

@@ -155,7 +155,9 @@ func (r *Run) nextAdded() (next *world, at float64) {
 			continue
 		}
 		due := w.due.Time - w.skew
-		if due < at && (r.options.Outlive[w.log.Name] || max(due, r.now) <= max(r.end(), w.lastMessage+grace)) {
+		// A service only answers, and its answer may take longer than is left of the recording.
+		lasts := r.options.Outlive[w.log.Name] || w.log.Kind == recording.HTTP
+		if due < at && (lasts || max(due, r.now) <= max(r.end(), w.lastMessage+grace)) {
 			next, at = w, due
 		}
 	}
