@@ -1,6 +1,8 @@
 package livetest
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"path/filepath"
@@ -33,15 +35,24 @@ func Dir(t testing.TB, files map[string]string) string {
 	return dir
 }
 
-// FreeAddress returns a loopback HOST:PORT on which nothing listens.
+// FreeAddress returns a loopback HOST:PORT on which nothing listens, and which no other test gets
+// while this one runs. The port is below those that the system hands out, and its UDP twin is the lock.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
+	const first, count, tries = 12000, 20000, 100
+	for range tries {
+		address := fmt.Sprint("127.0.0.1:", first+rand.IntN(count)) //nolint:gosec // It only spreads the ports.
+		lock, err := net.ListenPacket("udp", address)
+		if err != nil {
+			continue
+		}
+		t.Cleanup(func() { _ = lock.Close() })
+		if listener, err := net.Listen("tcp", address); err == nil && listener.Close() == nil {
+			return address
+		}
 	}
-	defer listener.Close()
-	return listener.Addr().String()
+	t.Fatal("found no free port on loopback")
+	return ""
 }
 
 // Record records a command in dir to its end, and returns the recording's path.
