@@ -64,6 +64,8 @@ func TestSteppingAndChangingAValue(t *testing.T) {
 	u.must(u.tab.Navigate("about:blank"))
 	u.must(u.tab.Navigate(place))
 	u.sees(".line.paused", "const price")
+	u.clicks(`[aria-label="Change item"]`, "")
+	u.presses("'t")
 	if result := server.Stop(); result.Status != 0 {
 		t.Fatalf("serve ended with %+v", result)
 	}
@@ -71,10 +73,10 @@ func TestSteppingAndChangingAValue(t *testing.T) {
 	parsed, _ := url.Parse(address)
 	serve(t, "--listen", parsed.Host, rec)
 	u.sees(".toolbar", "Faithful")
-	u.sees(`.variables[aria-busy="false"] .value`, markup)
+	u.sees(`.variables[aria-busy="false"]`, "item")
 
-	u.clicks(`[aria-label="Change item"]`, "")
-	u.presses("'tea'\r")
+	// The variables have been fetched again, and that has not taken away what was typed.
+	u.presses("ea'\r")
 	u.clicks("#resume", "")
 	u.sees(".verdict", "Fixed")
 

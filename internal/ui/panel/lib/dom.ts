@@ -46,22 +46,27 @@ export function fill(element: Element, ...children: Child[]): void {
 }
 
 let pressed: Node | null = null;
-/** Fillings that would have broken a click under way, or closed a menu. */
+/** Fillings that would have broken a click under way, closed a menu, or lost what is being typed. */
 const postponed = new Map<Element, Child>();
 
 function refill(element: Element, children: Child): void {
   postponed.set(element, children);
   if (element.contains(pressed) || (CSS.supports('selector(:open)') && element.querySelector('select:open'))) return;
+  if (element.querySelector('.in-place:focus-within')) return;
   postponed.delete(element);
   fill(element, children);
 }
 
-function release(): void {
-  pressed = null;
-  // The click comes after the release, in the same task.
+function catchUp(): void {
+  // A click comes after its release, in the same task.
   setTimeout(() => {
     for (const [element, children] of Array.from(postponed)) refill(element, children);
   });
+}
+
+function release(): void {
+  pressed = null;
+  catchUp();
 }
 
 addEventListener(
@@ -71,6 +76,7 @@ addEventListener(
   },
   true,
 );
+addEventListener('focusout', catchUp, true);
 for (const type of ['pointerup', 'pointercancel', 'change', 'keyup', 'contextmenu']) addEventListener(type, release, true);
 
 /** Keeps an element's children up to date with the signals that `render` reads. */

@@ -32,7 +32,10 @@ function expressionOf({ expression: parent, value }: Reached, name: string): str
 }
 
 function valueEditor(at: FrameParams, { expression, value }: Reached, shown: HTMLElement): void {
-  const input = h('input.field.mono', { 'aria-label': `New value of ${expression}`, value: value.expandable ? '' : value.preview });
+  const input = h('input.field.mono.in-place', {
+    'aria-label': `New value of ${expression}`,
+    value: value.expandable ? '' : value.preview,
+  });
   input.addEventListener('blur', () => input.replaceWith(shown));
   input.addEventListener('keydown', (event) => {
     event.stopPropagation();
