@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 )
@@ -34,7 +33,12 @@ func appendEvent(to []byte, event *Event) []byte {
 		to = appendText(appendText(appendText(to, input.Type), input.Channel), input.Data)
 	}
 	to = binary.AppendUvarint(to, uint64(len(event.Values)))
-	for _, name := range slices.Sorted(maps.Keys(event.Values)) {
+	names := make([]string, 0, 8) // on the stack
+	for name := range event.Values {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	for _, name := range names {
 		to = binary.AppendUvarint(appendText(to, name), uint64(len(event.Values[name])))
 		for _, value := range event.Values[name] {
 			to = appendText(to, value)

@@ -60,7 +60,7 @@ func (l *logFile) put(piece Piece, durable bool) error {
 			return err
 		}
 	default:
-		if err := l.add(piece.Data); err != nil {
+		if err := l.add(piece); err != nil {
 			return err
 		}
 	}
@@ -95,14 +95,15 @@ func (l *logFile) start(frame []byte, durable bool) error {
 	return appendTo(filepath.Join(f.dir, rosterFile), []byte(host.Name+"\n"), os.O_CREATE)
 }
 
-func (l *logFile) add(frame []byte) error {
+func (l *logFile) add(piece Piece) error {
+	frame := piece.Data
 	if err := appendTo(l.path(), frame, 0); err != nil {
 		// On a full disk part of it may be there, and nothing can follow half a frame.
 		l.ended = os.Truncate(l.path(), l.size) != nil
 		return err
 	}
 	l.folder.size.Add(int64(len(frame)))
-	l.frames, l.size, l.ended = l.frames+1, l.size+int64(len(frame)), endsLog(frame)
+	l.frames, l.size, l.ended = l.frames+1, l.size+int64(len(frame)), !piece.midLog && endsLog(frame)
 	return nil
 }
 
@@ -115,7 +116,7 @@ func (l *logFile) catchUp() error {
 			return nil
 		}
 		if err == nil {
-			err = l.add(frame)
+			err = l.add(Piece{Data: frame})
 		}
 		if err == nil {
 			err = syncPath(l.path())

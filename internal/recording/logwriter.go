@@ -22,7 +22,8 @@ type LogWriter struct {
 	scratch []byte
 	events  int
 	notices []Notice
-	closed  bool
+	// ending says that the records hold the end mark.
+	ending, closed bool
 	// frames is how many the store has taken, and stored the number of events in them.
 	frames, stored int
 }
@@ -85,6 +86,7 @@ func (l *LogWriter) Notice(message, place string) {
 func (l *LogWriter) Close() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	l.ending = true
 	l.add(tagEnd, nil)
 	l.finish()
 }
@@ -130,7 +132,7 @@ func (l *LogWriter) write() {
 		return
 	}
 	if len(l.records) > 0 && w.Err() == nil {
-		if err := w.store.Put(Piece{Key: l.key, Number: l.frames, Data: encodeFrame(l.records)}); err != nil {
+		if err := w.store.Put(Piece{Key: l.key, Number: l.frames, Data: encodeFrame(l.records), midLog: !l.ending}); err != nil {
 			_ = w.fail(fmt.Errorf("writing the log of %s: %w", l.name, err))
 		} else {
 			l.frames, l.stored, l.records = l.frames+1, l.events, l.records[:0]

@@ -20,6 +20,9 @@ type Piece struct {
 	Data []byte
 	// Parting marks the short frame that says why a log stops. A store that is full still takes it.
 	Parting bool
+
+	// midLog says that this process made the frame, and knows that it does not end its log.
+	midLog bool
 }
 
 // A Store keeps the pieces that a Writer makes. It is used concurrently.

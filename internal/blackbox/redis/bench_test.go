@@ -5,12 +5,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/retake-debugger/retake/internal/blackbox/redis"
 	"github.com/retake-debugger/retake/internal/livetest"
 )
 
@@ -21,6 +19,12 @@ func startTwemproxy(b *testing.B, server string) string {
 		b.Fatal(err)
 	}
 	serve(b, address, "nutcracker", "-c", config, "-a", "127.0.0.1", "-s", port(livetest.FreeAddress(b)))
+	return address
+}
+
+func startRecorder(b *testing.B, server string) string {
+	address := livetest.FreeAddress(b)
+	livetest.Start(b, b.TempDir(), nil, "record", "-o", "rec", "--redis", address+"="+server).UntilListening(address)
 	return address
 }
 
@@ -46,29 +50,15 @@ func rate(b *testing.B, address string, pipeline, requests int) float64 {
 // BenchmarkProxy runs redis-benchmark directly, through twemproxy and through the recording proxy,
 // by turns, and reports medians.
 func BenchmarkProxy(b *testing.B) {
-	const rounds = 5
+	const rounds = 9
 	for _, load := range []struct{ pipeline, requests int }{{1, 15_000}, {16, 120_000}} {
 		b.Run(fmt.Sprintf("pipeline=%d", load.pipeline), func(b *testing.B) {
 			server := startRedis(b)
-			names := []string{"direct", "twemproxy", "retake"}
-			addresses := []string{server, startTwemproxy(b, server), startProxy(b, redis.Options{Target: server}).Addr()}
-			rates := make([][]float64, len(names))
-			for b.Loop() {
-				for range rounds {
-					for i, address := range addresses {
-						rates[i] = append(rates[i], rate(b, address, load.pipeline, load.requests))
-					}
-				}
+			through := func(name, address string) livetest.Contender {
+				return livetest.Contender{Name: name, Measure: func() float64 { return rate(b, address, load.pipeline, load.requests) }}
 			}
-			medians := make([]float64, len(names))
-			for i, list := range rates {
-				slices.Sort(list)
-				medians[i] = list[len(list)/2]
-				b.ReportMetric(medians[i], names[i]+"-commands/s")
-				b.ReportMetric(100*(list[len(list)-1]-list[0])/medians[i], names[i]+"-spread-%")
-			}
-			b.ReportMetric(medians[2]/medians[1], "of-twemproxy")
-			b.ReportMetric(0, "ns/op")
+			livetest.Interleave(b, rounds, "commands/s",
+				through("twemproxy", startTwemproxy(b, server)), through("retake", startRecorder(b, server)), through("direct", server))
 		})
 	}
 }

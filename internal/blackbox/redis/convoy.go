@@ -1,6 +1,7 @@
 package redis
 
 import (
+	"runtime"
 	"slices"
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis/resp"
@@ -51,6 +52,19 @@ func (l *link) canShare() bool {
 
 func (l *link) isLike(other *link) bool {
 	return l.session.DB == other.session.DB && l.session.RESP3 == other.session.RESP3 && l.standing.user == other.standing.user
+}
+
+// gather lets other clients whose commands have arrived be read, so that they are in time for the
+// next convoy. It frees the lock meanwhile.
+func (p *Proxy) gather() {
+	if p.turn.carrier != nil || p.gathering || len(p.links) == 1 {
+		return
+	}
+	p.gathering = true
+	p.mu.Unlock()
+	runtime.Gosched()
+	p.mu.Lock()
+	p.gathering = false
 }
 
 func (t *turn) startConvoy() {

@@ -60,6 +60,7 @@ func (l *link) serve() {
 		if !l.ended {
 			l.held = append(l.held, commands...)
 			l.wake()
+			p.gather()
 		}
 	})
 

@@ -58,8 +58,10 @@ type Proxy struct {
 	// drained is signalled when links' held commands have been taken.
 	drained sync.Cond
 	// paused says that CLIENT PAUSE has been used, under which even a plain command can block.
-	paused  bool
-	stopped bool
+	paused bool
+	// gathering says that the next turn waits for the clients that are being read.
+	gathering bool
+	stopped   bool
 }
 
 // Listen binds the proxy's address and checks that Redis answers.
@@ -132,7 +134,7 @@ func (p *Proxy) admit(client net.Conn) *link {
 
 // unlock does what has become possible, frees the lock, and only then writes to clients.
 func (p *Proxy) unlock() {
-	for !p.stopped && p.turn.carrier == nil && len(p.ready) > 0 {
+	for !p.gathering && !p.stopped && p.turn.carrier == nil && len(p.ready) > 0 {
 		l := p.ready[0]
 		p.ready, l.isReady = p.ready[:copy(p.ready, p.ready[1:])], false
 		l.proceed()

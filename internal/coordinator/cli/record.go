@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -50,6 +51,8 @@ An address is HOST:PORT, or a port alone for 127.0.0.1.`,
 			if flags.quiet {
 				say = io.Discard
 			}
+			// Idle threads spin while they look for work, and that is time taken from the app.
+			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0)/2, 1)))
 			result, err := record.Run(record.Options{
 				Config: plan, Token: takeToken(), Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(), Logger: logger(cmd),
 				Ready: func(bound config.Config) { record.Announce(say, bound) },
