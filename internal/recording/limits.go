@@ -55,8 +55,8 @@ func (b *budget) spend(bytes int) error {
 	return nil
 }
 
-// recordWeight is about what a decoded record takes beside its bytes.
-const recordWeight = 200
+// About what a decoded record takes beside its bytes, and each value or output of an event.
+const recordWeight, itemWeight = 200, 48
 
 // countItems returns the number of an event's outputs and values.
 func countItems(event *Event) int {
@@ -66,8 +66,6 @@ func countItems(event *Event) int {
 	}
 	return items
 }
-
-func itemsWeight(event *Event) int { return 48 * countItems(event) }
 
 // A Size is a number of bytes, which people write as 500MB or 2GiB. It can be a flag's value.
 type Size int64

@@ -57,10 +57,11 @@ func (l *LogWriter) Append(event *Event) {
 	}
 	l.events++
 	l.scratch = appendEvent(l.scratch[:0], event)
-	if len(l.scratch) > maxUnpacked-2*flushSize || countItems(event) > maxItems {
+	items := countItems(event)
+	if len(l.scratch) > maxUnpacked-2*flushSize || items > maxItems {
 		_ = l.recording.fail(fmt.Errorf("event %d of %s passes the limit of %s or %d values", l.events, l.name, Size(maxUnpacked), maxItems))
 	}
-	_ = l.recording.fail(l.recording.budget.spend(itemsWeight(event)))
+	_ = l.recording.fail(l.recording.budget.spend(items * itemWeight))
 	l.add(tagEvent, l.scratch)
 }
 

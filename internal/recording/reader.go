@@ -231,7 +231,7 @@ func (l *Log) addRecord(tag byte, body []byte, budget *budget) error {
 		event, err := decodeEvent(body)
 		event.Seq = len(l.Events) + 1
 		l.Events = append(l.Events, event)
-		return cmp.Or(err, budget.spend(itemsWeight(event)))
+		return cmp.Or(err, budget.spend(countItems(event)*itemWeight))
 	case tagFile:
 		l.Files = append(l.Files, File{})
 		return json.Unmarshal(body, &l.Files[len(l.Files)-1])

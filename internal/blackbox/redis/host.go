@@ -109,7 +109,7 @@ func (h *Host) transcribe() (err error) {
 func (h *Host) catchUp() error {
 	err := h.transcribe()
 	if err == nil && h.model == nil {
-		h.model, err = newModel(h.world.Recording(), h.log, h.world.Probe() != nil)
+		h.model, err = newModel(h.world.Recording(), h.log, h.transcript, h.world.Probe() != nil)
 	}
 	for err == nil && h.model.position < h.followed {
 		at := h.model.position

@@ -165,6 +165,29 @@ func TestRule15ChoicesStayAsRecorded(t *testing.T) {
 	}
 }
 
+func TestRule15AScriptsStreamIDsStayAsRecorded(t *testing.T) {
+	t.Parallel()
+	// The loop takes the real server's clock past the time of the event.
+	const add = `EVAL "for i = 1, 1e6 do end redis.call('XADD', KEYS[1], '*', 'f', ARGV[1])" 1 x `
+	take := record(t, startRedis(t), `
+		a: `+add+`same ; `+add+`same
+		a: SET k 1 => SET k 2
+		b: EVAL "for i = 1, 1e6 do end return redis.call('XADD', KEYS[1], '*', 'f', 'v')" 1 y
+		a: `+add+`old => `+add+`new
+		b: XRANGE x - + COUNT 2
+		a: XREVRANGE x + - COUNT 1`, redis.Options{})
+	l := &listener{names: take.names}
+	if report := l.run(t, take.rec, take.edits); len(report.Divergences) > 0 {
+		t.Fatal(report.Divergences)
+	}
+	if l.heard["b"] != take.heard["b"] {
+		t.Errorf("heard %q, and when recorded %q", l.heard["b"], take.heard["b"])
+	}
+	if !strings.Contains(l.heard["a"], "new") {
+		t.Errorf("heard %q, without the edited entry", l.heard["a"])
+	}
+}
+
 func TestWhatCannotBeKnownStopsTheRunByName(t *testing.T) {
 	t.Parallel()
 	server := startRedis(t)

@@ -70,7 +70,7 @@ var seed = maphash.MakeSeed()
 
 func mix(a, b uint64) uint64 { return maphash.Comparable(seed, [2]uint64{a, b}) }
 
-func newModel(rec *recording.Recording, log *recording.Log, traced bool) (*model, error) {
+func newModel(rec *recording.Recording, log *recording.Log, t *transcript, traced bool) (*model, error) {
 	server, err := engine.New()
 	if err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func newModel(rec *recording.Recording, log *recording.Log, traced bool) (*model
 		server.Close()
 		return nil, fmt.Errorf("restoring the snapshot of %s: %w", log.Name, err)
 	}
-	server.Prepare, server.Observe = m.prepare, m.observe
+	server.Prepare, server.Observe, server.StreamIDs = m.prepare, m.observe, t.streamIDs
 	return m, nil
 }
 

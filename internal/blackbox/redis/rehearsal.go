@@ -25,7 +25,7 @@ type rehearsal struct {
 }
 
 func rehearse(rec *recording.Recording, log *recording.Log, t *transcript) (*rehearsal, error) {
-	m, err := newModel(rec, log, false)
+	m, err := newModel(rec, log, t, false)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package redis
 import (
 	"slices"
 
+	"github.com/retake-debugger/retake/internal/blackbox/redis/engine"
 	"github.com/retake-debugger/retake/internal/blackbox/redis/resp"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -14,6 +15,7 @@ type transcript struct {
 	byIdentity map[string][]*exchange
 	// openEnded says that a command was still waiting when its client or the recording ended.
 	openEnded bool
+	streamIDs engine.StreamIDs
 }
 
 // An entry is what one event heard and said.
@@ -71,7 +73,7 @@ type conversation struct {
 }
 
 func transcribe(log *recording.Log) (*transcript, error) {
-	t := &transcript{entries: make([]entry, len(log.Events)), byIdentity: map[string][]*exchange{}}
+	t := &transcript{entries: make([]entry, len(log.Events)), byIdentity: map[string][]*exchange{}, streamIDs: engine.StreamIDs{}}
 	conversations := map[string]*conversation{}
 	on := func(channel string) *conversation {
 		if conversations[channel] == nil {
@@ -96,6 +98,7 @@ func transcribe(log *recording.Log) (*transcript, error) {
 		for _, x := range entry.asked {
 			t.byIdentity[x.identity] = append(t.byIdentity[x.identity], x)
 			t.openEnded = t.openEnded || x.answeredAt == 0
+			t.streamIDs.Learn(x.Reply())
 		}
 	}
 	return t, nil

@@ -85,6 +85,8 @@ type Engine struct {
 	Prepare func(request *Request)
 	// Observe, if set, is called after each command that runs, in a transaction or script too.
 	Observe func(request *Request, call Call)
+	// StreamIDs may be nil.
+	StreamIDs StreamIDs
 
 	store   *store
 	scripts map[string]string

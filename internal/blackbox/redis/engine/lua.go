@@ -190,6 +190,8 @@ func (s *script) call() resp.Value {
 		return resp.Error("ERR This Redis command is not allowed from script")
 	case s.readOnly && command.MayWrite():
 		return resp.Error("ERR Write commands are not allowed from read-only scripts.")
+	case command.Name == "XADD":
+		return s.client.call(s.request, command, s.likelyID(command))
 	}
 	return s.client.call(s.request, command, nil)
 }

@@ -212,8 +212,10 @@ func Printable(key string) string {
 	if len(key) > longest {
 		key = strings.ToValidUTF8(key[:longest], "") + "…"
 	}
-	if key == "" || !utf8.ValidString(key) || strings.ContainsFunc(key, func(r rune) bool { return !unicode.IsPrint(r) }) {
+	if key == "" || !utf8.ValidString(key) || strings.ContainsFunc(key, isUnseen) {
 		return strconv.Quote(key)
 	}
 	return key
 }
+
+func isUnseen(r rune) bool { return (r < ' ' || r > '~') && !unicode.IsPrint(r) }
