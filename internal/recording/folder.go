@@ -163,12 +163,13 @@ func (f *Folder) put(pieces []Piece, durable bool) error {
 	return nil
 }
 
-// Sync makes the logs survive a loss of power.
-func (f *Folder) Sync() (err error) {
+// Finish joins the logs' small frames, which renumbers them, and makes the logs survive a loss of power.
+func (f *Folder) Finish() (err error) {
 	f.mu.Lock()
 	logs := slices.Collect(maps.Values(f.logs))
 	f.mu.Unlock()
 	for _, log := range logs {
+		_ = log.compact() // On a full disk the log stays as it was.
 		err = errors.Join(err, log.sync())
 	}
 	return err

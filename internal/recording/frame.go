@@ -31,8 +31,10 @@ var (
 	})
 )
 
-func encodeFrame(records []byte) []byte {
-	frame := packer().EncodeAll(records, make([]byte, frameHeaderSize))
+func encodeFrame(records []byte) []byte { return frameOf(packer(), records) }
+
+func frameOf(encoder *zstd.Encoder, records []byte) []byte {
+	frame := encoder.EncodeAll(records, make([]byte, frameHeaderSize))
 	payload := frame[frameHeaderSize:]
 	binary.LittleEndian.PutUint32(frame, uint32(len(payload)))
 	binary.LittleEndian.PutUint32(frame[4:], crc32.Checksum(payload, castagnoli))

@@ -30,8 +30,8 @@ type Store interface {
 	Put(pieces ...Piece) error
 	// Has reports whether a blob need not be put again.
 	Has(key string) bool
-	// Sync makes what was put survive a loss of power.
-	Sync() error
+	// Finish says that no more will be put, and makes what was put survive a loss of power.
+	Finish() error
 }
 
 const (

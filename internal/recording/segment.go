@@ -21,7 +21,7 @@ func (l *pieceList) Put(pieces ...Piece) error {
 }
 
 func (l *pieceList) Has(string) bool { return false }
-func (l *pieceList) Sync() error     { return nil }
+func (l *pieceList) Finish() error   { return nil }
 
 // NewSegment starts frame number of the log with that key. Frame 0 names host. Such a log has no
 // end mark.

@@ -124,5 +124,5 @@ func (w *Writer) Close() error {
 	for _, log := range w.Logs() {
 		log.Close()
 	}
-	return cmp.Or(w.Err(), w.store.Sync())
+	return cmp.Or(w.Err(), w.store.Finish())
 }

@@ -4,11 +4,14 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"encoding/binary"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"slices"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -33,10 +36,10 @@ const rrwebTag = `<script src="node_modules/rrweb/dist/record/rrweb-record.min.j
 const floorTag = `<script>for (const name in window) if (/^on(?!device|pointerraw|.*unload)/.test(name))
 addEventListener(name.slice(2), (event) => event.type, { capture: true, passive: true });</script>`
 
-var (
-	recorders = []string{"none", "retake", "rrweb", "floor"}
-	tags      = map[string]string{"rrweb": rrwebTag, "floor": floorTag}
-)
+// ballastTag loads a comment that is as long as the target for the agent's size.
+const ballastTag = `<script src="ballast.js"></script>`
+
+var tags = map[string]string{"rrweb": rrwebTag, "floor": floorTag, "ballast": ballastTag}
 
 func check(t testing.TB, errs ...error) {
 	t.Helper()
@@ -56,8 +59,8 @@ func gzipped(t testing.TB, content []byte) int {
 	return out.Len()
 }
 
-// agentSize returns the bytes that a browser which accepts an encoding is sent.
-func agentSize(t testing.TB, encoding string) int {
+// agentScript returns what a browser which accepts an encoding is sent.
+func agentScript(t testing.TB, encoding string) []byte {
 	t.Helper()
 	agent, err := browser.New(browser.Options{})
 	check(t, err)
@@ -65,12 +68,18 @@ func agentSize(t testing.TB, encoding string) int {
 	request := httptest.NewRequest(http.MethodGet, browser.ScriptPath, nil)
 	request.Header.Set("Accept-Encoding", encoding)
 	agent.ServeHTTP(response, request)
-	return response.Body.Len()
+	return response.Body.Bytes()
 }
 
 func TestTheAgentIsSmall(t *testing.T) {
-	if size := agentSize(t, "gzip, br"); size > 20<<10 {
+	if size := len(agentScript(t, "gzip, br")); size > 20<<10 {
 		t.Errorf("Chromium is sent %d bytes of agent", size)
+	}
+}
+
+func TestMinifyingLeavesTheEnginesProbesToTheBrowser(t *testing.T) {
+	if answered := regexp.MustCompile(`pow"?:![01]`).Find(agentScript(t, "")); answered != nil {
+		t.Errorf("the agent has %s", answered)
 	}
 }
 
@@ -79,17 +88,21 @@ func BenchmarkAgentSize(b *testing.B) {
 	rrweb, err := os.ReadFile("testdata/node_modules/rrweb/dist/record/rrweb-record.min.js")
 	check(b, err)
 	for b.Loop() {
-		b.ReportMetric(float64(agentSize(b, "br")), "retake-brotli-B")
-		b.ReportMetric(float64(agentSize(b, "gzip")), "retake-gzip-B")
+		b.ReportMetric(float64(len(agentScript(b, "br"))), "retake-brotli-B")
+		b.ReportMetric(float64(len(agentScript(b, "gzip"))), "retake-gzip-B")
 		b.ReportMetric(float64(gzipped(b, rrweb)), "rrweb-gzip-B")
 	}
 }
 
-// session runs a tab behind the proxy, with one of the recorders, and returns the size of our log of the tab.
-func session(b *testing.B, chrome *chromium.Browser, recorder string, use func(tab *chromium.Tab, site string)) (logSize int64) {
+// session runs a tab behind the proxy, with one of the recorders, and returns the recording.
+func session(b *testing.B, chrome *chromium.Browser, recorder string, use func(tab *chromium.Tab, site string)) (dir string) {
 	b.Helper()
 	files := http.FileServer(http.Dir("testdata"))
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/ballast.js" {
+			_, _ = w.Write([]byte("//" + strings.Repeat("-", 20_000)))
+			return
+		}
 		if page, err := os.ReadFile("testdata/" + filepath.Base(r.URL.Path)); err == nil && tags[recorder] != "" {
 			_, _ = w.Write([]byte(strings.Replace(string(page), "<title>", tags[recorder]+"<title>", 1)))
 			return
@@ -103,7 +116,7 @@ func session(b *testing.B, chrome *chromium.Browser, recorder string, use func(t
 		check(b, err)
 		options.Pages = agent
 	}
-	dir := filepath.Join(b.TempDir(), "recording")
+	dir = filepath.Join(b.TempDir(), "recording")
 	writer, err := recording.Create(dir, nil)
 	check(b, err)
 	proxy, err := web.Listen(options)
@@ -114,13 +127,52 @@ func session(b *testing.B, chrome *chromium.Browser, recorder string, use func(t
 	use(tab, "http://"+proxy.Addr())
 	check(b, proxy.Close(), writer.Close())
 	tab.Close()
-	logs, _ := filepath.Glob(filepath.Join(dir, "*", "tab-1*"))
-	for _, log := range logs {
-		info, err := os.Stat(log)
-		check(b, err)
-		logSize += info.Size()
+	return dir
+}
+
+// reportLog reports the size of the tab's log, and the least that any format could make of it: the
+// times, clock readings, random numbers and digests alone, the times as steps, compressed.
+func reportLog(b *testing.B, dir string) {
+	b.Helper()
+	info, err := os.Stat(filepath.Join(dir, "hosts", "tab-1.log"))
+	rec, err2 := recording.Read(dir)
+	check(b, err, err2)
+	log, err := rec.Log("tab-1")
+	check(b, err)
+	columns, latest := map[string][]byte{}, map[string]int64{}
+	step := func(column string, to float64) {
+		now := int64(math.Round(to))
+		columns[column], latest[column] = binary.AppendVarint(columns[column], now-latest[column]), now
 	}
-	return logSize
+	for _, event := range log.Events {
+		step("time", event.Time)
+		for _, name := range []string{"performance.now", "timeStamp", "Date.now", "Math.random"} {
+			for _, text := range event.Values[name] {
+				value, err := strconv.ParseFloat(string(text), 64)
+				check(b, err)
+				if name == "Math.random" {
+					value *= 1 << 48
+				}
+				step(name, 10*value) // Chromium's clocks tick every tenth of a millisecond.
+			}
+		}
+		for _, output := range event.Outputs {
+			columns["digest"] = binary.LittleEndian.AppendUint32(columns["digest"], output.Sum)
+		}
+	}
+	least := 0
+	for _, column := range columns {
+		least += compressed(b, column)
+	}
+	b.ReportMetric(float64(info.Size()), "retake-log-B")
+	b.ReportMetric(float64(least), "floor-log-B")
+}
+
+func compressed(b *testing.B, content []byte) int {
+	b.Helper()
+	packer, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBetterCompression))
+	check(b, err)
+	return len(packer.EncodeAll(content, nil))
 }
 
 // scriptTime returns the milliseconds of processor time that the tab has spent in scripts.
@@ -145,11 +197,6 @@ func command[P, R any](what cdp.Command[P, R], params P) chromedp.Action[chromed
 	})
 }
 
-func median(samples []float64) float64 {
-	slices.Sort(samples)
-	return samples[len(samples)/2]
-}
-
 func launch(b *testing.B) *chromium.Browser {
 	b.Helper()
 	chrome, err := chromium.Launch(context.Background())
@@ -159,10 +206,10 @@ func launch(b *testing.B) *chromium.Browser {
 }
 
 // compare measures under each recorder by turns.
-func compare(b *testing.B, rounds int, measure func(recorder string) float64) {
+func compare(b *testing.B, rounds int, floor string, measure func(recorder string) float64) {
 	b.Helper()
 	var contenders []livetest.Contender
-	for _, recorder := range recorders {
+	for _, recorder := range []string{"none", "retake", "rrweb", floor} {
 		contenders = append(contenders, livetest.Contender{Name: recorder, Measure: func() float64 { return measure(recorder) }})
 	}
 	livetest.Interleave(b, rounds, "ms", contenders...)
@@ -184,24 +231,23 @@ func act(b *testing.B, tab *chromium.Tab) float64 {
 func rrwebLogSize(b *testing.B, tab *chromium.Tab) int {
 	b.Helper()
 	lines, err := chromedp.Run(tab.Context(), chromedp.Evaluate[string]("lines"))
-	packer, err2 := zstd.NewWriter(nil)
-	check(b, err, err2)
-	return len(packer.EncodeAll([]byte(lines), nil))
+	check(b, err)
+	return compressed(b, []byte(lines))
 }
 
 func BenchmarkActions(b *testing.B) {
 	chrome := launch(b)
 	for _, page := range []string{"react", "jquery"} {
 		b.Run(page, func(b *testing.B) {
-			compare(b, 3, func(recorder string) (spent float64) {
-				logSize := session(b, chrome, recorder, func(tab *chromium.Tab, site string) {
+			compare(b, 5, "floor", func(recorder string) (spent float64) {
+				dir := session(b, chrome, recorder, func(tab *chromium.Tab, site string) {
 					check(b, tab.Navigate(site+"/"+page+".html"))
 					if spent = act(b, tab); recorder == "rrweb" {
 						b.ReportMetric(float64(rrwebLogSize(b, tab)), "rrweb-log-B")
 					}
 				})
 				if recorder == "retake" {
-					b.ReportMetric(float64(logSize), "retake-log-B")
+					reportLog(b, dir)
 				}
 				return spent
 			})
@@ -215,7 +261,7 @@ func BenchmarkPageLoad(b *testing.B) {
 	slow := network.EmulateNetworkConditionsByRuleParams{
 		MatchedNetworkConditions: []*network.Conditions{{Latency: 50, DownloadThroughput: 12e6 / 8, UploadThroughput: 12e6 / 8}},
 	}
-	compare(b, 7, func(recorder string) (took float64) {
+	compare(b, 11, "ballast", func(recorder string) (took float64) {
 		session(b, chrome, recorder, func(tab *chromium.Tab, site string) {
 			check(b, tab.Navigate(site+"/package.json"), tab.Do(command(network.EmulateNetworkConditionsByRule, slow)))
 			const loaded = `performance.getEntriesByType('navigation')[0].loadEventEnd`

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -38,10 +39,12 @@ func BenchmarkEtherCalc(b *testing.B) {
 			took = append(took, time.Since(started).Seconds())
 		}
 	}
+	slices.Sort(took)
+	median := took[len(took)/2]
 	b.ReportMetric(recorded, "recorded-s")
-	b.ReportMetric(median(took), "replay-s")
+	b.ReportMetric(median, "replay-s")
 	b.ReportMetric(took[len(took)-1]-took[0], "spread-s")
-	b.ReportMetric(recorded/median(took), "times-faster")
+	b.ReportMetric(recorded/median, "times-faster")
 }
 
 func recordEtherCalc(b *testing.B) string {

@@ -86,7 +86,10 @@ function controlState(target: Control, event: InputEvent): object | undefined {
   return { html: target.innerHTML };
 }
 
-const targetOf = (event: Event) => (event.composed && event.composedPath()[0]) || (event.target as EventTarget);
+function targetOf(event: Event): EventTarget {
+  const target = event.target as Element;
+  return (target.shadowRoot && event.composedPath()[0]) || target;
+}
 
 let named: [target?: EventTarget, version?: number, name?: string] = [];
 

@@ -22,10 +22,12 @@ function zoneNames(): string[] {
 
 /** Each of these is off by one bit in the library that V8 had at first, and stands for its family. */
 function correctlyRounded(): string[] {
+  // A minifier would work out a power of constants by itself.
+  const tenTo = (exponent: number) => 10 ** exponent;
   const probes = {
-    pow: 10 ** Number('-17') === 1e-17,
+    pow: tenTo(-17) === 1e-17,
     // The library of Linux is off by one bit here.
-    'hard pow': 10 ** Number('210') === 1e210,
+    'hard pow': tenTo(210) === 1e210,
     sin: Math.sin(18) === -0.750987246771676,
     exp: Math.exp(19) === 178482300.96318725,
     log1p: Math.log1p(2) === 1.0986122886681098,

@@ -94,9 +94,9 @@ func (o *output) Has(key string) bool {
 	return !slices.ContainsFunc(o.working(), func(store recording.Store) bool { return !store.Has(key) })
 }
 
-func (o *output) Sync() (err error) {
+func (o *output) Finish() (err error) {
 	for _, store := range o.working() {
-		err = errors.Join(err, store.Sync())
+		err = errors.Join(err, store.Finish())
 	}
 	return errors.Join(o.lost, err)
 }

@@ -182,8 +182,8 @@ func (s *Spool) seal() {
 	}
 }
 
-// Sync implements recording.Store. A spool is soon sent, so it is not worth a wait for the disk.
-func (s *Spool) Sync() error { return nil }
+// Finish implements recording.Store. A spool is soon sent, so it is not worth a wait for the disk.
+func (s *Spool) Finish() error { return nil }
 
 // Size returns how much is yet to be sent.
 func (s *Spool) Size() recording.Size {
