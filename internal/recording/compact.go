@@ -10,7 +10,7 @@ import (
 // Frames are compressed apart, so a host that logs a little at a time gets little from it.
 // These pick the logs for which joining the frames is worth the wait.
 const (
-	compactLeastFrames = 16
+	compactLeastFrames = 8
 	compactFrameSize   = 16 << 10
 	compactMostBytes   = 4 << 20
 	joinedFrameSize    = 1 << 20

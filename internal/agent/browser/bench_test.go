@@ -32,9 +32,15 @@ import (
 const rrwebTag = `<script src="node_modules/rrweb/dist/record/rrweb-record.min.js"></script>
 <script>let lines = ''; rrwebRecord({ emit(event) { lines += JSON.stringify(event) + '\n'; } });</script>`
 
-// floorTag is the least that a recorder of all input can do: it hears each event, and drops it.
-const floorTag = `<script>for (const name in window) if (/^on(?!device|pointerraw|.*unload)/.test(name))
-addEventListener(name.slice(2), (event) => event.type, { capture: true, passive: true });</script>`
+// floorTag is the least that a recorder of all input can do: it keeps each event's time, target and
+// commonest fields as JSON. It follows no clock, focus or change of the document.
+const floorTag = `<script>let heard = [], kept = '';
+function hear(e) {
+  const fields = 'clientX' in e ? [e.clientX, e.clientY, e.button, e.buttons, e.detail] : 'key' in e ? [e.key, e.code, e.keyCode] : [e.data];
+  heard.push([Date.now(), e.type, e.target.id, e.ctrlKey, e.shiftKey, e.altKey, e.metaKey, fields]);
+}
+for (const name in window) if (/^on(?!device|pointerraw|.*unload)/.test(name)) addEventListener(name.slice(2), hear, { capture: true, passive: true });
+setInterval(() => { kept += JSON.stringify(heard); heard = []; }, 250);</script>`
 
 // ballastTag loads a comment that is as long as the target for the agent's size.
 const ballastTag = `<script src="ballast.js"></script>`
