@@ -24,6 +24,8 @@ type liveExchange struct {
 	reply  *reply
 	// front is the exchange that this one has come of, through a gateway.
 	front *liveExchange
+	// dialling says that it holds the proxy's dials.
+	dialling bool
 
 	mu   sync.Mutex
 	sent []recording.Message
@@ -54,6 +56,10 @@ func (p *Proxy) forward(w http.ResponseWriter, r *http.Request) {
 	x.reply = newReply(x, w, r)
 	x.browser = x.reply
 
+	// A distant server is too slow to overtake the log, and to wait for.
+	if x.dialling = p.target.tls == nil && !p.target.named; x.dialling {
+		p.dials.RLock()
+	}
 	x.server, x.reply.dialError = p.target.dial(p.stopping)
 	x.step(x.requestEvent(asked), func() { x.start(asked.added) })
 	if x.server == nil {
@@ -97,6 +103,10 @@ func (x *liveExchange) step(event *recording.Event, run func()) {
 		}
 	}
 	x.proxy.log.Append(event)
+	if x.dialling {
+		x.dialling = false
+		x.proxy.dials.RUnlock()
+	}
 	for _, message := range x.sent {
 		if x.front != nil && message.Channel != x.socket {
 			x.front.relayed(message)
@@ -125,6 +135,13 @@ func (x *liveExchange) write(message recording.Message) {
 	}
 }
 
+// awaitDials waits until the connections that are being made have been logged. The server may have
+// accepted one already, and whatever it has said since must come later in the log.
+func (p *Proxy) awaitDials() {
+	p.dials.Lock()
+	defer p.dials.Unlock()
+}
+
 func (x *liveExchange) readServer() {
 	defer x.server.Close()
 	defer context.AfterFunc(x.proxy.stopping, func() { _ = x.server.Close() })()
@@ -134,6 +151,7 @@ func (x *liveExchange) readServer() {
 		x.free()
 	}()
 	receive := func(kind recording.MessageType, data []byte) {
+		x.proxy.awaitDials()
 		input := &recording.Message{Channel: recording.ReverseChannel(x.socket), Type: kind, Data: data}
 		x.step(&recording.Event{Kind: kindReceive, Cause: x.describe(), Input: input}, func() { x.fromServer(input) })
 		x.reply.waitForBrowser()

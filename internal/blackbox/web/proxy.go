@@ -40,6 +40,8 @@ type Proxy struct {
 	server   *http.Server
 	writer   *recording.Writer
 	junction *junction
+	// dials is held for reading from when a connection is dialled until that is logged.
+	dials sync.RWMutex
 
 	mu         sync.Mutex
 	log        *recording.LogWriter
