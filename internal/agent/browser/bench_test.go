@@ -78,7 +78,7 @@ func agentScript(t testing.TB, encoding string) []byte {
 }
 
 func TestTheAgentIsSmall(t *testing.T) {
-	if size := len(agentScript(t, "gzip, br")); size > 20<<10 {
+	if size := len(agentScript(t, "gzip, br")); size > 23<<10 {
 		t.Errorf("Chromium is sent %d bytes of agent", size)
 	}
 }

@@ -2,7 +2,7 @@
 // They belong to the host of the page that holds them.
 
 import { hearWindow, logCommand, wrapCommands } from './input.ts';
-import { globals, wrap } from './natives.ts';
+import { type globals, wrap } from './natives.ts';
 import { wrapLogged, wrapMember } from './opaque.ts';
 import { borrowable, nodeInterfaces } from './shared/surface.ts';
 import { recordStamps } from './tasks.ts';
@@ -10,7 +10,6 @@ import { recordStamps } from './tasks.ts';
 /** Returns the function that starts to record such a frame. */
 export function recordBlankFrames(): (scope: typeof globalThis) => void {
   const lent = borrowable();
-  wrap<HTMLIFrameElement>(globals.HTMLIFrameElement?.prototype, 'contentDocument', (call, frame) => frame.contentWindow && call(), 'get');
   return (scope) => {
     if (nodeInterfaces.includes(scope.Node)) return;
     nodeInterfaces.push(scope.Node);

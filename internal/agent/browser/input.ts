@@ -91,6 +91,7 @@ function targetOf(event: Event): EventTarget {
   return (target.shadowRoot && event.composedPath()[0]) || target;
 }
 
+let siblings = '';
 let named: [target?: EventTarget, version?: number, name?: string] = [];
 
 /** Most events go to the target of the one before, whose name holds until the document changes. */
@@ -98,6 +99,14 @@ function nameTarget(target: EventTarget): string {
   const version = documentVersion();
   if (named[0] !== target || named[1] !== version || named[2]?.startsWith('object')) named = [target, version, placeOf(target)];
   return named[2] as string;
+}
+
+/** Logs the number of elements at each level above a target, by which an edited run tells a new class from a new sibling. */
+function noteSiblings(target: EventTarget): void {
+  let counts = '';
+  for (let at = isNode(target) && target.parentNode; at; at = at.parentNode) counts += `${at.childElementCount} `;
+  if (siblings !== counts + named[2]) value('siblings', counts);
+  siblings = counts + named[2];
 }
 
 /** Returns the name of an event's target, and what a replay needs to fire it. */
@@ -133,6 +142,7 @@ const record = guard((event: Event) => {
   const [name, data] = describeInput(event, target);
   if (held && log.current) value('held', true);
   begin(type, name, data);
+  if (type.endsWith('down') || type === 'pointerover') noteSiblings(target);
   if (event.cancelable) cancelable = event;
   if (type === 'popstate') value('location', location.href);
   if (type === 'readystatechange') value('readyState', document.readyState);

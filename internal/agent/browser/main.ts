@@ -3,6 +3,7 @@
 import { describeEngine } from '../engine/describe.ts';
 import { recordIntl } from '../engine/intl.ts';
 import { compileAtOnce } from '../engine/wasm.ts';
+import { recordDatabases } from './databases.ts';
 import { recordDocument } from './document.ts';
 import { recordFetch } from './fetch.ts';
 import { recordBlankFrames } from './frames.ts';
@@ -11,6 +12,7 @@ import { begin, finishBatch, guard, hooks, log, running, store, value } from './
 import { addListener, apply, defineProperty, listen } from './natives.ts';
 import { recordOpaque } from './opaque.ts';
 import { hearPort, post, recordPorts, recordWindowPosts, recordWorkers } from './posts.ts';
+import { recordReach, serve } from './reach.ts';
 import { defineEventSource } from './shared/eventsource.ts';
 import { PARENT_ID, prefixed } from './shared/surface.ts';
 import { recordSockets } from './socket.ts';
@@ -56,7 +58,7 @@ function defineMark(): void {
     value('module', url);
     if (url.includes(':')) store(url, 'script');
   };
-  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, post, running }) });
+  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, post, running, serve }) });
 }
 
 /** Stores what the page loads and no event names: stylesheets, images, fonts, and modules without a mark. */
@@ -100,6 +102,7 @@ function start(): void {
     recordInput();
     recordLeaving();
     recordWindowPosts();
+    recordReach();
     recordStorage();
   }
   recordClocks();
@@ -109,6 +112,7 @@ function start(): void {
   if (!worker) Object.assign(window, prefixed());
   recordPorts();
   recordWorkers();
+  recordDatabases();
   recordFetch();
   recordXHR();
   recordSockets();

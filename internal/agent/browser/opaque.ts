@@ -89,8 +89,23 @@ function loggedStyle(style: CSSStyleDeclaration, element: unknown): CSSStyleDecl
   });
 }
 
+let muted = false;
+
+/** Returns a listener of the agent's own, whose use of logged objects stays out of the log. */
+export function unlogged(listener: (event: Event) => void): (event: Event) => void {
+  return (event) => {
+    muted = true;
+    try {
+      listener(event);
+    } finally {
+      muted = false;
+    }
+  };
+}
+
 /** Makes a call, and logs how it ends. */
 export function logCall(member: string, call: (args?: unknown[]) => unknown, self: unknown, args: unknown[]): unknown {
+  if (muted) return call();
   const outer = running;
   const logged: Call = { $: 'call' };
   const name = readName(member, self, args);
@@ -133,7 +148,8 @@ function wrapInterface(prototype: object, name = typeOf(prototype)): string[] {
     if (member === 'constructor' || (held && held === Array.prototype[member as 'keys'])) continue;
     if (get) shape.getters.push(member);
     else if (typeof held === 'function') shape.methods.push(member);
-    else shape.constants[member] = held;
+    // Any object here is the page's own, as when Dart notes each prototype's class on it.
+    else if (typeof held !== 'object') shape.constants[member] = held;
     if (get && /^on(?!ly|Line)/.test(member)) types.push(member.slice(2));
     else if (get || !(isSilent(name, member) || `${name}.${member}` === 'Performance.now')) wrapMember(prototype, name, member, !get);
   }

@@ -3,6 +3,7 @@
 import { begin, guard, newID, output, receive, running, value } from './log.ts';
 import { apply, listen, wrap, wrapConstructor } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
+import { realOf } from './reach.ts';
 import { isProxied } from './requests.ts';
 import { baseURL, encode } from './shared/messages.ts';
 import { FOREIGN, serialize } from './shared/serial.ts';
@@ -35,7 +36,7 @@ let ownPosts = 0;
 
 /** Begins the event of a window's message, unless it is from outside the recording. */
 export function beginWindowMessage(event: MessageEvent): boolean {
-  const from = event.isTrusted && peerOf(event.source)?.page;
+  const from = event.isTrusted && peerOf(realOf(event.source))?.page;
   if (from === page) {
     // An extension's script may post as the page does.
     if (!ownPosts) return false;

@@ -8,6 +8,8 @@ import { isNode, nodeInterfaces, type Tagged, USUAL_FIELDS } from './shared/surf
 import { MARK } from './transport.ts';
 
 const ids = new WeakMap<object, number>();
+/** How the log puts the objects of other frames, and the page's views of them. */
+export const tags = new WeakMap<object, Tagged>();
 let adopt = (_object: object, _type: string): void => {};
 
 /** Sets the function that is told of each object whose members must be logged. */
@@ -49,13 +51,21 @@ export function encodeValue(value: unknown): unknown {
   return encodeObject(value as object);
 }
 
+// A frame that a script has written to takes that script's address.
+const isAdopted = (other: Window) => nodeInterfaces.includes((other as typeof window).Node) && !(MARK in other);
+
+/** Whether a window has no page of its own. It throws for one of another origin. */
+export function isBlank(other: Window): boolean {
+  const { href } = other.location;
+  if (isAdopted(other)) return true;
+  if (href === 'about:srcdoc') return !other.document.scripts.length;
+  return href === 'about:blank' && !(other.frameElement as HTMLIFrameElement)?.src.startsWith('http');
+}
+
 function kindOfWindow(other: Window): string | undefined {
   try {
-    const { href } = other.location;
-    // A frame that a script has written to takes that script's address.
-    if (nodeInterfaces.includes((other as typeof window).Node) && !(MARK in other)) return 'blank';
-    const isBlank = href === 'about:blank' && !(other.frameElement as HTMLIFrameElement)?.src.startsWith('http');
-    if (!isBlank && (href !== 'about:srcdoc' || other.document.scripts.length)) return undefined;
+    if (!isBlank(other)) return undefined;
+    if (isAdopted(other)) return 'blank';
   } catch {
     return 'foreign';
   }
@@ -66,6 +76,7 @@ function kindOfWindow(other: Window): string | undefined {
 
 function encodeObject(object: object): Tagged {
   if (object === globalThis) return { $: 'window' };
+  if (tags.has(object)) return tags.get(object) as Tagged;
   // Nothing else can be asked of a window from another origin.
   if ((object as Window).window === object) return { $: 'other window', id: idOf(object), v: kindOfWindow(object as Window) };
   if (isNode(object)) return { $: 'node', id: ids.get(object), v: placeOf(object) };

@@ -108,7 +108,7 @@ func (p *page) documentFunctions() map[string]any {
 	w := p.window
 	return map[string]any{
 		"find": func(name string) goja.Value {
-			if node := w.Document.Find(name); node != nil {
+			if node := p.find(name); node != nil {
 				return w.Wrap(node)
 			}
 			return goja.Undefined()
@@ -135,7 +135,11 @@ func (p *page) documentFunctions() map[string]any {
 		},
 		"formEntries": func(form, submitter goja.Value) (entries [][]any) {
 			for _, entry := range w.FormEntries(w.NodeOf(form), w.NodeOf(submitter)) {
-				entries = append(entries, []any{entry.Name, entry.Value, w.Wrap(entry.Control)})
+				var value any = entry.Value
+				if entry.Object != nil {
+					value = entry.Object
+				}
+				entries = append(entries, []any{entry.Name, value, w.Wrap(entry.Control)})
 			}
 			return entries
 		},

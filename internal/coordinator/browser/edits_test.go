@@ -14,7 +14,8 @@ import (
 
 func useEdits(t testing.TB, tab *chromium.Tab) {
 	t.Helper()
-	check(t, tab.WaitFor(`document.body.className === 'ready'`), tab.Click("#idle"), tab.Click("#box"), tab.Click("#locked"), tab.Type("#field", "ab"), tab.Click("#save"))
+	check(t, tab.WaitFor(`document.body.className === 'ready'`), tab.Click("#idle"), tab.Click("#rows > li:nth-of-type(2) > b"),
+		tab.Click("#box"), tab.Click("#locked"), tab.Type("#field", "ab"), tab.Click("#save"))
 }
 
 // edit returns a recording in which a file has one text in place of another.
@@ -54,6 +55,8 @@ func TestEdits(t *testing.T) {
 		{"a click that is no longer cancelled", 0, "byID('locked').onclick", "byID('locked').unused"},
 		{"rule 8: a cancelled click", 8, "// More here.", "byID('box').onclick = (event) => event.preventDefault();"},
 		{"rule 7: a new sibling", 0, "// More here.", "document.body.prepend(document.createElement('hr'));"},
+		{"rule 7: a row with another class", 0, "// More here.", "byID('rows').firstChild.className = 'done';"},
+		{"rule 7: a row with another class, itself", 0, "// More here.", "byID('rows').children[1].className = 'done';"},
 		{"other text in a field", 0, "// More here.", "byID('field').onfocus = () => { byID('field').value = '> '; };"},
 		{"rule 8: an aborted request", 8, "// Abort here.", "queueMicrotask(() => stop.abort());"},
 		{"rule 8: a closed socket", 8, "socket.send('ping');", "socket.send('ping'); socket.close(); finish();"},

@@ -13,6 +13,8 @@ type attention struct {
 	hasFocus bool
 	// ringed says that the focused element matches :focus-visible.
 	ringed bool
+	// crowds is about the latest element that the user has gone to.
+	crowds tree.Counts
 	// anchor and focus are the ends of the latest logged selection.
 	anchor, focus struct {
 		name   string
@@ -58,7 +60,15 @@ func (p *page) find(name string) *tree.Node {
 	if name == "" {
 		return nil
 	}
-	return p.window.Document.Find(name)
+	return p.window.Document.FindAmong(name, p.crowds)
+}
+
+// noteSiblings takes in how many siblings the event's target and its ancestors had.
+func (p *page) noteSiblings() {
+	var counts string
+	if p.logged("siblings", &counts) {
+		p.crowds = tree.CountsFor(p.event.Cause, counts)
+	}
 }
 
 // selectLogged takes the JSON of a selection's ends.

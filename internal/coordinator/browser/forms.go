@@ -53,7 +53,7 @@ func (p *page) encodeForm(form, submitter *tree.Node) (string, bool) {
 	var pairs []string
 	lineEnds := strings.NewReplacer("\r\n", "\r\n", "\r", "\r\n", "\n", "\r\n")
 	for _, entry := range p.window.FormEntries(form, submitter) {
-		if kind := entry.Control.ControlType(); kind == "image" || kind == "file" || entry.Control.HasAttr("dirname") || entry.Name == "_charset_" {
+		if kind := entry.Control.ControlType(); entry.Object != nil || kind == "image" || kind == "file" || entry.Control.HasAttr("dirname") || entry.Name == "_charset_" {
 			return "", false
 		}
 		pairs = append(pairs, url.QueryEscape(entry.Name)+"="+url.QueryEscape(lineEnds.Replace(entry.Value)))

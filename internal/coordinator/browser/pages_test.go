@@ -33,6 +33,11 @@ func useShadow(t testing.TB, tab *chromium.Tab) {
 	check(t, tab.Do(chromedp.MouseClickXY(50, 25), chromedp.MouseClickXY(150, 25)))
 }
 
+func useFrame(t testing.TB, tab *chromium.Tab) {
+	t.Helper()
+	check(t, tab.WaitFor(`document.body?.className === 'ready' || `+finished), tab.Do(chromedp.MouseClickXY(50, 25)))
+}
+
 func reload(t testing.TB, tab *chromium.Tab) {
 	t.Helper()
 	check(t, tab.Do(chromedp.Reload()))
@@ -70,6 +75,7 @@ func TestPages(t *testing.T) {
 		{page: "text.html"},
 		{page: "errors.html", failures: []string{"errors.html:11", "errors.html:14", "errors.html:17"}},
 		{page: "frames.html", hosts: []string{"frame"}},
+		{page: "reach.html", drive: useFrame, hosts: []string{"frame"}},
 		{page: "workers.html", hosts: []string{"worker", "worker-2"}},
 		{page: "plain.html?encoding=gzip"},
 		{page: "plain.html?encoding=br"},

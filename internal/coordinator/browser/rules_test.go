@@ -77,7 +77,7 @@ func testStatements(t *testing.T, rec *recording.Recording) {
 		{"rule 16: storage", "changed true true ab", statement(save.String(), "localStorage.kept = 'changed'")},
 		{"rule 16: a cookie", "old false true ab", statement(save.String(), "document.cookie = `kept${location.port}=other`")},
 		{"rule 16: the DOM", "old true false typed", statement(save.String(), "byID('box').checked = false; byID('field').value = 'typed'")},
-		{"rule 16: a statement in scope", "old true true saved", statement("edits.js:22", "byID('field').value = kept.replace('old', 'saved')")},
+		{"rule 16: a statement in scope", "old true true saved", statement("edits.js:23", "byID('field').value = kept.replace('old', 'saved')")},
 		{"rule 16: code from an event on", "old true true AB", trial.Plan{Code: edit(t, rec, "edits.js", "byID('field').value);", "byID('field').value.toUpperCase());"), From: &save}},
 	} {
 		t.Run(test.name, func(t *testing.T) {

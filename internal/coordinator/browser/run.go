@@ -2,6 +2,8 @@ package browser
 
 import (
 	"cmp"
+	"regexp"
+
 	"github.com/dop251/goja"
 
 	"github.com/retake-debugger/retake/internal/host"
@@ -13,6 +15,7 @@ func (p *page) run(event *recording.Event) (err error) {
 	p.event, p.done = event, tally{}
 	var skip *host.Skip
 	err = p.realm.Try(func() {
+		p.noteSiblings()
 		if event.Kind != "script" {
 			p.catchUpParser()
 			p.noteFocus()
@@ -22,12 +25,29 @@ func (p *page) run(event *recording.Event) (err error) {
 		}
 		if p.world.Edited() {
 			p.noteDeparture(skip != nil)
+			p.checkReach()
 		}
 	})
 	if err == nil && skip != nil {
 		return skip
 	}
 	return err
+}
+
+// changesFrame matches the names of the values that a page logs by what may change another frame.
+var changesFrame = regexp.MustCompile(`^frame (set|apply|construct|de\w+Property) `)
+
+// checkReach stops an edited run that has left out such a change, since the other frame's log still has it.
+func (p *page) checkReach() {
+	for name := range p.event.Values {
+		if !changesFrame.MatchString(name) {
+			continue
+		}
+		if _, left := p.world.Logged(name); left {
+			p.unsupported("leaving out a write or a call to another frame")
+			return
+		}
+	}
 }
 
 func (p *page) perform(event *recording.Event) *host.Skip {
@@ -67,7 +87,7 @@ func (p *page) drive(steps goja.Value) *host.Skip {
 		switch {
 		case !step.Get("done").ToBoolean():
 			p.runMicrotasks()
-			answer = p.realm.VM.ToValue(p.fire(value))
+			answer = p.realm.VM.ToValue(!isObject || p.fire(value))
 		case isObject:
 			return &host.Skip{Rule: int(value.Get("rule").ToInteger()), Reason: value.Get("reason").String()}
 		default:

@@ -15,6 +15,8 @@ type definition struct {
 	constructor *goja.Object
 	callbacks   map[string]goja.Value
 	observed    []string
+	// formAssociated says that its elements act as form controls.
+	formAssociated bool
 	// upgrading is the stack of elements for which the constructor is running.
 	upgrading []*tree.Node
 }
@@ -113,6 +115,11 @@ func (w *Window) defineCustom(r *customRegistry, a idl.Args) {
 			added.observed = w.sequence(observed)
 		}
 	}
+	if added.formAssociated = class.Flag(0, "formAssociated") && added.tag == name; added.formAssociated {
+		for _, callback := range []string{"formAssociatedCallback", "formResetCallback", "formDisabledCallback"} {
+			added.callbacks[callback] = class.Field(1, callback)
+		}
+	}
 	r.byName[name] = added
 	w.IDL.AfterChange = w.runReactions
 	w.upgradeTree(w.Document)
@@ -134,6 +141,7 @@ func (w *Window) constructCustom(a idl.Args) *goja.Object {
 		return w.Wrap(element)
 	}
 	element := w.Document.NewHTML(d.tag)
+	element.FormAssociated = d.formAssociated
 	if extend(element).definition = d; d.tag != d.name {
 		extend(element).is = d.name
 	}
@@ -196,6 +204,9 @@ func (w *Window) upgrade(element *tree.Node, d *definition) {
 	if element.Connected() {
 		w.react(element, "connectedCallback")
 	}
+	element.FormAssociated = d.formAssociated
+	w.page.Version++
+	w.tellOfForm(element)
 	// What the constructor does to its own element is not reported to it.
 	due := w.custom.reactions[element]
 	delete(w.custom.reactions, element)
@@ -252,8 +263,10 @@ func (w *Window) customConnection(element *tree.Node, connected bool) {
 	case len(w.custom.byName) == 0:
 	case !connected:
 		w.react(element, "disconnectedCallback")
+		w.tellOfForm(element)
 	case extrasOf(element).definition != nil:
 		w.react(element, "connectedCallback")
+		w.tellOfForm(element)
 	default:
 		w.tryUpgrade(element)
 	}

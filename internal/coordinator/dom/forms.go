@@ -109,12 +109,14 @@ func (w *Window) defineLabels() {
 	w.nodes("HTMLLabelElement").Get("form", func(n *tree.Node) any { return formOf(n.Labelled()) })
 	w.nodes("HTMLLabelElement").Get("control", func(n *tree.Node) any { return n.Labelled() })
 	w.nodes("HTMLFieldSetElement").Get("elements", w.descendants("elements", (*tree.Node).IsListed))
-	w.nodes("HTMLButtonElement", "HTMLInputElement", "HTMLMeterElement", "HTMLOutputElement", "HTMLProgressElement", "HTMLSelectElement", "HTMLTextAreaElement").Get("labels", func(n *tree.Node) any {
-		if !n.IsLabelable() {
-			return nil
-		}
-		return w.list("NodeList", matching(n.Top(), func(label *tree.Node) bool { return label.Is("label") && label.Labelled() == n }))
-	})
+	w.nodes("HTMLButtonElement", "HTMLInputElement", "HTMLMeterElement", "HTMLOutputElement", "HTMLProgressElement", "HTMLSelectElement", "HTMLTextAreaElement").Get("labels", w.labels)
+}
+
+func (w *Window) labels(n *tree.Node) any {
+	if !n.IsLabelable() {
+		return nil
+	}
+	return w.list("NodeList", matching(n.Top(), func(label *tree.Node) bool { return label.Is("label") && label.Labelled() == n }))
 }
 
 var listedInterfaces = strings.Fields(`HTMLButtonElement HTMLFieldSetElement HTMLInputElement HTMLObjectElement HTMLOutputElement HTMLSelectElement HTMLTextAreaElement`)
@@ -132,11 +134,13 @@ func (w *Window) resetControls(form *tree.Node) {
 		if control.Reset(); control == w.edited {
 			w.edited = nil
 		}
+		w.react(control, "formResetCallback")
 		if initial := field[string](control, "default"); initial != "" {
 			setField(control, "default", "")
 			control.SetText(initial[1:])
 		}
 	}
+	w.runReactions()
 }
 
 func (w *Window) requestSubmit(form, submitter *tree.Node) {
@@ -166,6 +170,8 @@ func (w *Window) submit(form, submitter *tree.Node) {
 type Entry struct {
 	Name, Value string
 	Control     *tree.Node
+	// Object is the File or FormData that a custom element gives in place of a Value.
+	Object *goja.Object
 }
 
 // FormEntries returns what a form would send. submitter may be nil.
@@ -177,17 +183,19 @@ func (w *Window) FormEntries(form, submitter *tree.Node) (entries []Entry) {
 		case control.IsSubmitButton() && control != submitter, control.IsCheckable() && !control.Checked():
 		case kind == "image":
 			prefix := strings.TrimPrefix(name+".", ".")
-			entries = append(entries, Entry{prefix + "x", "0", control}, Entry{prefix + "y", "0", control})
+			entries = append(entries, Entry{prefix + "x", "0", control, nil}, Entry{prefix + "y", "0", control, nil})
+		case control.FormAssociated:
+			entries = append(entries, customEntries(control)...)
 		case name == "":
 		case control.Is("select"):
 			control.ReadValue()
 			for _, option := range control.Options() {
 				if option.Checked() && !option.Disabled() {
-					entries = append(entries, Entry{name, option.Value(), control})
+					entries = append(entries, Entry{name, option.Value(), control, nil})
 				}
 			}
 		default:
-			entries = append(entries, Entry{name, control.ReadValue(), control})
+			entries = append(entries, Entry{name, control.ReadValue(), control, nil})
 		}
 	}
 	return entries
@@ -216,6 +224,10 @@ type validity struct {
 	control *tree.Node
 }
 
+func (w *Window) validityOf(control *tree.Node) any {
+	return part("validity", func(n *tree.Node) *goja.Object { return w.IDL.New("ValidityState", &validity{control: n}) })(control)
+}
+
 func (w *Window) defineValidation() {
 	d := w.nodes(listedInterfaces...)
 	for name, report := range map[string]bool{"checkValidity": false, "reportValidity": true} {
@@ -233,7 +245,7 @@ func (w *Window) defineValidation() {
 		}
 		return n.Control().CustomError
 	})
-	d.Get("validity", part("validity", func(n *tree.Node) *goja.Object { return w.IDL.New("ValidityState", &validity{control: n}) }))
+	d.Get("validity", w.validityOf)
 	state := idl.For[*validity](w.IDL, "ValidityState")
 	for _, flag := range w.IDL.Interface("ValidityState").Signatures() {
 		state.Get(flag.Name, func(v *validity) any {

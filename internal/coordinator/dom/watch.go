@@ -105,6 +105,8 @@ func (w watcher) AttributeChanged(element *tree.Node, name tree.Name, old *strin
 		w.handlerAttributeChanged(element, attribute)
 	case attribute == "src" && element.Local == "script" && old == nil:
 		w.prepareScript(element)
+	case (attribute == "disabled" || attribute == "form") && len(w.custom.byName) > 0:
+		element.Walk(w.tellOfForm)
 	case attribute == "style":
 		delete(extrasOf(element).fields, "style cells")
 	case attribute == "slot" && element.Parent != nil:

@@ -208,13 +208,14 @@ func (w *Window) Query(text string) ([]*tree.Node, error) {
 }
 
 func (w *Window) inState(element *tree.Node, state string) bool {
-	switch {
-	case state == "defined":
+	if custom, is := strings.CutPrefix(state, "state "); is {
+		return w.hasCustomState(element, custom)
+	}
+	switch state {
+	case "defined":
 		return !tree.ValidCustomName(element.Tag()) && extrasOf(element).is == "" || extrasOf(element).definition != nil
-	case state == "focus-visible":
+	case "focus-visible":
 		return w.decide("focusVisible", element, element.IsTextual())
-	case strings.HasPrefix(state, "state "):
-		w.IDL.Unsupported("the selector :" + state)
 	}
 	return extrasOf(element).shownAs == state
 }

@@ -135,6 +135,19 @@ func TestNamesOutliveEdits(t *testing.T) {
 	}
 }
 
+func TestCountsTellANewClassFromANewSibling(t *testing.T) {
+	const name = "#list > li.done~2 > b"
+	for html, want := range map[string]string{
+		`<li class=done><b>first</b><li class=done><b>it</b><li><b>last</b>`:       "it",
+		`<li class=done><b>first</b><li><b>it</b><li><b>last</b>`:                  "it",
+		`<li><b>new</b><li><b>first</b><li class=done><b>it</b><li><b>last</b>`:    "it",
+		`<li class=done><b>swapped</b><li class=other><b>first</b><li><b>last</b>`: "swapped",
+	} {
+		w, _ := load(t, "<ul id=list>"+html, dom.Options{})
+		expect(t, html, w.Document.FindAmong(name, tree.CountsFor(name, "1 3 1 2 1 ")).Text(), want)
+	}
+}
+
 func TestSnapshotShowsLiveStateAndNothingThatRuns(t *testing.T) {
 	w, realm := load(t, `<!doctype html><style></style><body onload="x()"><script>x()</script><input value=old><input type=checkbox checked>`+
 		`<select><option>a<option>b</select><textarea>old</textarea><div></div>`, dom.Options{})

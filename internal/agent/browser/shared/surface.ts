@@ -11,7 +11,7 @@ const HITS = 'elementFromPoint() elementsFromPoint() getAnimations() fullscreenE
 /** The logged members of modelled interfaces. A method ends in (). */
 export const LOGGED = Object.entries({
   Window: `innerWidth innerHeight outerWidth outerHeight scrollX scrollY pageXOffset pageYOffset screenX screenY
-    screenLeft screenTop devicePixelRatio name length opener closed isSecureContext crossOriginIsolated
+    screenLeft screenTop devicePixelRatio name length opener frameElement closed isSecureContext crossOriginIsolated
     getComputedStyle() matchMedia() confirm() prompt() open() createImageBitmap()`,
   Document: `cookie hidden visibilityState referrer lastModified domain fonts timeline designMode xmlVersion
     fullscreenEnabled prerendering wasDiscarded webkitHidden webkitVisibilityState fullscreen
@@ -22,7 +22,7 @@ export const LOGGED = Object.entries({
   ShadowRoot: HITS,
   Element: `scrollTop scrollLeft scrollWidth scrollHeight clientTop clientLeft clientWidth clientHeight ${RECTANGLES}
     currentCSSZoom computedStyleMap() checkVisibility() animate() getAnimations() hasPointerCapture() requestFullscreen()`,
-  HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText outerText attachInternals() editContext',
+  HTMLElement: 'offsetTop offsetLeft offsetWidth offsetHeight offsetParent innerText outerText editContext',
   HTMLImageElement: 'width height naturalWidth naturalHeight complete currentSrc x y decode()',
   HTMLInputElement: `files ${SELECTION}`,
   HTMLTextAreaElement: SELECTION,
@@ -91,7 +91,7 @@ export const CONSTRUCTORS = words(`Blob File FileReader DataTransfer ClipboardIt
   PerformanceObserver ReportingObserver IDBKeyRange Path2D ImageData OffscreenCanvas DOMMatrix DOMMatrixReadOnly
   WebKitCSSMatrix DOMPoint FontFace Animation KeyframeEffect Notification BroadcastChannel SharedWorker AudioContext
   OfflineAudioContext MediaSource MediaStream MediaRecorder RTCPeerConnection SpeechSynthesisUtterance URLPattern
-  IntersectionObserverEntry CanvasRenderingContext2D XPathEvaluator XPathResult ElementInternals DOMQuad DOMPointReadOnly
+  IntersectionObserverEntry CanvasRenderingContext2D XPathEvaluator XPathResult DOMQuad DOMPointReadOnly
   CloseWatcher EditContext TaskController Highlight VTTCue MediaMetadata Touch RTCSessionDescription RTCIceCandidate GainNode OscillatorNode AnalyserNode
   AudioBuffer AudioBufferSourceNode SpeechRecognition webkitSpeechRecognition WebGLRenderingContext WebGL2RenderingContext`);
 
@@ -113,7 +113,7 @@ export const FILE_FIELDS = 'input[type=file]';
 /** What these are given comes back in later answers, so a log holds only for the very same arguments. */
 const STORES = /^(new (Blob|File)|IDB\w+\.(put|add|update|delete|get\w*)|SubtleCrypto\..*|BroadcastChannel\.postMessage)$/;
 
-function hash(text: string): string {
+export function hash(text: string): string {
   let sum = 0;
   for (let i = 0; i < text.length; i++) sum = (Math.imul(sum, 31) + text.charCodeAt(i)) | 0;
   return (sum >>> 0).toString(36);

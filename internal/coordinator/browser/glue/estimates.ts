@@ -11,7 +11,7 @@ const DEFAULTS: [member: RegExp, value: unknown][] = [
   [/\.getClientRects$/, { $: 'DOMRectList', v: [NO_BOX] }],
   [/\.(offset|client|scroll|natural|page|selection)(Top|Left|Width|Height|Start|End|[XY](Offset)?)$/, 0],
   [/\.(observe|unobserve|disconnect|mark|measure|clearMarks|clearMeasures)$/, NOTHING],
-  [/\.(files|offsetParent|opener|fullscreenElement)$/, null],
+  [/\.(files|offsetParent|opener|frameElement|fullscreenElement)$/, null],
   [/\.(cookie|referrer|name|validationMessage)$/, ''],
   [/\.hidden$/, false],
   [/\.visibilityState$/, 'visible'],

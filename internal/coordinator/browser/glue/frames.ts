@@ -5,20 +5,23 @@ import { replayCommand } from './input.ts';
 import { define, globals, go, logged, unsupported } from './native.ts';
 import { replayCall } from './opaque.ts';
 import { postTo } from './posts.ts';
+import { viewOf } from './reach.ts';
+import { objects } from './values.ts';
 
-/** A window with a page of its own. This page may post to it; all else is beyond the tab's log. */
-function distantWindow(isOwnOrigin: boolean): object {
+/** A window with a page of its own. This page may post to it, and do anything else if it has the same origin. */
+function distantWindow(id: number, isOwnOrigin: boolean): object {
   let to: string | undefined;
   const postMessage = (message: unknown) => {
     to = logged<string>('post to') ?? (go.edited ? to : undefined);
     if (to) postTo(to, message, "'postMessage' on 'Window'");
   };
+  if (isOwnOrigin) return viewOf(id, 'Window', { postMessage });
   const allowed: Record<string | symbol, unknown> = { postMessage, focus() {}, close() {} };
   const made: object = new Proxy(allowed, {
     get(_, name) {
       if (name === 'window' || name === 'self') return made;
       if (name in allowed || name === 'then' || typeof name === 'symbol') return allowed[name];
-      if (isOwnOrigin || /^(location|parent|top|opener|closed|frames|length)$/.test(name)) unsupported(`reading ${name} of another window`);
+      if (/^(location|parent|top|opener|closed|frames|length)$/.test(name)) unsupported(`reading ${name} of another window`);
       const why = `Blocked a frame with origin "${location.origin}" from accessing a cross-origin frame.`;
       throw new DOMException(`Failed to read a named property '${name}' from 'Window': ${why}`, 'SecurityError');
     },
@@ -60,9 +63,10 @@ const foreign = new WeakSet<object>();
 const blanks = new WeakSet<object>();
 
 /** `kind` is what the agent could tell of it: a blank frame's new HTML, "blank", "foreign" for another origin, or nothing. */
-export function otherWindow(kind?: string, known?: object): object {
+export function otherWindow(id: number, kind?: string): object {
+  const known = objects.get(id) as object | undefined;
   const isBlank = !!kind && kind !== 'foreign';
-  const made = known && blanks.has(known) === isBlank ? known : isBlank ? blankWindow() : distantWindow(!kind);
+  const made = known && blanks.has(known) === isBlank ? known : isBlank ? blankWindow() : distantWindow(id, !kind);
   if (isBlank && (kind !== 'blank' || !blanks.has(made))) show(made, kind === 'blank' ? '' : kind);
   if (isBlank) blanks.add(made);
   if (kind === 'foreign') foreign.add(made);
@@ -74,7 +78,11 @@ export function defineFrames(): void {
   define(HTMLIFrameElement.prototype, {
     get contentDocument() {
       const inner = (this as HTMLIFrameElement).contentWindow;
-      return inner && !foreign.has(inner) ? inner.document : null;
+      try {
+        return inner && !foreign.has(inner) ? inner.document : null;
+      } catch {
+        return null; // It has gone to another origin.
+      }
     },
   });
 }

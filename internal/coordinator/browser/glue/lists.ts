@@ -157,7 +157,9 @@ class FormFields {
     const entries = form ? arrayOf(go.formEntries(form, submitter) ?? []) : [];
     const chosen = new Map(arrayOf(form?.querySelectorAll<HTMLInputElement>(FILE_FIELDS) ?? [], (control) => [control, control.files]));
     const pairs = entries.flatMap(([name, value, control]): Pair[] => {
-      if (control.type !== 'file') return [[name, value]];
+      // A custom element may give a FormData or a File.
+      if (value instanceof FormFields) return listOf(value).pairs;
+      if (control.localName !== 'input' || control.type !== 'file') return [[name, value]];
       const files = chosen.get(control) ?? [];
       if (!(0 in files)) return [[name, { name: '', size: 0, type: 'application/octet-stream', [Symbol.toStringTag]: 'File' }]];
       return Object.values(files).map((file) => [name, file]);

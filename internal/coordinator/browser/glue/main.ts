@@ -12,6 +12,7 @@ import { defineCommands, input } from './input.ts';
 import { apply, defineProperty, go, parse, type Steps } from './native.ts';
 import { callBack, defineOpaque } from './opaque.ts';
 import { hearPost } from './posts.ts';
+import { serveAll } from './reach.ts';
 import { connections, type Incoming, lingering } from './requests.ts';
 import { carryStorage, defineStorage } from './storage.ts';
 import { type Described, decodeEvent, decodeValue, objects, promises, results } from './values.ts';
@@ -64,6 +65,7 @@ export function* run(kind: string, cause: string, json: string, message?: Messag
     return yield* hear(cause, { bytes: new Uint8Array(), isAdded: false });
   }
   const data = json ? parse(json) : null;
+  if (kind === 'reach') return yield* serveAll(data);
   if (!/^(callback|resolve|reject|notify)$/.test(kind)) return yield* input(kind, cause, data);
   const id = Number(cause.split(' ')[1]);
   if (!objects.has(id)) return id < 0 ? undefined : { rule: 11, reason: 'the page has not asked for it' };

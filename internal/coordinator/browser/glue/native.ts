@@ -31,9 +31,9 @@ export interface Skip {
   reason: string;
 }
 
-/** Yields events, and is told whether each went uncancelled. Go drives it, so microtasks run between listeners. */
+/** Yields events, and is told whether each went uncancelled. Go drives it, so microtasks run between listeners, and at an empty yield. */
 // biome-ignore lint/suspicious/noConfusingVoidType: most steps end without a return
-export type Steps = Generator<Firing, Skip | undefined | void, boolean>;
+export type Steps = Generator<Firing | undefined, Skip | undefined | void, boolean>;
 
 interface Native {
   /** The page event's data, as JSON. */
@@ -87,7 +87,7 @@ interface Native {
   select(json: string): void;
   setView(document: Document, view: object): void;
   setControl(node: EventTarget, json: string): void;
-  formEntries(form: unknown, submitter: unknown): [name: string, value: string, control: HTMLInputElement][] | null;
+  formEntries(form: unknown, submitter: unknown): [name: string, value: unknown, control: HTMLInputElement][] | null;
 
   parseURL(text: string, base: string): URLParts | null;
   changeURL(href: string, part: string, value: string): URLParts;
@@ -128,7 +128,7 @@ export const firing = (target: EventTarget, type: string, kind = 'Event', fields
 
 /** Fires events at once, as the browser does inside a call. */
 export function fireAll(steps: Steps): void {
-  for (let step = steps.next(true); !step.done; ) step = steps.next(go.fire(step.value));
+  for (let step = steps.next(true); !step.done; ) step = steps.next(!step.value || go.fire(step.value));
 }
 
 /** Gives an object the members of another, accessors and all, in place of any that it has. */

@@ -91,7 +91,7 @@ export function* hearPost(from: string, bytes: Uint8Array): Steps {
     return worker ? yield* deliver(worker, fields)() : { rule: 8, reason: 'the page has ended that worker, or never started it' };
   }
   if (page.parent) return yield* deliver(window, fields)();
-  const source = (decodeValue(logged('source')) as object | undefined) ?? others.get(from) ?? otherWindow();
+  const source = (decodeValue(logged('source')) as object | undefined) ?? others.get(from) ?? otherWindow(0);
   others.set(from, source);
   yield* deliver(window, { ...fields, source, origin: location.origin })();
 }

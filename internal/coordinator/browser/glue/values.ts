@@ -4,6 +4,7 @@ import { isNode, type Tagged, USUAL_FIELDS } from '../../../agent/browser/shared
 import { otherWindow } from './frames.ts';
 import { defineProperty, type Firing, globals, go, parse, unsupported } from './native.ts';
 import { makeOpaque } from './opaque.ts';
+import { viewOf } from './reach.ts';
 import { rectangle, rectangleList } from './rectangles.ts';
 
 const NativePromise = Promise;
@@ -78,7 +79,9 @@ export function decodeValue(logged: unknown): unknown {
     case 'window':
       return window;
     case 'other window':
-      return keep(otherWindow(text, objects.get(id) as object | undefined));
+      return keep(otherWindow(id, text));
+    case 'view':
+      return objects.get(id) ?? keep(viewOf(id, text));
     case 'node':
       return objects.get(id) ?? (text ? find(text) : undefined) ?? null;
     case 'Range':
@@ -92,6 +95,7 @@ export function decodeValue(logged: unknown): unknown {
       return rectangleList((content as unknown[]).map(decodeValue));
     case 'event': {
       const { kind, type: name, fields } = decodeEvent(window, content as Described);
+      if (fields.isTrusted === false) return new (globals[kind] as Maker)(name, fields);
       const event = new Event(name, fields);
       for (const [key, value] of Object.entries(fields)) defineProperty(event, key, { value });
       return Object.setPrototypeOf(event, (globals[kind] ?? Event).prototype);

@@ -10,7 +10,7 @@ const header = `# Written by survey from ${/Chrome\/\d+/.exec(navigator.userAgen
 const others = words(`NodeList RadioNodeList HTMLCollection HTMLOptionsCollection HTMLFormControlsCollection NamedNodeMap
   DOMTokenList DOMStringMap DOMImplementation DOMParser XMLSerializer AbstractRange Range
   Selection TreeWalker NodeIterator MutationObserver MutationRecord CustomElementRegistry AbortController AbortSignal
-  ValidityState CSSStyleDeclaration StyleSheet CSSStyleSheet StyleSheetList CSSRuleList CSSRule CSSGroupingRule CSSStyleRule
+  ValidityState ElementInternals CSSStyleDeclaration StyleSheet CSSStyleSheet StyleSheetList CSSRuleList CSSRule CSSGroupingRule CSSStyleRule
   CSSConditionRule CSSMediaRule SVGAnimatedString SVGAnimatedLength SVGLength SVGAnimatedRect SVGRect DOMException`);
 
 const events = words(`Event CustomEvent UIEvent MouseEvent PointerEvent WheelEvent DragEvent TouchEvent KeyboardEvent InputEvent

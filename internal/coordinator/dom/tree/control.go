@@ -16,6 +16,8 @@ type Control struct {
 	ByUser        bool
 	Indeterminate bool
 	CustomError   string
+	// Faults are the ValidityState flags that a custom element has set.
+	Faults []string
 	// Start and End bound the selected text, in UTF-16 units.
 	Start, End int
 	Direction  string

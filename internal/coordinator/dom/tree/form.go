@@ -28,7 +28,9 @@ func (n *Node) Associate(form *Node) {
 }
 
 // IsListed reports whether n is an element that a form lists.
-func (n *Node) IsListed() bool { return listedTags[n.Tag()] }
+func (n *Node) IsListed() bool { return listedTags[n.Tag()] || n.isCustomControl() }
+
+func (n *Node) isCustomControl() bool { return n != nil && n.FormAssociated }
 
 // Controls returns a form's controls.
 func (n *Node) Controls() []*Node {
@@ -36,7 +38,9 @@ func (n *Node) Controls() []*Node {
 }
 
 // CanDisable reports whether n matches either :disabled or :enabled.
-func (n *Node) CanDisable() bool { return disablingTags[n.Tag()] || n.Is("option") || n.Is("optgroup") }
+func (n *Node) CanDisable() bool {
+	return disablingTags[n.Tag()] || n.Is("option") || n.Is("optgroup") || n.isCustomControl()
+}
 
 // Disabled reports whether n matches :disabled.
 func (n *Node) Disabled() bool {
@@ -45,7 +49,7 @@ func (n *Node) Disabled() bool {
 		return false
 	case n.HasAttr("disabled"):
 		return true
-	case !disablingTags[n.Local]:
+	case !disablingTags[n.Local] && !n.FormAssociated:
 		return n.Local == "option" && n.Parent.Is("optgroup") && n.Parent.HasAttr("disabled")
 	}
 	for at := n; at.Parent != nil; at = at.Parent {
@@ -57,7 +61,9 @@ func (n *Node) Disabled() bool {
 }
 
 // IsLabelable reports whether a label can be for n.
-func (n *Node) IsLabelable() bool { return labelableTags[n.Tag()] && n.ControlType() != "hidden" }
+func (n *Node) IsLabelable() bool {
+	return labelableTags[n.Tag()] && n.ControlType() != "hidden" || n.isCustomControl()
+}
 
 // Labelled returns the control that a label is for.
 func (n *Node) Labelled() *Node {

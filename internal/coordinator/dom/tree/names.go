@@ -88,8 +88,30 @@ func (n *Node) step() string {
 	return step
 }
 
+// Counts holds how many child elements some nodes had in the recording, by the nodes' names.
+type Counts map[string]int
+
+// CountsFor takes a node's name, and the counts of its ancestors from its parent upwards, as text.
+func CountsFor(name, upwards string) Counts {
+	counts := Counts{}
+	for word := range strings.FieldsSeq(upwards) {
+		end := strings.LastIndex(name, stepSeparator)
+		if end < 0 {
+			break
+		}
+		name = name[:end]
+		counts[name], _ = strconv.Atoi(word)
+	}
+	return counts
+}
+
 // Find returns the node of a document that has a name, or nil.
-func (n *Node) Find(name string) *Node {
+func (n *Node) Find(name string) *Node { return n.FindAmong(name, nil) }
+
+// FindAmong is Find for a document that may differ from the one in which the name was given.
+// Where a node has as many children as it had, their places count for more than their classes.
+func (n *Node) FindAmong(name string, counts Counts) *Node {
+	end := -len(stepSeparator)
 	for step := range strings.SplitSeq(name, stepSeparator) {
 		switch {
 		case n == nil:
@@ -100,40 +122,49 @@ func (n *Node) Find(name string) *Node {
 		case strings.HasPrefix(step, "#"):
 			n = n.ByID(step[1:])
 		default:
-			n = n.findStep(step)
+			n = n.findStep(step, counts[name[:max(end, 0)]])
 		}
+		end += len(stepSeparator) + len(step)
 	}
 	return n
 }
 
-func (n *Node) findStep(step string) (byTag *Node) {
+// findStep takes the number of child elements that n had, or 0 if that is not known.
+func (n *Node) findStep(step string, had int) *Node {
 	parts := stepPattern.FindStringSubmatch(step)
 	if parts == nil {
 		return nil
 	}
+	class := parts[2]
 	alike, _ := strconv.Atoi(parts[3])
 	alike = max(alike, 1)
 	sameTag, _ := strconv.Atoi(parts[4])
 	if sameTag == 0 {
 		sameTag = alike
 	}
-	classSeen := false
-	for child := n.First; child != nil; child = child.Next {
+	var byTag, byClass *Node
+	elements, tags, classes := 0, 0, 0
+	for child := n.First; child != nil && (byTag == nil || byTag != byClass); child = child.Next {
+		if child.Type == Element {
+			elements++
+		}
 		if child.stepTag() != parts[1] {
 			continue
 		}
-		if sameTag--; sameTag == 0 {
+		if tags++; tags == sameTag {
 			byTag = child
 		}
-		if child.firstClass() == parts[2] {
-			classSeen = true
-			if alike--; alike == 0 {
-				return child
-			}
+		if child.firstClass() != class {
+			continue
+		}
+		if classes++; classes == alike {
+			byClass = child
 		}
 	}
-	if classSeen {
-		return nil // the class is still in use, so it is the node that has gone
+	// A class that one node has, where the one in its place has another, tells them apart: they have changed places.
+	moved := class != "" && classes == 1 && byClass != nil && byTag != nil && byTag.firstClass() != ""
+	if classes == 0 || elements == had && byTag != nil && !moved {
+		return byTag
 	}
-	return byTag
+	return byClass
 }

@@ -49,6 +49,8 @@ type Node struct {
 	Started bool
 	// FromParser marks a script that the parser's caller will run.
 	FromParser bool
+	// FormAssociated marks a custom element that acts as a form control.
+	FormAssociated bool
 	// Name also holds a doctype's name and an instruction's target, as Local.
 	Name
 	// Data is the text of a text node, comment or instruction, or the value of an attribute that has no element.

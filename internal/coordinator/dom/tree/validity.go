@@ -23,7 +23,7 @@ func (n *Node) WillValidate() bool {
 		readOnly := n.HasAttr("readonly") && (n.Local == "input" || n.Local == "textarea")
 		return !neverChecked[n.ControlType()] && !readOnly && !n.Disabled() && n.Closest("datalist") == nil
 	}
-	return false
+	return n.isCustomControl() && !n.HasAttr("readonly") && !n.Disabled()
 }
 
 // Invalid reports whether a control would stop its form.
@@ -34,6 +34,9 @@ func (n *Node) IsTextual() bool { return textTypes[n.ControlType()] }
 
 // Faults returns the names of the ValidityState flags that are set.
 func (n *Node) Faults() (faults []string) {
+	if n.FormAssociated {
+		return n.Control().Faults
+	}
 	flag := func(name string, set bool) {
 		if set {
 			faults = append(faults, name)

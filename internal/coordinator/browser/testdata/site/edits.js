@@ -17,6 +17,7 @@ byID('locked').onclick = (event) => event.preventDefault();
 byID('locked').onchange = () => note('unlocked');
 byID('field').onkeyup = (event) => note('typed', event.target.value);
 // More here.
+byID('rows').onclick = ({ target }) => note('row', target.textContent);
 
 function finish() {
   note(localStorage.kept, document.cookie.includes(`kept${location.port}=${kept}`), byID('box').checked, byID('field').value);

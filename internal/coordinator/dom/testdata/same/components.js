@@ -82,3 +82,35 @@ evaluates(
   'customElements.define("nodash", class extends HTMLElement {})',
   'class B extends HTMLButtonElement {}; customElements.define("x-b", B, { extends: "button" }); a.innerHTML = "<button is=x-b></button>"; [a.firstChild instanceof B, new B().localName, document.createElement("button", { is: "x-b" }) instanceof B]',
 );
+
+const FORM_CONTROL = `const heard = [];
+  b = a.firstChild;
+  class Control extends HTMLElement {
+    static formAssociated = true;
+    i = this.attachInternals();
+    connectedCallback() { heard.push('connected'); }
+    disconnectedCallback() { heard.push('disconnected'); }
+    formAssociatedCallback(form) { heard.push(['form', form]); }
+    formDisabledCallback(disabled) { heard.push(['disabled', disabled]); }
+    formResetCallback() { heard.push('reset'); }
+  }
+  const tag = 'x-control-' + (window.controls = (window.controls ?? 0) + 1);
+  customElements.define(tag, Control);
+  const made = new Control();
+  made.id = 'made';
+  b.append(made);`;
+
+evaluates(
+  '<form><fieldset></fieldset><label for=made></label></form>',
+  ...[
+    '[heard, made.i.form, a.elements.length, [...made.i.labels], a.lastChild.control === made, made.i.willValidate]',
+    'b.disabled = true; const during = [made.matches(":disabled"), made.i.willValidate]; b.disabled = false; a.reset(); made.remove(); [heard, during]',
+    'made.i.setValidity({ valueMissing: true }, "Say"); [a.checkValidity(), made.i.validity.valueMissing, made.i.validationMessage, a.matches(":invalid")]',
+    'made.i.setValidity({ tooLong: true }, "Less"); made.i.setValidity({}); [made.i.checkValidity(), made.i.validationMessage, made.matches(":valid")]',
+    'made.i.setValidity({ tooLong: true })',
+    'made.i.states.add("on"); made.i.ariaChecked = true; [made.matches(":state(on)"), made.matches(":state(off)"), made.i.ariaChecked, made.i.role]',
+    'heard.length = 0; b.insertAdjacentHTML("beforeend", "<" + tag + " disabled>"); heard',
+    'made.attachInternals()',
+    'a.attachInternals()',
+  ].map((code) => FORM_CONTROL + code),
+);
