@@ -43,15 +43,16 @@ func (p *page) logFunctions() map[string]any {
 			}
 			return text(p.world.Logged(name))
 		},
-		"recall":   func(name string) string { return text(p.world.Recall(name)) },
-		"nameLike": p.log.nameLike,
-		"names":    func() []string { return slices.Sorted(maps.Keys(p.event.Values)) },
-		"makeUp":   func(name, value string) { p.world.MakeUp(name, json.RawMessage(value)) },
-		"replace":  func(name, value string) { p.world.Replace(name, json.RawMessage(value)) },
-		"clock":    p.world.Clock,
-		"entropy":  func(size int) goja.Value { return p.buffer(p.world.Entropy(size)) },
-		"own":      p.files.own,
-		"effect":   p.effect,
+		"recall":        func(name string) string { return text(p.world.Recall(name)) },
+		"nameLike":      p.log.nameLike,
+		"names":         func() []string { return slices.Sorted(maps.Keys(p.event.Values)) },
+		"makeUp":        func(name, value string) { p.world.MakeUp(name, json.RawMessage(value)) },
+		"replace":       func(name, value string) { p.world.Replace(name, json.RawMessage(value)) },
+		"clock":         p.world.Clock,
+		"entropy":       func(size int) goja.Value { return p.buffer(p.world.Entropy(size)) },
+		"own":           p.files.own,
+		"soleDatabases": p.files.soleDatabases,
+		"effect":        p.effect,
 		"send": func(channel, kind string, data []byte) {
 			p.done.sent++
 			p.world.Send(recording.Message{Channel: channel, Type: recording.MessageType(kind), Data: bytes.Clone(data)})
@@ -71,6 +72,13 @@ func (p *page) logFunctions() map[string]any {
 func (p *page) taskFunctions() map[string]any {
 	return map[string]any{
 		"time": func() float64 { return p.event.Time },
+		"turn": func() int { return p.turn },
+		"comes": func(cause string) int {
+			if next := p.log.next(cause, p.world.Position()); next != nil {
+				return next.Seq - p.world.Position()
+			}
+			return 0
+		},
 		// A saved run has made-up ids in its log, and is longer than the log that it came from.
 		"newID": func() int {
 			p.made++

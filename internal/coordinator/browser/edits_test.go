@@ -36,7 +36,29 @@ func edit(t testing.TB, rec *recording.Recording, name, from, to string) *record
 const viaXHR = `new Promise((onload) => { const x = Object.assign(new XMLHttpRequest(), { onload }); x.open('GET', '/echo?first'); x.send(); })` +
 	`.then((event) => note(event.target.responseText))`
 
-// An edited run must end as the edited page does when it is really run, and must replay exactly when saved.
+// sameAsReallyRun checks that an edited run ends as the page does with one text in place of another, and replays exactly when saved.
+func sameAsReallyRun(t *testing.T, edited *recording.Recording, page string, drive driver, from, to string) replay.Report {
+	t.Helper()
+	changed := newSite(t, false)
+	changed.change = strings.NewReplacer(from, to)
+	want := visit(t, changed.URL+"/"+page, drive)
+
+	dir := filepath.Join(livetest.Dir(t, nil), "saved")
+	writer, err := recording.Create(dir, nil)
+	check(t, err)
+	run := execute(t, edited, replay.Options{Edited: true, Save: writer, Live: []string{"web"}})
+	check(t, writer.Close())
+	if sameLines(t, "the edited run", evaluate(t, run, notes), want); len(run.Report.Divergences) > 0 {
+		t.Fatalf("%+v", run.Report.Divergences)
+	}
+	saved, err := recording.Read(dir)
+	check(t, err)
+	if again := execute(t, saved, replay.Options{}); !again.Report.Faithful || evaluate(t, again, notes) != want {
+		t.Errorf("the saved run diverges: %+v", again.Report.Divergences)
+	}
+	return run.Report
+}
+
 func TestEdits(t *testing.T) {
 	t.Parallel()
 	rec, _ := recordPage(t, "edits.html", useEdits)
@@ -70,25 +92,9 @@ func TestEdits(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			t.Parallel()
-			changed := newSite(t, false)
-			changed.change = strings.NewReplacer(test.from, test.to)
-			want := visit(t, changed.URL+"/edits.html", useEdits)
-
-			dir := filepath.Join(livetest.Dir(t, nil), "saved")
-			writer, err := recording.Create(dir, nil)
-			check(t, err)
-			run := execute(t, edit(t, rec, "edits.js", test.from, test.to), replay.Options{Edited: true, Save: writer, Live: []string{"web"}})
-			check(t, writer.Close())
-			if sameLines(t, "the edited run", evaluate(t, run, notes), want); len(run.Report.Divergences) > 0 {
-				t.Fatalf("%+v", run.Report.Divergences)
-			}
-			if test.rule > 0 && !slices.ContainsFunc(run.Report.Changes, func(change replay.Change) bool { return change.Rule == test.rule }) {
-				t.Errorf("rule %d is not among %+v", test.rule, run.Report.Changes)
-			}
-			saved, err := recording.Read(dir)
-			check(t, err)
-			if again := execute(t, saved, replay.Options{}); !again.Report.Faithful || evaluate(t, again, notes) != want {
-				t.Errorf("the saved run diverges: %+v", again.Report.Divergences)
+			report := sameAsReallyRun(t, edit(t, rec, "edits.js", test.from, test.to), "edits.html", useEdits, test.from, test.to)
+			if test.rule > 0 && !slices.ContainsFunc(report.Changes, func(change replay.Change) bool { return change.Rule == test.rule }) {
+				t.Errorf("rule %d is not among %+v", test.rule, report.Changes)
 			}
 		})
 	}

@@ -54,6 +54,27 @@ func (f *files) own(name string) string {
 	return ""
 }
 
+// soleDatabases names the files in which the agent has kept the host's IndexedDB databases.
+// It returns nil if the host has used one that has no file, or that another host has used too.
+func (f *files) soleDatabases() any {
+	names := []string{}
+	for _, log := range f.world.Recording().Logs {
+		for _, file := range log.Files {
+			switch {
+			case !strings.HasPrefix(file.Path, "database:") || f.byPath[file.Path] == nil || strings.Contains(file.Path, "#page-"):
+			case log.Name != f.world.Log().Name:
+				return nil
+			default:
+				names = append(names, file.Path)
+			}
+		}
+	}
+	if len(names) == 0 && f.byPath["shape:IDBDatabase"] != nil {
+		return nil
+	}
+	return names
+}
+
 // source returns the script at a URL.
 func (f *files) source(address, page string) (js.Source, bool) {
 	if file := f.find(address, page); file != nil {

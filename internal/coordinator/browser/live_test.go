@@ -115,7 +115,12 @@ func execute(t testing.TB, rec *recording.Recording, options replay.Options) *re
 
 func evaluate(t testing.TB, run *replay.Run, expression string) string {
 	t.Helper()
-	tab, _ := run.Host("tab-1").(js.Host)
+	return evaluateOn(t, run, "tab-1", expression)
+}
+
+func evaluateOn(t testing.TB, run *replay.Run, name, expression string) string {
+	t.Helper()
+	tab, _ := run.Host(name).(js.Host)
 	value, err := tab.Realm().RunScript(js.Source{URL: "test", Text: expression})
 	check(t, err)
 	return value.String()

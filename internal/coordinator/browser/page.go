@@ -18,7 +18,7 @@ import (
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
-//go:embed glue/*.ts
+//go:embed glue/*.ts glue/database/*.ts
 var glueFiles embed.FS
 
 var glueText = sync.OnceValues(func() (string, error) {
@@ -55,6 +55,7 @@ type page struct {
 	// seq is that of the page's first event, and event the one that is running.
 	seq   int
 	event *recording.Event
+	turn  int // counts the events
 	done  tally
 	tasks map[string][]*task
 	// unmarked is work that the browser does in a task of its own, of whose start the agent knows nothing.

@@ -70,7 +70,6 @@ func TestPages(t *testing.T) {
 		{page: "xhr.html"},
 		{page: "streams.html"},
 		{page: "storage.html"},
-		{page: "database.html"},
 		{page: "history.html"},
 		{page: "text.html"},
 		{page: "errors.html", failures: []string{"errors.html:11", "errors.html:14", "errors.html:17"}},

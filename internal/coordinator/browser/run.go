@@ -12,7 +12,7 @@ import (
 
 // run runs one event: what the browser did before it, the event itself, its microtasks and its digest.
 func (p *page) run(event *recording.Event) (err error) {
-	p.event, p.done = event, tally{}
+	p.event, p.done, p.turn = event, tally{}, p.turn+1
 	var skip *host.Skip
 	err = p.realm.Try(func() {
 		p.noteSiblings()

@@ -100,7 +100,7 @@ func indexLog(log *recording.Log) *logIndex {
 		switch event.Kind {
 		case "page", "worker":
 			index.pages = append(index.pages, event.Seq)
-		case "timer", "frame", "idle", "post", "task", "script", "load":
+		case "timer", "frame", "idle", "post", "task", "script", "load", "notify":
 			index.causes[event.Cause] = append(index.causes[event.Cause], event.Seq)
 		}
 		for _, value := range slices.Concat(event.Values["cancel"], event.Values["module"]) {

@@ -7,9 +7,11 @@ import './fetch.ts';
 import './xhr.ts';
 import './socket.ts';
 import { defineEventSource } from '../../../agent/browser/shared/eventsource.ts';
+import { carryDatabases, defineDatabases } from './database/main.ts';
+import { hearLogged, ids } from './database/turns.ts';
 import { defineFrames } from './frames.ts';
 import { defineCommands, input } from './input.ts';
-import { apply, defineProperty, go, parse, type Steps } from './native.ts';
+import { apply, defineProperty, go, parse, type Steps, stringify } from './native.ts';
 import { callBack, defineOpaque } from './opaque.ts';
 import { hearPost } from './posts.ts';
 import { serveAll } from './reach.ts';
@@ -28,6 +30,7 @@ defineWindow();
 defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
 defineOpaque(new Set(go.own('globals').split(' ')));
 defineStorage();
+defineDatabases(go.carried ? parse(go.carried).databases : []);
 defineCommands();
 defineFrames();
 
@@ -69,7 +72,8 @@ export function* run(kind: string, cause: string, json: string, message?: Messag
   if (!/^(callback|resolve|reject|notify)$/.test(kind)) return yield* input(kind, cause, data);
   const id = Number(cause.split(' ')[1]);
   if (!objects.has(id)) return id < 0 ? undefined : { rule: 11, reason: 'the page has not asked for it' };
-  if (kind === 'notify') return yield* notify(objects.get(id) as EventTarget, data);
+  const target = objects.get(id) as EventTarget;
+  if (kind === 'notify') return yield* ids.has(target) ? hearLogged(target) : notify(target, data);
   if (kind === 'callback') callBack(id, data);
   else promises.get(id)?.[kind as 'resolve' | 'reject'](outcomeOf(kind, id, data));
 }
@@ -79,7 +83,7 @@ const outcomeOf = (kind: string, id: number, data: unknown) => {
   return result ? result() : decodeValue(data);
 };
 
-export const leave = carryStorage;
+export const leave = (): string => stringify({ ...carryStorage(), databases: carryDatabases() });
 
 export function whenSettled(promise: Promise<unknown>, fulfilled: () => void, rejected: () => void): void {
   apply(then, promise, [fulfilled, rejected]);

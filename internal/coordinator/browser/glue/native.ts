@@ -45,6 +45,8 @@ interface Native {
   logged(name: string): string;
   recall(name: string): string;
   own(name: string): string;
+  /** The names under which the agent has kept the tab's databases, unless it has not, or another host uses one. */
+  soleDatabases(): string[] | null;
   nameLike(start: string, end: string): string;
   /** The names of the event's values. */
   names(): string[] | null;
@@ -59,6 +61,10 @@ interface Native {
 
   /** The event's wall time. */
   time(): number;
+  /** Counts the page's events. */
+  turn(): number;
+  /** How many events ahead the log has the next with that cause, or 0. */
+  comes(cause: string): number;
   newID(): number;
   task(kind: string, cause: string, delay: number, logged: boolean, run: (data: string) => unknown): void;
   cancel(cause: string): void;

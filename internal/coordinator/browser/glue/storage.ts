@@ -159,7 +159,7 @@ export function defineStorage(): void {
 }
 
 /** Returns what the tab's next page must know. */
-export function carryStorage(): string {
+export function carryStorage(): Carried {
   for (const area of areas.values()) carried.written[area.name] = [...area.written];
-  return stringify({ written: carried.written, cookies: [...cookies] });
+  return { written: carried.written, cookies: [...cookies] };
 }
