@@ -8,6 +8,7 @@ import (
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis/engine"
 	"github.com/retake-debugger/retake/internal/blackbox/redis/resp"
+	"github.com/retake-debugger/retake/internal/host"
 )
 
 // An Entry describes a key.
@@ -85,9 +86,8 @@ func (h *Host) Eval(line string) (any, error) {
 	switch {
 	case command.Name == "":
 		return h.everything()
-	case len(command.Args) == 0 && !command.SpansKeyspace():
-		words := resp.SplitLine(line)
-		return h.Value(db, words[len(words)-1])
+	case isKey(command):
+		return h.Value(db, lastWord(line))
 	case !command.TouchesData() || command.MayWrite() || command.MayBlock():
 		return nil, fmt.Errorf("%s is not a command that reads keys; give one such as GET KEY, or the name of a key", resp.Printable(command.Name))
 	}
@@ -99,6 +99,32 @@ func (h *Host) Eval(line string) (any, error) {
 		reply.Type = '%'
 	}
 	return plain(reply), err
+}
+
+// CellsBehind returns the cells that hold Eval's answer to a question. It needs a traced run.
+func (h *Host) CellsBehind(line string) (behind []host.Cell) {
+	db, command := parseLine(line)
+	if isKey(command) {
+		name := lastWord(line)
+		command = resp.NewCommand("EXISTS", name)
+		if kind := h.peek(db, "TYPE", name).Text; kind != "none" {
+			command = resp.NewCommand(engine.Forms[kind].Reading(name)...)
+		}
+	}
+	for _, access := range h.model.tracker.Track(engine.Call{DB: db, Command: command, Reply: h.peek(db, command.Words()...)}) {
+		behind = append(behind, access.Cell)
+	}
+	return behind
+}
+
+// isKey reports whether what was read as a command is the name of a key.
+func isKey(command resp.Command) bool {
+	return command.Name != "" && len(command.Args) == 0 && !command.SpansKeyspace()
+}
+
+func lastWord(line string) string {
+	words := resp.SplitLine(line)
+	return words[len(words)-1]
 }
 
 func (h *Host) everything() (any, error) {

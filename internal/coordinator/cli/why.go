@@ -40,7 +40,7 @@ func whyCommand() *cobra.Command {
 first failure. With --at alone, explain why that line ran.
 Exits 1 if --cause had no part in the value, or if the replay diverged.`,
 		Example: "  retake why rec\n  retake why rec --at cart.js:31 total\n  retake why rec --host tab-2 --dom '#total'\n" +
-			"  retake why rec --at cart.js:12#1 price --affects\n  retake why rec --format svg > why.svg",
+			"  retake why rec --host redis cart:7\n  retake why rec --at cart.js:12#1 price --affects\n  retake why rec --format svg > why.svg",
 		Args: takes(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 1 {

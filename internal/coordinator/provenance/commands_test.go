@@ -37,6 +37,7 @@ func testCommands(t *testing.T, rec string) {
 		{"path", 0, "did not run  offline, set at page.js:22"},
 		{"eval --host tab-2 --at page.js:12 [total,this===window]", 0, `"21"`},
 		{"eval --host redis shop", 0, "fresh every day"},
+		{"why --host redis missing", 2, "missing is null, and no recorded command wrote it"},
 		{"eval --host tab-1 missing", 2, "ReferenceError: missing is not defined"},
 		{"eval 1", 2, "one of node, tab-1, tab-2"},
 		{"why --host tab-1 1+", 2, "is not a JavaScript expression"},

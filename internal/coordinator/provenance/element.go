@@ -18,6 +18,9 @@ import (
 
 // hostOf returns the host that a question is about. For an element, the only tab will do.
 func (s *Session) hostOf(q Question) (string, error) {
+	if s.asksRedis(q) {
+		return q.Host, nil
+	}
 	if q.Selector == "" || q.Host != "" {
 		return assertion.ScriptHost(s.rec, q.Host)
 	}
@@ -58,8 +61,7 @@ func findElement(subject *Subject, traced host.Host, tracer *instrument.Host) er
 	if writes = slices.DeleteFunc(writes, func(id graph.ID) bool { return id == 0 }); len(writes) == 0 {
 		return fmt.Errorf("nothing has written to %s: it is as the page's HTML has it", matches[0])
 	}
-	subject.Root = newSlice(subject.Graph, true).mostTelling(writes)
-	subject.Also = slices.DeleteFunc(writes, func(id graph.ID) bool { return id == subject.Root })
+	subject.takeWrites(writes)
 	start, length := graph.Abridge(strings.Join(strings.Fields(matches[0].Text()), " "))
 	if subject.Title = fmt.Sprintf("%s shows %s", matches[0], graph.Quote(start, length > graph.Preview)); length == 0 {
 		subject.Title = view{subject.Graph}.says(subject.Root)
@@ -68,6 +70,12 @@ func findElement(subject *Subject, traced host.Host, tracer *instrument.Host) er
 		subject.Title += fmt.Sprintf(" (the first of %d that match)", len(matches))
 	}
 	return nil
+}
+
+// takeWrites makes the subject something that several writes, in their order, have put together.
+func (s *Subject) takeWrites(writes []graph.ID) {
+	s.Root = newSlice(s.Graph, true).mostTelling(writes)
+	s.Also = slices.DeleteFunc(writes, func(id graph.ID) bool { return id == s.Root })
 }
 
 // mostTelling returns, of the writes in the last one's event, that whose value came from furthest away.

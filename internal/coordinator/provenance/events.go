@@ -16,6 +16,9 @@ func DescribeEvent(step *graph.Step) string {
 	if step.Kind == recording.Redis {
 		if commands, _ := redis.Describe(step.Event); len(commands) > 0 {
 			words := strings.Fields(commands[0])
+			if strings.HasPrefix(strings.ToUpper(commands[0]), "EVAL") { // whose first argument is a script
+				return step.Event.Cause
+			}
 			return strings.Join(words[:min(2, len(words))], " ")
 		}
 	}

@@ -28,9 +28,15 @@ func recordTips(t testing.TB) string {
 
 func TestThroughRealPackages(t *testing.T) {
 	t.Parallel()
-	crash := find(t, open(t, recordTips(t)), provenance.Question{Host: "node-2"})
+	session := open(t, recordTips(t))
+	crash := find(t, session, provenance.Question{Host: "node-2"})
 	answer, err := crash.Why(provenance.Options{DataOnly: true})
 	expect(t, answer, err, "client.js:8", "server.js:14", "redis", "server.js:16", "-client.js:7")
+
+	for _, question := range []string{"tips", "LRANGE tips -1 -1"} {
+		answer, err = find(t, session, provenance.Question{Host: "redis", Expression: question}).Why(provenance.Options{DataOnly: true})
+		expect(t, answer, err, "client.js:8", "server.js:14", "redis", "-server.js:16")
+	}
 
 	answer, err = crash.Why(provenance.Options{})
 	check(t, err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dop251/goja"
 
+	"github.com/retake-debugger/retake/internal/blackbox/redis"
 	"github.com/retake-debugger/retake/internal/coordinator/assertion"
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
 	"github.com/retake-debugger/retake/internal/coordinator/inspect"
@@ -70,7 +71,7 @@ func (s *Session) Find(ctx context.Context, q Question) (*Subject, error) {
 	if at := slices.IndexFunc(s.recent, func(known *Subject) bool { return known.Question == q }); at >= 0 {
 		return s.recent[at], nil
 	}
-	if err := q.check(); err != nil {
+	if err := q.check(s.asksRedis(q)); err != nil {
 		return nil, err
 	}
 	subject := &Subject{Question: q, session: s}
@@ -90,7 +91,7 @@ func (s *Session) Find(ctx context.Context, q Question) (*Subject, error) {
 	return subject, nil
 }
 
-func (q Question) check() error {
+func (q Question) check(ofRedis bool) error {
 	switch {
 	case q.Expression != "" && q.Selector != "":
 		return errors.New("ask about an expression or about --dom, not both")
@@ -100,7 +101,7 @@ func (q Question) check() error {
 		return errors.New("--after names a moment; give an expression or --dom to ask about there")
 	case q.Assertion != "" && (q.At != "" || q.Expression != "" || q.Selector != ""):
 		return errors.New("--assert makes a failure to ask about, so it goes with no point, expression or --dom")
-	case q.Expression != "":
+	case q.Expression != "" && !ofRedis:
 		_, err := inspect.Script(q.Expression)
 		return err
 	}
@@ -177,6 +178,9 @@ func (s *Session) findAfter(ctx context.Context, subject *Subject) error {
 	subject.Graph, subject.Divergences = trace.Graph, trace.Run.Report.Divergences
 	if q.Selector != "" {
 		return findElement(subject, trace.Run.Host(hostName), trace.recorder.Host(hostName))
+	}
+	if store, isRedis := trace.Run.Host(hostName).(*redis.Host); isRedis {
+		return findStored(subject, store, trace.recorder.Host(hostName))
 	}
 	if _, err = trace.evaluate(subject, hostName, q.Expression); err != nil {
 		return inspect.Unreached(err, &trace.Run.Report)
