@@ -142,6 +142,9 @@ func AppendOutput(outputs []Output, message Message) []Output {
 	return outputs
 }
 
+// Offered starts the Path of a file that an edit has given a tab, and whose URL is not known.
+const Offered = "offered:"
+
 // A File is content that a host loaded: a source, a page, a snapshot.
 type File struct {
 	// Path is what the host calls it: an absolute path, a URL, or a word such as "snapshot".

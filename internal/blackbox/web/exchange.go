@@ -27,17 +27,24 @@ type exchange struct {
 	request         *request
 	// redirected says that the page asked for another URL, which led here.
 	redirected bool
+	// hops counts the redirects that led here, and isChecked says that an edited run has seen to what follows it.
+	hops      int
+	isChecked bool
+	// added is what the browser has added to the request.
+	added headers
 	// send puts out a logged message.
 	send func(recording.Message)
 	// browser, if set, gets the response as the browser needs it.
 	browser responder
 
-	// location is where the response sends the browser next.
-	location          string
+	// goesOn says that a redirect is followed on the same channel, unseen by the page.
+	goesOn            bool
 	upgraded, closing bool
-	// answered says that the head of a response has come, and target holds its Location if it is a redirect.
-	answered          bool
-	target            string
+	// response is the head of the response once it has come, and target its Location if it is a redirect.
+	response *http.Response
+	target   string
+	// page is the whole of a page that has come.
+	page              []byte
 	pageEnded, hungUp bool
 	// isApart says that an edited run answers it apart from its logged events, and script is what is left to follow.
 	isApart bool
@@ -66,6 +73,7 @@ func (x *exchange) scheme() string {
 
 // start sends the request, with the headers that the browser added under those of the page.
 func (x *exchange) start(added headers) {
+	x.added = added
 	if x.socket == "" {
 		x.hungUp = true
 		x.fail("the server cannot be reached")
@@ -158,10 +166,8 @@ func (x *exchange) readResponse() {
 		return
 	}
 	decode := decoderFor(response)
-	x.answered, x.target = true, redirectOf(response)
-	if x.scheme() == schemeHTTP && isRedirect(response) && !x.isBehindGateway() {
-		x.location = response.Header.Get("Location")
-	}
+	x.response, x.target = response, redirectOf(response)
+	x.goesOn = x.goesOn || x.scheme() == schemeHTTP && !x.isBehindGateway()
 	x.sendHead(response)
 	x.finish(x.readBody(decode, response.Body))
 }
@@ -210,7 +216,7 @@ func (x *exchange) sendHead(response *http.Response) {
 }
 
 func (x *exchange) readBody(decode decoder, body io.Reader) ending {
-	var page []byte
+	page := []byte{}
 	decoded, err := decode(body)
 	for buffer := make([]byte, 32<<10); err == nil; {
 		var size int
@@ -227,6 +233,9 @@ func (x *exchange) readBody(decode decoder, body io.Reader) ending {
 		}
 	}
 	if x.scheme() == schemePage {
+		if x.page = page; x.redirected {
+			page = recording.WithAddress(page, x.request.URL)
+		}
 		x.toPage(recording.Packet, page)
 	}
 	if !errors.Is(err, io.EOF) {
@@ -260,8 +269,11 @@ func (x *exchange) finish(how ending) {
 	}
 }
 
+// isDiverted reports whether the page's answer will come from another exchange.
+func (x *exchange) isDiverted() bool { return x.goesOn && x.target != "" }
+
 func (x *exchange) toPage(kind recording.MessageType, data []byte) {
-	if !x.pageEnded && x.location == "" && (kind != recording.Bytes || len(data) > 0) {
+	if !x.pageEnded && !x.isDiverted() && (kind != recording.Bytes || len(data) > 0) {
 		x.send(recording.Message{Channel: recording.ReverseChannel(x.channel), Type: kind, Data: data})
 	}
 }

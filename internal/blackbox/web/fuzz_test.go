@@ -30,7 +30,7 @@ func FuzzResponse(f *testing.F) {
 		for rest := response; len(rest) > 0; rest = rest[min(len(rest), int(cut)+1):] {
 			x.fromServer(&recording.Message{Type: recording.Bytes, Data: rest[:min(len(rest), int(cut)+1)]})
 		}
-		if x.fromServer(&recording.Message{Type: recording.End}); !ended && x.location == "" {
+		if x.fromServer(&recording.Message{Type: recording.End}); !ended && !x.isDiverted() {
 			t.Error("the page would wait for ever")
 		}
 	})

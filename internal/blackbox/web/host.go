@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"net"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,8 +35,9 @@ type model struct {
 	info     Info
 	now      float64
 	scripts  []*script
-	// locations holds where each request for a page was redirected to, or "". Only an edited run has any.
-	locations map[string]string
+	// hops holds the logged requests for pages by channel, and detours what an edit has put in the place of some.
+	hops    map[string]*hop
+	detours map[string]*exchange
 	// downloads holds each under its channel to the browser. Only an edited run has any.
 	downloads map[string]*download
 	dueEvents
@@ -62,6 +62,12 @@ func NewHost(world host.World) (host.Host, error) {
 		info: info, passages: indexPassages(world.Log()),
 		world: world, exchanges: map[string]*exchange{},
 		requests: map[string]*recording.Event{}, logged: map[string]*sentDigest{}, redirects: map[string]int{},
+		detours: map[string]*exchange{},
+	}
+	for _, event := range world.Log().Events {
+		if event.Kind == kindRedirect {
+			m.redirects[event.Cause] = event.Seq
+		}
 	}
 	if world.Edited() {
 		m.index()
@@ -70,12 +76,9 @@ func NewHost(world host.World) (host.Host, error) {
 }
 
 func (m *model) index() {
-	m.locations = indexLocations(m.world.Log())
+	m.hops = indexHops(m.world.Log())
 	m.scripts, m.downloads = indexScripts(m.world.Log()), indexDownloads(m.world.Recording(), m.world.Log())
 	for _, event := range m.world.Log().Events {
-		if event.Kind == kindRedirect {
-			m.redirects[event.Cause] = event.Seq
-		}
 		if event.Kind != kindRelayed && event.Input != nil && event.Input.Type == recording.Open {
 			m.requests[event.Input.Channel] = event
 		}
@@ -107,10 +110,12 @@ func (m *model) Run(event *recording.Event) error {
 		return m.relay(event)
 	case event.Kind == kindApart:
 		return m.takeApart(event)
+	case event.Kind == kindPage:
+		return m.sendPage(event)
 	case input == nil:
 		return m.followRedirect(event)
 	case input.Type == recording.Open && m.exchanges[input.Channel] == nil:
-		return m.open(&exchange{channel: input.Channel}, input.Data, event.Data)
+		return m.request(event)
 	}
 	x, through := m.exchanges[input.Channel], m.passages[input.Channel]
 	switch {
@@ -166,6 +171,7 @@ func (m *model) open(x *exchange, encoded []byte, eventData json.RawMessage) (er
 			return err
 		}
 	}
+	x.goesOn = m.followsByItself(x)
 	x.socket = m.connect()
 	m.exchanges[x.channel], m.exchanges[recording.ReverseChannel(x.socket)] = x, x
 	m.forward(x, nil, m.translate(x, func() { x.start(data.Headers) }))
@@ -217,7 +223,7 @@ func (m *model) translate(x *exchange, run func()) (toServer []recording.Message
 		if through := m.passages[x.channel]; through != nil {
 			through.shown[message.Type] += weight(message)
 		}
-		m.follow(x, message)
+		m.follow(message)
 		m.world.Send(message)
 	}
 	run()
@@ -253,51 +259,6 @@ func (d *sentDigest) take(output recording.Output) bool {
 	}
 	d.next++
 	return d.outputs[d.next-1].Matches(output)
-}
-
-func (m *model) followRedirect(event *recording.Event) error {
-	var data requestData
-	if err := json.Unmarshal(event.Data, &data); err != nil || event.Kind != kindRedirect {
-		return fmt.Errorf("the web proxy has no event of the kind %q", event.Kind)
-	}
-	previous := m.exchanges[event.Cause]
-	if previous == nil || previous.location == "" {
-		return host.Skipf(11, "the response on %s is no longer a redirect", event.Cause)
-	}
-	if next, err := decodeRequest(data.Request); err == nil && m.world.Edited() && !previous.leadsTo(next.URL) {
-		m.refuseRedirect(previous)
-		return nil
-	}
-	return m.open(&exchange{channel: event.Cause, redirected: true}, data.Request, event.Data)
-}
-
-// checkRedirect stops an edited run at a redirect that the log will not follow.
-func (m *model) checkRedirect(x *exchange) {
-	if logged, known := m.locations[x.channel]; known && x.answered && logged != x.target {
-		message := fmt.Sprintf("%s now redirects to %s, where the browser never went", x.describe(), x.target)
-		if x.target == "" {
-			message = fmt.Sprintf("%s no longer redirects, but the browser went on to %s", x.describe(), logged)
-		}
-		m.world.Unsupported(message, "")
-	}
-	if m.world.Edited() && x.location != "" && x.fromAgent() && m.exchanges[x.channel] == x &&
-		m.redirects[x.channel] <= m.world.Position() && !strings.Contains(x.location, "://") {
-		m.refuseRedirect(x)
-	}
-}
-
-func (m *model) refuseRedirect(x *exchange) {
-	m.world.Unsupported(fmt.Sprintf("%s now redirects to %s, where the browser never went", x.describe(), x.location), "")
-}
-
-// leadsTo reports whether the exchange's redirect is to a path and query.
-func (x *exchange) leadsTo(path string) bool {
-	from, err := url.Parse(x.request.URL)
-	if err != nil {
-		return false
-	}
-	to, err := from.Parse(x.location)
-	return err == nil && to.RequestURI() == path
 }
 
 // Accepts implements host.Host.

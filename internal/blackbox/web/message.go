@@ -13,6 +13,8 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+
+	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // The schemes of the channels between a browser and the proxy.
@@ -32,6 +34,7 @@ const (
 	kindReceive  = "receive"  // the server has sent bytes, or ended
 	kindRelay    = "relay"    // a gateway has passed a message on; its Data is the message
 	kindRelayed  = "relayed"  // the upstream proxy has sent the gateway a message
+	kindPage     = "page"     // an edited run has a page where the log has a redirect; its Data is the page
 	kindApart    = "apart"    // an edited run has an answer that no logged event brings; its Data is a serverPart
 )
 
@@ -69,7 +72,7 @@ func (r *request) encode() []byte {
 }
 
 func decodeRequest(data []byte) (*request, error) {
-	head, body, _ := bytes.Cut(data, []byte("\n"))
+	head, body := recording.SplitRequest(data)
 	decoded := &request{body: body}
 	if err := json.Unmarshal(head, decoded); err != nil {
 		return nil, fmt.Errorf("reading a request: %w", err)

@@ -45,7 +45,7 @@ func newReply(exchange *liveExchange, w http.ResponseWriter, r *http.Request) *r
 }
 
 func (y *reply) head(response *http.Response) {
-	if y.exchange.location != "" {
+	if y.exchange.isDiverted() {
 		proxy := y.exchange.proxy
 		proxy.mu.Lock()
 		proxy.redirected[y.exchange.channel] = true
@@ -235,7 +235,7 @@ func (y *reply) finish(how ending) {
 	case y.socket != nil && how.Clean:
 		_ = y.socket.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(how.Code, how.Reason), time.Now().Add(lingerTime))
 	case y.socket != nil:
-	case y.out == nil && y.dialError != nil && !y.exchange.fromAgent():
+	case y.out == nil && y.dialError != nil && !fromAgent(y.exchange.channel):
 		text := fmt.Sprintf("Retake cannot reach the web server: %v. Start it, then reload this page.", y.dialError)
 		http.Error(y.w, text, http.StatusBadGateway)
 	default:
@@ -244,8 +244,8 @@ func (y *reply) finish(how ending) {
 	}
 }
 
-// fromAgent reports whether a page's script made the request, and not the browser or another client.
-func (x *exchange) fromAgent() bool {
-	scheme, from, _ := recording.SplitChannel(x.channel)
+// fromAgent reports whether a page's script made a channel's request, and not the browser or another client.
+func fromAgent(channel string) bool {
+	scheme, from, _ := recording.SplitChannel(channel)
 	return scheme != schemePage && !strings.HasPrefix(from, "browser.")
 }

@@ -1,10 +1,7 @@
 package web
 
 import (
-	"bufio"
-	"bytes"
 	"hash/crc32"
-	"net/http"
 	"net/url"
 
 	"github.com/retake-debugger/retake/internal/host"
@@ -19,14 +16,18 @@ type download struct {
 	// logged holds the digests of the body's pieces in the recording, and asked the time of the request.
 	logged []recording.Output
 	asked  float64
-	body   []byte
+	// address is the path and query of the logged request.
+	address string
+	body    []byte
 }
 
 func indexDownloads(rec *recording.Recording, log *recording.Log) map[string]*download {
 	downloads := map[string]*download{}
 	for _, event := range log.Events {
-		if input := event.Input; input != nil && event.Kind == kindRequest && !(&exchange{channel: input.Channel}).fromAgent() {
-			downloads[recording.ReverseChannel(input.Channel)] = &download{asked: event.Time}
+		if input := event.Input; input != nil && event.Kind == kindRequest && !fromAgent(input.Channel) {
+			if asked, err := decodeRequest(input.Data); err == nil {
+				downloads[recording.ReverseChannel(input.Channel)] = &download{asked: event.Time, address: asked.URL}
+			}
 		}
 		for _, output := range event.Outputs {
 			if found := downloads[output.Channel]; found != nil && (output.Type == recording.Bytes || output.Type == recording.Packet) {
@@ -56,7 +57,7 @@ func (d *download) wasLogged(body []byte) bool {
 }
 
 // follow takes each message that an exchange has for the browser.
-func (m *model) follow(x *exchange, message recording.Message) {
+func (m *model) follow(message recording.Message) {
 	got := m.downloads[message.Channel]
 	switch {
 	case got == nil:
@@ -64,12 +65,12 @@ func (m *model) follow(x *exchange, message recording.Message) {
 		got.body = append(got.body, message.Data...)
 	case message.Type == recording.Packet, message.Type == recording.End && len(message.Data) == 0:
 		if got.body = append(got.body, message.Data...); !got.wasLogged(got.body) {
-			m.serve(x.request.URL, got)
+			m.serve(got)
 		}
 	}
 }
 
-func (m *model) serve(address string, got *download) {
+func (m *model) serve(got *download) {
 	courier, can := m.world.(host.Courier)
 	if !can {
 		return
@@ -78,7 +79,7 @@ func (m *model) serve(address string, got *download) {
 	for _, log := range rec.Logs {
 		for i, file := range log.Files {
 			// The user's own edit of the file stands.
-			if at, err := url.Parse(file.Path); err != nil || log.Kind != recording.Browser || at.RequestURI() != address || file.Edited {
+			if at, err := url.Parse(file.Path); err != nil || log.Kind != recording.Browser || at.RequestURI() != got.address || file.Edited {
 				continue
 			}
 			if content, err := rec.Blob(file.Blob); err == nil && got.wasLogged(content) {
@@ -86,24 +87,4 @@ func (m *model) serve(address string, got *download) {
 			}
 		}
 	}
-}
-
-// indexLocations reads the logged answers to the browser's requests for pages. It follows their redirects by itself.
-func indexLocations(log *recording.Log) map[string]string {
-	locations, pages := map[string]string{}, map[string]string{}
-	for _, event := range log.Events {
-		input := event.Input
-		if input == nil {
-			continue
-		}
-		if scheme, _, _ := recording.SplitChannel(input.Channel); scheme == schemePage && len(event.Outputs) > 0 {
-			pages[recording.ReverseChannel(event.Outputs[0].Channel)] = input.Channel
-		} else if page, waits := pages[input.Channel]; waits {
-			delete(pages, input.Channel)
-			if response, err := readFinal(bufio.NewReader(bytes.NewReader(input.Data)), http.MethodHead); err == nil && response.Body.Close() == nil {
-				locations[page] = redirectOf(response)
-			}
-		}
-	}
-	return locations
 }

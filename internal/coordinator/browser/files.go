@@ -14,6 +14,8 @@ import (
 type files struct {
 	world  host.World
 	byPath map[string]*recording.File
+	// origin is that of the latest page.
+	origin string
 }
 
 func newFiles(world host.World) *files {
@@ -75,10 +77,32 @@ func (f *files) soleDatabases() any {
 	return names
 }
 
+// offered returns the file that an edit has added and whose path ends most like a URL's, or nil.
+func (f *files) offered(address string) (best *recording.File) {
+	if !strings.HasPrefix(address, f.origin+"/") {
+		return nil
+	}
+	wanted, most := strings.Split(agent.FileName(address), "/"), 0
+	for i, file := range f.world.Log().Files {
+		name, is := strings.CutPrefix(file.Path, recording.Offered)
+		parts, shared := strings.Split(name, "/"), 0
+		for is && shared < min(len(parts), len(wanted)) && parts[len(parts)-1-shared] == wanted[len(wanted)-1-shared] {
+			shared++
+		}
+		if shared > most {
+			best, most = &f.world.Log().Files[i], shared
+		}
+	}
+	return best
+}
+
 // source returns the script at a URL.
 func (f *files) source(address, page string) (js.Source, bool) {
 	if file := f.find(address, page); file != nil {
 		return js.Source{URL: address, Name: file.Name, Text: f.text(file)}, true
+	}
+	if file := f.offered(address); file != nil {
+		return js.Source{URL: address, Name: strings.TrimPrefix(file.Path, recording.Offered), Text: f.text(file)}, true
 	}
 	text, ok := agent.DataOf(address)
 	return js.Source{URL: address, Name: "data:", Text: text}, ok

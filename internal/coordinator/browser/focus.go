@@ -60,6 +60,9 @@ func (p *page) find(name string) *tree.Node {
 	if name == "" {
 		return nil
 	}
+	if script, known := p.loadedScript(name); known {
+		return script
+	}
 	return p.window.Document.FindAmong(name, p.crowds)
 }
 

@@ -1,7 +1,6 @@
 package browser
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"net/url"
@@ -39,7 +38,7 @@ func (p *page) requestAfter(method, path string) *pageRequest {
 				continue
 			}
 			found := &pageRequest{event: recording.Ref{Host: log.Name, Seq: event.Seq}}
-			found.head, found.body, _ = bytes.Cut(event.Input.Data, []byte("\n"))
+			found.head, found.body = recording.SplitRequest(event.Input.Data)
 			if json.Unmarshal(found.head, found) == nil && found.Method == method && strings.Split(found.URL, "?")[0] == path {
 				return found
 			}

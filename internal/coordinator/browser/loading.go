@@ -2,7 +2,6 @@ package browser
 
 import (
 	"encoding/json"
-	"path"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,7 +13,6 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/host"
-	"github.com/retake-debugger/retake/internal/recording"
 )
 
 // A loader parses a page as far as the browser had, and holds the scripts that have yet to run.
@@ -30,6 +28,14 @@ type loader struct {
 	waiting []waitingScript
 	// writing says that the running script is the parser's, so that it may use document.write.
 	writing bool
+	// met holds the parser's scripts, and places where each was in the recording, if an edit has moved any.
+	met    []*tree.Node
+	places []int
+	// ran is the script of the latest event that was for an external one, or nil if that was skipped.
+	ran   *tree.Node
+	ranAt int
+	// executed counts the scripts that have run.
+	executed int
 }
 
 type waitingScript struct {
@@ -38,6 +44,7 @@ type waitingScript struct {
 }
 
 func (p *page) startLoading(html string) {
+	p.renumberScripts(html)
 	p.parser, p.loading, p.window.ReadyState = p.window.Parse(html), true, "loading"
 }
 
@@ -194,22 +201,15 @@ func (p *page) meet(script *tree.Node) {
 		return
 	}
 	if address := p.sourceURL(script); p.isEdited && p.isNewScript(script) {
-		p.unsupported("the page now loads " + address + ", which the browser never fetched; record again with it")
+		p.refuseScript(address)
 		return
 	}
+	p.met = append(p.met, script)
 	if typeOf(script) == classic && (!script.HasAttr("src") || (!script.HasAttr("async") && !script.HasAttr("defer"))) {
 		p.blocker = script
 	} else {
 		p.prepare(script, true)
 	}
-}
-
-// isNewScript reports whether an edit has put a script in the page that the recording lacks.
-func (p *page) isNewScript(script *tree.Node) bool {
-	address, logged := p.sourceURL(script), p.log.pageOf(p.world.Position()).Input
-	_, found := p.files.source(address, p.Page)
-	return address != "" && typeOf(script) != inert && !found && p.files.own("failed:"+address) == "" &&
-		logged != nil && !strings.Contains(string(logged.Data), path.Base(strings.Split(script.Attr("src"), "?")[0]))
 }
 
 // scriptInserted takes a script that the page's code has put in the document.
@@ -251,16 +251,21 @@ func (p *page) passBlocker() {
 	case script == nil:
 	case !script.HasAttr("src"):
 		p.execute(script, p.inlineSource(script), true)
-	case p.isEdited:
-		if source, found := p.files.source(p.sourceURL(script), p.Page); found {
-			p.execute(script, source, true)
-		}
+	default:
+		p.runAdded(script, true)
 	}
 }
 
 // scriptEvent runs the classic script at a URL, or "inline N".
 func (p *page) scriptEvent(cause string) *host.Skip {
-	if !p.parseToScript(cause) {
+	if !strings.HasPrefix(cause, "inline ") && p.event.Seq != 0 {
+		p.ran, p.ranAt = nil, p.event.Seq
+	}
+	if before := p.executed; !p.parseToScript(cause) {
+		// The parser may have run others on its way, whose outputs are this event's.
+		if p.marked("other scripts", p.world.Edited() && p.executed > before) {
+			return nil
+		}
 		return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that script"}
 	}
 	script, fromParser := p.blocker, p.blocks(cause)
@@ -271,18 +276,26 @@ func (p *page) scriptEvent(cause string) *host.Skip {
 		at := slices.IndexFunc(p.waiting, func(script waitingScript) bool { return script.url == cause })
 		script = p.waiting[at].element
 		p.waiting = slices.Delete(p.waiting, at, at+1)
-		p.catchUpParser()
+		if p.catchUpParser(); !p.loading && script.HasAttr("defer") {
+			p.runAddedBefore(script)
+		}
 	}
 	p.noteFocus()
 	source, found := p.inlineSource(script), true
 	if !strings.HasPrefix(cause, "inline ") {
 		source, found = p.files.source(cause, p.Page)
 	}
-	if !found {
+	switch {
+	case !found && p.event.Seq == 0:
+		p.refuseScript(cause)
+	case !found:
 		p.unsupported("the script " + cause + " is missing from the recording")
-		return nil
+	case p.marked("added", p.event.Seq == 0):
+		p.runAdded(script, false)
+	default:
+		p.ran = script
+		p.execute(script, source, fromParser)
 	}
-	p.execute(script, source, fromParser)
 	return nil
 }
 
@@ -297,10 +310,12 @@ func (p *page) causeOf(script *tree.Node) string {
 	if script.HasAttr("src") {
 		return p.sourceURL(script)
 	}
-	return "inline " + strconv.Itoa(slices.Index(p.window.Document.Filter(func(node *tree.Node) bool { return node.Is("script") }), script))
+	place := slices.Index(p.window.Document.Filter(p.isCounted), script)
+	return "inline " + strconv.Itoa(p.loggedPlace(script, place))
 }
 
 func (p *page) execute(script *tree.Node, source js.Source, fromParser bool) {
+	p.executed++
 	outer, wrote := p.window.CurrentScript, p.writing
 	p.window.CurrentScript, p.writing = script, fromParser || (wrote && p.realm.Running())
 	_, err := p.realm.RunScript(source)
@@ -331,14 +346,4 @@ func (p *page) write(text string) {
 			p.parser.Resume(unread)
 		}
 	}
-}
-
-// dueScript returns the event of a script that an edit has added.
-func (p *page) dueScript() *recording.Event {
-	for _, script := range p.waiting {
-		if !p.loading && p.log.next(script.url, p.world.Position()) == nil && p.files.find(script.url, p.Page) != nil {
-			return &recording.Event{Kind: "script", Cause: script.url, Time: p.event.Time}
-		}
-	}
-	return nil
 }

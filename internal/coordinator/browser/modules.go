@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"maps"
@@ -153,6 +154,7 @@ func (p *page) loadModule(address, kind string) (*js.Module, error) {
 	if !found {
 		return nil, missingError(address)
 	}
+	p.noteOffered(address)
 	switch kind {
 	case "":
 	case "json":
@@ -241,7 +243,11 @@ func (p *page) moduleEvent(address string) *host.Skip {
 	if at < 0 {
 		return &host.Skip{Rule: ruleNotSent, Reason: "the page does not load that module, or not all that it imports"}
 	}
-	p.evaluateGraph(at)
+	g := p.graphs[at]
+	if g.deferred {
+		p.runAddedBefore(g.element)
+	}
+	p.evaluateGraph(slices.Index(p.graphs, g))
 	return nil
 }
 
@@ -283,8 +289,8 @@ func (p *page) isReady(g *graph) bool {
 	}
 	if missing, ok := errors.AsType[missingError](g.failure); ok && p.files.own("failed:"+string(missing)) == "" {
 		// The recorded page may have ended while it was loading the module.
-		if p.world.Edited() && p.log.endOfPage(position).Time > p.event.Time+5*soon && g.element == nil {
-			p.unsupported(missing.Error())
+		if p.world.Edited() && (g.element != nil && p.log.mentions(g.url, position) || p.log.endOfPage(position).Time > p.event.Time+5*soon) {
+			p.refuseScript(string(missing))
 		}
 		return g.element != nil
 	}
@@ -324,5 +330,8 @@ func (p *page) evaluateGraph(at int) {
 				g.settle(g.root.Namespace(), false)
 			}
 		}, fail)
+		if file := cmp.Or(p.files.find(g.url, p.Page), p.files.offered(g.url)); g.inline == nil && g.element != nil && file != nil && file.Edited && !p.log.mentions(g.url, p.world.Position()) {
+			p.tellLoaded(g.element)
+		}
 	}
 }

@@ -117,11 +117,19 @@ func (p *page) findHTML(event *recording.Event) (string, error) {
 		return "", errors.New("its HTML is missing from the recording")
 	}
 	p.fileName, p.isEdited = file.Name, file.Edited
-	if event.Kind == "page" && event.Input != nil && !file.Edited {
-		p.isEdited = p.world.Edited()
-		return strings.TrimPrefix(string(agent.ToUTF8(event.Input.Data, p.Charset)), "\ufeff"), nil
+	if address := parseURL(p.URL, ""); address != nil {
+		p.files.origin = address.Protocol() + "//" + address.Host()
 	}
-	return p.files.text(file), nil
+	html, moved := recording.CutAddress([]byte(p.files.text(file)))
+	if event.Kind == "page" && event.Input != nil {
+		if sent, to := recording.CutAddress(event.Input.Data); to != "" || !file.Edited {
+			html, moved, p.isEdited = agent.ToUTF8(sent, p.Charset), to, p.world.Edited()
+		}
+	}
+	if moved != "" {
+		p.URL, p.fileName = p.files.origin+moved, agent.FileName(moved)
+	}
+	return strings.TrimPrefix(string(html), "\ufeff"), nil
 }
 
 // must passes an error up to realm.Try, as goja's own methods do.

@@ -6,6 +6,7 @@ package browser
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/dom"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
@@ -52,6 +53,10 @@ func (t *Tab) Window() *dom.Window {
 
 // Run implements host.Host.
 func (t *Tab) Run(event *recording.Event) error {
+	if event.Input != nil && event.Kind != "page" && strings.HasPrefix(event.Input.Channel, "page:") {
+		t.world.Unsupported("the page now comes later than the browser showed it", "")
+		return nil
+	}
 	if t.page != nil {
 		if skip := t.page.skipAfterStaying(event); skip != nil {
 			return skip

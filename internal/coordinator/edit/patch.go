@@ -135,7 +135,8 @@ func (e *Edit) patchFile(names []string, file *gitdiff.File) (patchedFile, error
 // create adds a patch's new files. Only a file that the patch changed can load one, so those
 // show where the patch's folders lie on each host.
 func (e *Edit) create(files []*gitdiff.File, patched []patchedFile) error {
-	for _, file := range files {
+	contents := make([][]byte, len(files))
+	for i, file := range files {
 		var content bytes.Buffer
 		if err := gitdiff.Apply(&content, bytes.NewReader(nil), file); err != nil {
 			return fmt.Errorf("cannot create %s: %w; make the patch again", file.NewName, err)
@@ -148,6 +149,12 @@ func (e *Edit) create(files []*gitdiff.File, patched []patchedFile) error {
 			if err := e.addEverywhere(anchor.version, filepath.ToSlash(relative), content.Bytes()); err != nil {
 				return err
 			}
+		}
+		contents[i] = content.Bytes()
+	}
+	for i, file := range files {
+		if e.mentions(path.Base(file.NewName)) {
+			e.offer(unprefixed(file.NewName), contents[i])
 		}
 	}
 	return nil

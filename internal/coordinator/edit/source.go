@@ -48,7 +48,7 @@ func (e *Edit) Source(dir string) error {
 		if e.writtenByApp(v, info) {
 			continue
 		}
-		if err := e.take(v, file); err != nil {
+		if err := e.take(v, file, byBase); err != nil {
 			return err
 		}
 	}
@@ -62,18 +62,21 @@ func (e *Edit) Source(dir string) error {
 	return nil
 }
 
-func (e *Edit) take(v version, file string) error {
+func (e *Edit) take(v version, file string, byBase map[string][]string) error {
 	content, err := os.ReadFile(file)
 	if err != nil {
 		return fmt.Errorf("%w; make it readable, or pass a patch", err)
 	}
-	if was, err := e.Recording.Blob(v.Blob); err != nil || bytes.Equal(was, content) {
+	was, err := e.Recording.Blob(v.Blob)
+	if err != nil || bytes.Equal(was, content) {
 		return err
 	}
 	if err := e.replace(v, content); err != nil {
 		return err
 	}
-	return e.takeImports(v, filepath.Dir(file), ".", content, map[string]bool{})
+	err = e.takeImports(v, filepath.Dir(file), ".", content, map[string]bool{})
+	e.offerMentioned(e.Recording.Tree, byBase, was, content, map[string]bool{})
+	return err
 }
 
 var relativeImport = regexp.MustCompile(`\b(?:require|import|from)\s*\(?\s*['"](\.\.?/[^'"\n]*)['"]`)

@@ -1,7 +1,6 @@
 package shrink
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -126,8 +125,8 @@ func (s *inputs) addChannel(merged *order.Order, name string, parent *input) {
 		frame = nil
 	}
 	if scheme == "http" && len(frame) > 0 {
-		// A proxy has already made one message of each request: a line for its head, and then its body.
-		_, body, _ := bytes.Cut(frame[0].Event.Input.Data, []byte("\n"))
+		// A proxy has already made one message of each request.
+		_, body := recording.SplitRequest(frame[0].Event.Input.Data)
 		s.add(&input{events: append(frame, data...), parent: parent, text: strings.TrimSpace(frame[0].Event.Cause + " " + quote(body))})
 		return
 	}

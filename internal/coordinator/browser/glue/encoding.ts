@@ -1,3 +1,4 @@
+import { arrayOf } from '../../../agent/browser/shared/messages.ts';
 import { define, expose, go } from './native.ts';
 
 export function viewOf(data: AllowSharedBufferSource): Uint8Array {
@@ -90,6 +91,6 @@ define(window, {
     const text = `${data}`.replace(/[\t\n\f\r ]/g, '');
     const buffer = text.includes('=') && (text.length % 4 || /===/.test(text)) ? undefined : go.fromBase64(text);
     if (!buffer) throw invalid('atob', 'decoded is not correctly encoded');
-    return [...new Uint8Array(buffer)].map((byte) => String.fromCharCode(byte)).join('');
+    return arrayOf(new Uint8Array(buffer), (byte) => String.fromCharCode(byte)).join('');
   },
 });

@@ -1,5 +1,6 @@
 // What an edited run is told when it asks for something that the recorded page did not.
 
+import { arrayOf } from '../../../agent/browser/shared/messages.ts';
 import type { Call } from '../../../agent/browser/shared/surface.ts';
 import { go, parse, unsupported } from './native.ts';
 
@@ -18,7 +19,7 @@ const DEFAULTS: [member: RegExp, value: unknown][] = [
 ];
 
 function randomUUID(): string {
-  const digits = [...new Uint8Array(go.entropy(32))].map((byte) => (byte & 15).toString(16)).join('');
+  const digits = arrayOf(new Uint8Array(go.entropy(32)), (byte) => (byte & 15).toString(16)).join('');
   return digits.replace(/(.{8})(.{4}).(.{3}).(.{3})/, '$1-$2-4$3-8$4-');
 }
 

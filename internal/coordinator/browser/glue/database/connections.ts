@@ -1,5 +1,6 @@
 // Opening IndexedDB's databases, and the objects through which a page starts transactions.
 
+import { arrayOf } from '../../../../agent/browser/shared/messages.ts';
 import { firing, type Steps } from '../native.ts';
 import { replayCall } from '../opaque.ts';
 import { compare, needKey, refusal } from './keys.ts';
@@ -116,7 +117,7 @@ export class Connection extends EventTarget {
 
   transaction(names: string | string[], mode = 'readonly'): Transaction {
     const [link, action] = [this.#link, 'transaction IDBDatabase'];
-    const scope = typeof names === 'string' ? [names] : [...new Set(names)].map(String);
+    const scope = typeof names === 'string' ? [names] : arrayOf(new Set(names), String);
     if (upgradeOf(link)) throw refusal(action, 'InvalidStateError', 'A version change transaction is running.');
     if (link.isClosed) throw refusal(action, 'InvalidStateError', 'The database connection is closing.');
     if (!scope.length) throw refusal(action, 'InvalidAccessError', 'The storeNames parameter was empty.');

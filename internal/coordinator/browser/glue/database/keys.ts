@@ -1,6 +1,6 @@
 // IndexedDB's keys, key paths and key ranges.
 
-import { bytesOf } from '../../../../agent/browser/shared/messages.ts';
+import { arrayOf, bytesOf } from '../../../../agent/browser/shared/messages.ts';
 
 export type Key = number | Date | string | ArrayBuffer | Key[];
 export type KeyPath = string | string[] | null;
@@ -16,7 +16,7 @@ export function toKey(value: unknown): Key | undefined {
   if (typeof value === 'number') return Number.isNaN(value) ? undefined : value;
   if (value instanceof Date) return Number.isNaN(Number(value)) ? undefined : new Date(value);
   if (!Array.isArray(value)) return bytesOf(value)?.slice().buffer;
-  const parts = [...value].map(toKey);
+  const parts = arrayOf(value, toKey);
   return parts.includes(undefined) ? undefined : (parts as Key[]);
 }
 
