@@ -1,4 +1,3 @@
-import { arrayOf } from '../../../agent/browser/shared/messages.ts';
 import { define, expose, go } from './native.ts';
 
 export function viewOf(data: AllowSharedBufferSource): Uint8Array {
@@ -91,6 +90,6 @@ define(window, {
     const text = `${data}`.replace(/[\t\n\f\r ]/g, '');
     const buffer = text.includes('=') && (text.length % 4 || /===/.test(text)) ? undefined : go.fromBase64(text);
     if (!buffer) throw invalid('atob', 'decoded is not correctly encoded');
-    return arrayOf(new Uint8Array(buffer), (byte) => String.fromCharCode(byte)).join('');
+    return new Uint8Array(buffer).reduce((text, byte) => text + String.fromCharCode(byte), '');
   },
 });
