@@ -58,7 +58,7 @@ func (p *Path) isPartOfNext(at int) bool {
 		return false
 	}
 	part, whole := p.Steps[at], p.Steps[at+1]
-	return whole.Label == Branch && whole.Point == part.Point && whole.Column == part.Column && whole.Name != part.Name
+	return whole.Label == Branch && part.Point != "" && whole.Point == part.Point && whole.Column == part.Column && whole.Name != part.Name
 }
 
 // Text says what a step did.
@@ -73,6 +73,9 @@ func (s Step) Text() string {
 	case Write:
 		if s.Kind == "delete" {
 			return "deletes " + s.Name
+		}
+		if s.Value == "" {
+			return s.Name
 		}
 		return s.Name + " = " + s.Value
 	}

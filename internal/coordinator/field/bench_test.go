@@ -1,10 +1,15 @@
 package field
 
 import (
+	"bufio"
+	"flag"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -13,18 +18,22 @@ import (
 	"github.com/retake-debugger/retake/internal/livetest"
 )
 
-// harness prints the processor time of work() once V8 has warmed to it, or else calls crash().
+// harness does one batch of work for each line that it reads, and prints the processor time of all its
+// threads. Given a number, it does that many and then calls crash().
 const harness = `
 (async () => {
-  await work(0.3);
   if (process.argv[2]) {
+    for (let batch = 0; batch < +process.argv[2]; batch++) await work();
     require('fs').writeFileSync('loaded', Object.keys(require.cache).filter((path) => path.endsWith('.js')).map((path) => require('path').relative('.', path)).join(' '));
     return crash();
   }
-  const before = process.cpuUsage();
-  await work(1);
-  const { user, system } = process.cpuUsage(before);
-  console.log((user + system) / 1000);
+  let before = process.cpuUsage();
+  for await (const line of process.stdin) {
+    await work();
+    const { user, system } = process.cpuUsage(before);
+    before = process.cpuUsage();
+    console.log(user + system);
+  }
   process.exit();
 })();`
 
@@ -40,66 +49,157 @@ async function ask(item, count) {
   await new Promise((done) => socket.on('connect', send).on('data', () => (--count > 0 ? send() : done())));
   socket.destroy();
 }
-const work = (share) => ask('tea', 5000 * share), crash = () => ask('jam', 1);`},
+const work = () => ask('tea', 100), crash = () => ask('jam', 1);`},
 	{"esprima", `const { parse } = require('esprima'), text = require('fs').readFileSync(require.resolve('jquery'), 'utf8');
-function work(share) { for (let i = 0; i < 30 * share; i++) parse(text); }
+function work() { parse(text); }
 function crash() { ` + realBugs["esprima"] + ` }`},
 	{"immutable", `const { List, Map, fromJS } = require('immutable'), cursor = require('immutable/contrib/cursor');
-function work(share) {
-  for (let round = 0; round < 30 * share; round++) {
-    let map = Map(), list = List();
-    for (let i = 0; i < 10000; i++) { map = map.set('k' + (i % 999), i); list = list.push(i); }
-    list.filter((n) => n % 3).map((n) => map.get('k' + (n % 999))).indexOf(-1);
-    cursor.from(fromJS({ a: { b: round } })).cursor('a').set('b', 1);
-  }
+function work() {
+  let map = Map(), list = List();
+  for (let i = 0; i < 10000; i++) { map = map.set('k' + (i % 999), i); list = list.push(i); }
+  list.filter((n) => n % 3).map((n) => map.get('k' + (n % 999))).indexOf(-1);
+  cursor.from(fromJS({ a: { b: 0 } })).cursor('a').set('b', 1);
 }
 function crash() { ` + realBugs["immutable"] + ` }`},
 }
 
-// BenchmarkWatch measures each kind of tracing beside the same program unwatched, and how much a
-// light trace takes off the static slices of its crash.
+var sets = flag.Int("sets", 8, "how many times BenchmarkWatch starts its processes afresh")
+
+// A subject is a workload in its folder.
+type subject struct {
+	*testing.B
+	dir string
+}
+
+func (s subject) watch(state string, flags ...string) []string {
+	return slices.Concat([]string{livetest.Binary(s), "watch", "-q", "--state", state}, flags, []string{"--", "node", "main.js"})
+}
+
+// crash returns what is known after a crash that follows some batches of work.
+func (s subject) crash(batches int, state string, flags ...string) *Crash {
+	livetest.Run(s, s.dir, append(s.watch(state, flags...)[1:], fmt.Sprint(batches))...)
+	crashes, err := Crashes(state)
+	if err != nil || len(crashes) != 1 {
+		s.Fatal(crashes, err)
+	}
+	return crashes[0]
+}
+
+// light returns the flags for a mode of coverage in every file, with paths in the functions of the crash's stack.
+func (s subject) light(coverage string) []string {
+	state := s.TempDir()
+	rules := pathRules(s.B, state, s.crash(1, state))
+	loaded, err := os.ReadFile(s.dir + "/loaded")
+	if err != nil {
+		s.Fatal(err)
+	}
+	for name := range strings.FieldsSeq(string(loaded)) {
+		rules = append(rules, "--trace", name+"="+coverage)
+	}
+	return rules
+}
+
+// start returns what has a process do one batch, and gives the time of that.
+func (s subject) start(command []string) (batch func() float64, stop func()) {
+	cmd := exec.Command(command[0], command[1:]...)
+	cmd.Dir = s.dir
+	in, _ := cmd.StdinPipe()
+	pipe, _ := cmd.StdoutPipe()
+	if err := cmd.Start(); err != nil {
+		s.Fatal(err)
+	}
+	out := bufio.NewReader(pipe)
+	return func() (took float64) {
+			_, _ = io.WriteString(in, "\n")
+			if _, err := fmt.Fscanln(out, &took); err != nil {
+				s.Fatal(command, err)
+			}
+			return took
+		}, func() {
+			_ = in.Close()
+			_ = cmd.Wait()
+		}
+}
+
+// race returns the cost of each command against the first. The processes live side by side and take
+// turns at batches of milliseconds, so that a noisy machine slows all alike. Rounds hold several
+// batches, so that garbage collection counts, and the median round decides.
+func (s subject) race(commands [][]string) (ratios []float64) {
+	const warmUp, rounds, batchesInRound = 40, 15, 4
+	var batches []func() float64
+	for _, command := range commands {
+		batch, stop := s.start(command)
+		defer stop()
+		batches = append(batches, batch)
+	}
+	// In turns too, since V8 shrinks the heap of a process that stands idle.
+	for range warmUp {
+		for _, i := range rand.Perm(len(commands)) {
+			batches[i]()
+		}
+	}
+	samples := make([][]float64, len(commands))
+	for range rounds {
+		took := make([]float64, len(commands))
+		for range batchesInRound {
+			for _, i := range rand.Perm(len(commands)) {
+				took[i] += batches[i]()
+			}
+		}
+		for i := range took {
+			samples[i] = append(samples[i], took[i]/took[0])
+		}
+	}
+	for _, list := range samples {
+		ratios = append(ratios, slices.Sorted(slices.Values(list))[rounds/2])
+	}
+	return ratios
+}
+
+// BenchmarkWatch measures each kind of tracing beside the same program unwatched, once V8 has warmed to it.
+// V8 compiles differently from run to run, so it gives the mean of several sets of processes and its standard error.
+// The control is a second unwatched process.
 func BenchmarkWatch(b *testing.B) {
 	for _, load := range workloads {
 		b.Run(load.name, func(b *testing.B) {
-			dir := livetest.App(b, map[string]string{"main.js": load.main + harness})
-			watch := func(state string, flags ...string) []string {
-				return slices.Concat([]string{livetest.Binary(b), "watch", "-q", "--state", state}, flags, []string{"--", "node", "main.js"})
-			}
-			crashIn := func(state string, flags ...string) *Crash {
-				livetest.Run(b, dir, append(watch(state, flags...)[1:], "crash")...)
-				crashes, err := Crashes(state)
-				if err != nil || len(crashes) != 1 {
-					b.Fatal(crashes, err)
+			s, tracing := subject{b, livetest.App(b, map[string]string{"main.js": load.main + harness})}, b.TempDir()
+			b.ReportMetric(float64(s.crash(1, tracing).Traced), "traced-functions")
+			names := []string{"plain", "control", "detect", "light", "trace"}
+			commands := [][]string{{"node", "main.js"}, {"node", "main.js"}, s.watch(b.TempDir()), s.watch(b.TempDir(), s.light("calls")...), s.watch(tracing)}
+			sums, squares, count := make([]float64, len(names)), make([]float64, len(names)), float64(*sets)
+			for range *sets {
+				for i, ratio := range s.race(commands) {
+					sums[i], squares[i] = sums[i]+ratio, squares[i]+ratio*ratio
 				}
-				return crashes[0]
 			}
-			contender := func(name string, command ...string) livetest.Contender {
-				return livetest.Contender{Name: name, Measure: func() float64 {
-					cmd := exec.Command(command[0], command[1:]...)
-					cmd.Dir = dir
-					output, _ := cmd.Output()
-					took, err := strconv.ParseFloat(strings.TrimSpace(string(output)), 64)
-					if err != nil {
-						b.Fatal(name, err)
-					}
-					return took
-				}}
+			for i := 1; i < len(names); i++ {
+				b.ReportMetric(sums[i]/count, names[i]+"/plain")
+				b.ReportMetric(math.Sqrt((squares[i]-sums[i]*sums[i]/count)/(count-1)/count), names[i]+"-error")
 			}
-			tracing := b.TempDir()
-			rules := pathRules(b, tracing, crashIn(tracing))
-			loaded, err := os.ReadFile(dir + "/loaded")
-			if err != nil {
-				b.Fatal(err)
+			// The cost counts only if that policy is enough.
+			if crash := s.crash(1, tracing); !crash.Complete {
+				b.Error("the first policy does not explain the crash")
 			}
-			for name := range strings.FieldsSeq(string(loaded)) {
-				rules = append(rules, "--trace", name+"=calls")
-			}
-			livetest.Interleave(b, 11, "ms", contender("plain", "node", "main.js"), contender("detect", watch(b.TempDir())...),
-				contender("light", watch(b.TempDir(), rules...)...), contender("trace", watch(tracing)...))
-			light := crashIn(b.TempDir(), rules...).Light
-			b.ReportMetric(sliceCut(light.Calls), "within-calls-cut-%")
-			b.ReportMetric(sliceCut(light.Files), "across-calls-cut-%")
+			b.ReportMetric(0, "ns/op")
 		})
+	}
+}
+
+// BenchmarkSlices measures how much a light trace takes off the static slices of a crash, in a process
+// that has done the workload and in one that has not. Coverage of every statement is the most that any coverage can do.
+func BenchmarkSlices(b *testing.B) {
+	for _, load := range workloads {
+		for _, coverage := range []string{"calls", "statements"} {
+			b.Run(load.name+"/"+coverage, func(b *testing.B) {
+				s := subject{b, livetest.App(b, map[string]string{"main.js": load.main + harness})}
+				rules := s.light(coverage)
+				worked, fresh := s.crash(10, b.TempDir(), rules...).Light, s.crash(0, b.TempDir(), rules...).Light
+				b.ReportMetric(sliceCut(worked.Calls), "within-calls-cut-%")
+				b.ReportMetric(sliceCut(worked.Files), "across-calls-cut-%")
+				b.ReportMetric(sliceCut(fresh.Files), "across-calls-fresh-cut-%")
+				b.ReportMetric(0, "ns/op")
+			})
+		}
 	}
 }
 

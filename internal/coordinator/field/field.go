@@ -5,6 +5,7 @@ package field
 import (
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/retake-debugger/retake/internal/coordinator/crashpath"
@@ -59,6 +60,8 @@ type Crash struct {
 type Report struct {
 	Message string             `json:"message"`
 	Frames  []postmortem.Frame `json:"frames"`
+	// Stackless says that the error had no frames in the app. Frames, if any, are then those of its throw.
+	Stackless bool `json:"stackless,omitempty"`
 	// Files lists what the process had loaded.
 	Files []Source `json:"files"`
 	// Policy is the ID of what the process was tracing, if anything.
@@ -75,6 +78,8 @@ type Source struct {
 	Woven bool `json:"woven,omitempty"`
 	// OfMap says that it did not run, and is a source map or a file that one names.
 	OfMap bool `json:"ofMap,omitempty"`
+	// Inline is set for a script that is part of a page.
+	Inline *Inline `json:"inline,omitempty"`
 }
 
 // NewSource hashes a file's text.
@@ -85,9 +90,12 @@ func hashOf(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(
 // A Plan is a policy as an agent needs it. agent/field/shared/plan.ts is its twin.
 type Plan struct {
 	Policy   string         `json:"policy"`
+	Crash    string         `json:"crash,omitempty"`
 	Handle   string         `json:"handle"`
 	Size     int            `json:"size"`
+	Slots    int            `json:"slots"`
 	Thorough bool           `json:"thorough"`
+	Throws   bool           `json:"throws"`
 	Files    []*weave.Woven `json:"files"`
 }
 
@@ -98,10 +106,21 @@ type Plans struct {
 	Standing Plan   `json:"standing"`
 }
 
+func (p *Plans) find(crash string) int {
+	return slices.IndexFunc(p.Open, func(plan Plan) bool { return crash != "" && plan.Crash == crash })
+}
+
+// IsOpen reports whether a crash is being traced.
+func (p *Plans) IsOpen(crash string) bool { return p.find(crash) >= 0 }
+
 // Choose deals the open plans out evenly over a share of the population. lot is from 0 up to 1.
-func (p *Plans) Choose(lot, share float64) Plan {
+// A member of that share who has met an open crash traces that one, being the likeliest to meet it again.
+func (p *Plans) Choose(lot, share float64, met string) Plan {
 	if lot >= share || len(p.Open) == 0 {
 		return p.Standing
+	}
+	if at := p.find(met); at >= 0 {
+		return p.Open[at]
 	}
 	return p.Open[min(int(lot/share*float64(len(p.Open))), len(p.Open)-1)]
 }

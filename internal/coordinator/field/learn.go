@@ -1,9 +1,11 @@
 package field
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -20,6 +22,9 @@ const (
 	mostCrashes = 1000
 	largestFile = 8 << 20
 )
+
+// ErrUnreadable marks a report that Retake has failed on, and would fail on again.
+var ErrUnreadable = errors.New("a crash could not be analysed")
 
 // A program is the files of one report, modelled as they are needed.
 type program struct {
@@ -54,7 +59,13 @@ func (p *program) warn(name string, cause error) {
 }
 
 // Learn takes a report in, and returns its crash. The error is a MissingError if it needs sources.
-func (s *Store) Learn(report Report) (*Crash, error) {
+func (s *Store) Learn(report Report) (_ *Crash, err error) {
+	// A watcher is the app's parent, and must outlive any fault of ours.
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("%w: %v; please report this with the crash %.80q", ErrUnreadable, fault, report.Message)
+		}
+	}()
 	unlock, err := s.lock()
 	if err != nil {
 		return nil, err
@@ -66,7 +77,9 @@ func (s *Store) Learn(report Report) (*Crash, error) {
 	all := report.Files
 	report.Files = slices.DeleteFunc(slices.Clone(all), func(file Source) bool { return file.OfMap })
 	p := &program{store: s, sources: report.Files, models: map[string]*flow.File{}}
-	for i, frame := range report.Frames {
+	written := newTranslator(s, all)
+	for i := range report.Frames {
+		frame := written.asRan(&report.Frames[i])
 		if model := p.model(frame.File); model != nil {
 			report.Frames[i].Node = model.NodeAt(model.Offset(frame.Line, frame.Column))
 		}
@@ -78,7 +91,7 @@ func (s *Store) Learn(report Report) (*Crash, error) {
 	crash.Count, crash.Last = crash.Count+1, time.Now().UTC()
 	hasNewPath, err := s.advance(crash, report, p)
 	if hasNewPath && err == nil {
-		err = s.placeAsWritten(crash, all)
+		err = written.place(crash)
 	}
 	if err != nil {
 		return nil, err
@@ -94,7 +107,19 @@ func (s *Store) Learn(report Report) (*Crash, error) {
 func identify(report Report) string {
 	const framesCompared = 3
 	key, _, _ := strings.Cut(report.Message, ":")
-	if len(report.Frames) == 0 {
+	frames := report.Frames
+	if strings.Contains(report.Message, "Maximum call stack") && len(frames) > 0 {
+		// The stack may run out anywhere in the recursion, so the first of the frames that recur stands for all.
+		counts := map[postmortem.Frame]int{}
+		for _, frame := range frames[min(1, len(frames)-1):] {
+			counts[frame]++
+		}
+		frames = []postmortem.Frame{slices.MinFunc(slices.Collect(maps.Keys(counts)), func(a, b postmortem.Frame) int {
+			return cmp.Or(min(counts[b], 2)-min(counts[a], 2), strings.Compare(a.File, b.File), a.Line-b.Line, a.Column-b.Column)
+		})}
+	}
+	if len(frames) == 0 || report.Stackless {
+		frames = nil
 		key = strings.Map(func(r rune) rune {
 			if r >= '0' && r <= '9' {
 				return -1
@@ -102,8 +127,8 @@ func identify(report Report) string {
 			return r
 		}, report.Message)
 	}
-	for _, frame := range report.Frames[:min(len(report.Frames), framesCompared)] {
-		if key += "\n" + frame.File; frame.Node == nil {
+	for _, frame := range frames[:min(len(frames), framesCompared)] {
+		if key += "\n" + inlineName.ReplaceAllString(frame.File, "<script>"); frame.Node == nil {
 			key += fmt.Sprint(" ", frame.Function, " ", frame.Line)
 		} else {
 			file := frame.Node.Function.File
@@ -126,6 +151,10 @@ func (s *Store) findCrash(report Report) (*Crash, error) {
 }
 
 func (c *Crash) hasNewCode(report Report) bool {
+	// An inline script is named by its text.
+	if len(c.Frames) > 0 && len(report.Frames) > 0 && c.Frames[0].File != report.Frames[0].File && inlineName.MatchString(c.Frames[0].File) {
+		return true
+	}
 	return slices.ContainsFunc(report.Files, func(file Source) bool { return c.Code[file.Name] != "" && c.Code[file.Name] != file.Hash })
 }
 
@@ -145,11 +174,16 @@ func (s *Store) advance(crash *Crash, report Report, p *program) (hasNewPath boo
 		return false, nil
 	}
 	crash.Needed++
+	for _, warning := range p.warnings {
+		if !slices.Contains(crash.Warnings, warning) {
+			crash.Warnings = append(crash.Warnings, warning)
+		}
+	}
 	path, gap := dump.Path()
 	switch crash.Path, crash.Gap, crash.Frames = *path, gap, report.Frames; {
 	case path.Complete:
 		crash.State = Explained
-	case round >= lastRound:
+	case round >= lastRound || len(report.Frames) == 0:
 		crash.State = Unexplained
 	default:
 		return true, s.widen(crash, report, p, round+1)
@@ -163,9 +197,12 @@ func (s *Store) examine(crash *Crash, report Report, p *program) (dump *postmort
 	if report.Dump == nil || get(s.dir, policiesDir, report.Policy, policy) != nil || policy.ID() != report.Policy {
 		return nil, 0
 	}
-	dump = &postmortem.Case{Message: report.Message, Stack: report.Frames, Dump: report.Dump, Everything: policy.Round >= lastRound}
+	dump = &postmortem.Case{Message: report.Message, Stack: report.Frames, Dump: report.Dump, Policy: policy, Everything: policy.Round >= lastRound}
 	for i, file := range policy.Files {
 		ran := slices.ContainsFunc(report.Files, func(source Source) bool { return source.Woven && source.Name == file.Name && source.Hash == file.Hash })
+		if !ran && len(report.Frames) > 0 && report.Frames[0].File == file.Name && policy.Crash == crash.ID {
+			p.warn(file.Name, errors.New("it was not loaded as the policy has it; a loader or a build step may be changing it"))
+		}
 		if ran && p.model(file.Name) != nil {
 			dump.Files = append(dump.Files, postmortem.Woven{File: p.model(file.Name), Policy: &policy.Files[i]})
 		}
@@ -192,7 +229,7 @@ func (s *Store) widen(crash *Crash, report Report, p *program, round int) error 
 	for _, file := range policy.Files {
 		crash.Code[file.Name] = file.Hash
 		for _, mode := range file.Modes {
-			if mode&weave.Trace != 0 {
+			if mode&weave.Trace != 0 || policy.Throws {
 				crash.Traced++
 			}
 		}

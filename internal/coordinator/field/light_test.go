@@ -47,7 +47,7 @@ func TestLightAnalysisNeverExcludesWhatRan(t *testing.T) {
 		t.Fatal(err)
 	}
 	modes := []weave.Mode{
-		weave.Paths, weave.Calls, weave.Calls | weave.Frames, weave.Statements | weave.Frames, weave.Calls | weave.Frames | weave.Paths | weave.Trace,
+		weave.Paths, weave.Calls, weave.Calls | weave.Frames, weave.Statements | weave.Frames, weave.Calls | weave.Frames | weave.Paths | weave.Trace | weave.Values,
 	}
 	excluded, trails := 0, 0
 	for seed := range uint64(150) {

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -91,11 +90,7 @@ func TestCrashesAreExplainedAndTheAppCannotTell(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			dir, state := livetest.Dir(t, c.files), livetest.Dir(t, nil)
-			var stdout, stderr strings.Builder
-			plain := exec.Command("node", c.main)
-			plain.Dir, plain.Stdout, plain.Stderr = dir, &stdout, &stderr
-			_ = plain.Run()
-			want := livetest.Result{Stdout: stdout.String(), Stderr: stderr.String(), Status: 1}
+			want := unwatched(dir, "node", c.main)
 			for range 3 {
 				if got := livetest.Run(t, dir, "watch", "-q", "--state", state, "--", "node", c.main); got != want {
 					t.Fatalf("watched, it gave\n%+v\nand unwatched\n%+v", got, want)
@@ -285,7 +280,7 @@ func TestPlansAreDealtOverAShare(t *testing.T) {
 	plans := &Plans{Open: []Plan{{Policy: "a"}, {Policy: "b"}}}
 	dealt := map[string]int{}
 	for i := range 100 {
-		dealt[plans.Choose((float64(i)+0.5)/100, 0.2).Policy]++
+		dealt[plans.Choose((float64(i)+0.5)/100, 0.2, "").Policy]++
 	}
 	if dealt["a"] != 10 || dealt["b"] != 10 || dealt[""] != 80 {
 		t.Errorf("got %v", dealt)

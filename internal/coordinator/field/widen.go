@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/dop251/goja/ast"
+
 	"github.com/retake-debugger/retake/internal/coordinator/crashpath"
 	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
 	"github.com/retake-debugger/retake/internal/coordinator/field/postmortem"
@@ -15,11 +17,13 @@ const (
 	mostTraced = 300
 	// A name that more functions than this have, such as get, says little about what is called.
 	mostNamesakes = 8
+	// The same goes for a property with more writes than this.
+	mostWriters = 32
 )
 
-var wantedKey = regexp.MustCompile(`\.([\w$]+) is not |(?:reading|setting) '([\w$]+)'`)
+var wantedKey = regexp.MustCompile(`\.([\w$]+) is not `)
 
-// policyFor traces what lies near the stack in the static call graph or, in the last round, everything.
+// policyFor traces the stack and where the suspect value may have come from or, in the last round, everything.
 func (p *program) policyFor(report Report, round int) *weave.Policy {
 	var files []*flow.File
 	for _, source := range p.sources {
@@ -27,51 +31,68 @@ func (p *program) policyFor(report Report, round int) *weave.Policy {
 			files = append(files, model)
 		}
 	}
-	var onStack []*flow.Function
-	for _, frame := range report.Frames {
-		if frame.Node != nil {
-			onStack = append(onStack, frame.Node.Function)
-		}
+	suspicion, last := postmortem.Suspect(report.Message, report.Frames), round >= lastRound
+	policy := &weave.Policy{Round: round, Throws: report.Stackless, Returns: last, AllWrites: last || suspicion.Whole}
+	if match := wantedKey.FindStringSubmatch(report.Message); match != nil {
+		policy.Keys = append(policy.Keys, match[1])
 	}
-	near := neighbours(files, onStack)
-	suspicion := postmortem.Suspect(report.Message, report.Frames)
-	policy := &weave.Policy{Round: round}
+	s := newSearch(files, report.Frames)
+	for _, expression := range suspicion.Expressions {
+		chain := weave.Chain(expression)
+		for _, link := range chain {
+			if _, key := weave.Member(link); key != "" {
+				policy.Keys = append(policy.Keys, key)
+			}
+		}
+		policy.Returns = policy.Returns || chain == nil
+		s.value(suspicion.Of, expression, false)
+	}
+	policy.Keys = append(policy.Keys, s.keys...)
+	modes := s.modes(policy.Keys)
 	for _, file := range files {
 		own := p.filePolicy(file, func(function *flow.Function) weave.Mode {
 			switch {
-			case slices.Contains(onStack, function):
-				return weave.Trace | weave.Calls | weave.Frames | weave.Paths
-			case near[function] || round >= lastRound:
-				return weave.Trace | weave.Calls
+			case last:
+				return modes[function] | weave.Trace | weave.Values
+			case report.Stackless && slices.ContainsFunc(function.Nodes, throws):
+				return weave.Calls
 			}
-			return 0
+			return modes[function]
 		})
-		if own == nil {
-			continue
+		if own != nil {
+			s.complete(own, file, suspicion)
+			policy.Files = append(policy.Files, *own)
 		}
-		for i := range own.Modes {
-			own.Modes[i] |= weave.Calls
-		}
-		if suspicion.Node != nil && suspicion.Node.Function.File == file {
-			own.Probes = map[int][][]string{suspicion.Node.ID: probesFor(suspicion, policy)}
-		}
-		policy.Files = append(policy.Files, *own)
-	}
-	if match := wantedKey.FindStringSubmatch(report.Message); match != nil {
-		policy.Keys = append(policy.Keys, match[1]+match[2])
 	}
 	return policy
 }
 
-// probesFor keeps a place for each suspect, even one that cannot be probed, and notes their properties.
-func probesFor(suspicion postmortem.Suspicion, policy *weave.Policy) (probes [][]string) {
-	for _, expression := range suspicion.Expressions {
-		path := postmortem.Probe(expression)
-		if probes = append(probes, path); path != nil {
-			policy.Keys = append(policy.Keys, path[1:]...)
+func throws(node *flow.Node) bool {
+	_, is := node.Statement.(*ast.ThrowStatement)
+	return is
+}
+
+// complete adds to a file's policy what goes by statement, and coverage for the light analysis.
+func (s *search) complete(own *weave.FilePolicy, file *flow.File, suspicion postmortem.Suspicion) {
+	for i := range own.Modes {
+		own.Modes[i] |= weave.Calls
+	}
+	for _, node := range file.Nodes {
+		if s.makers[node] {
+			own.Makers = append(own.Makers, node.ID)
+		}
+		if s.passers[node] {
+			own.Passers = append(own.Passers, node.ID)
 		}
 	}
-	return probes
+	if suspicion.Top != nil && suspicion.Top.Function.File == file {
+		own.Crash = &weave.Site{Node: suspicion.Top.ID, Makes: suspicion.MadeByCode}
+	}
+	for _, expression := range suspicion.Expressions {
+		if suspicion.Node.Function.File == file {
+			own.Suspects = append(own.Suspects, weave.Suspect{At: suspicion.Node.ID, Of: suspicion.Of.ID, Span: file.Span(expression)})
+		}
+	}
 }
 
 // filePolicy adds what the rules say to what is asked. It returns nil if that comes to nothing.
@@ -91,49 +112,61 @@ func (p *program) filePolicy(file *flow.File, asked func(*flow.Function) weave.M
 	return own
 }
 
-// neighbours goes outwards from the stack: to callees by name, to the functions written inside,
-// which are often callbacks, and to the function around, which has often set the listener.
-func neighbours(files []*flow.File, onStack []*flow.Function) map[*flow.Function]bool {
-	named, held := map[string][]*flow.Function{}, map[*flow.Node][]*flow.Function{}
-	for _, file := range files {
-		for _, function := range file.Functions {
-			named[function.Name], held[function.Holder] = append(named[function.Name], function), append(held[function.Holder], function)
-		}
-	}
-	near, pending := map[*flow.Function]bool{}, []*flow.Function(nil)
-	add := func(functions ...*flow.Function) {
-		for _, function := range functions {
-			if !near[function] && len(near) < mostTraced {
-				near[function], pending = true, append(pending, function)
+// modes chooses the functions of the first round: the stack, those that the search went through with
+// their callers, those that write the keys, and listeners. Callees are added if the search lost the value.
+func (s *search) modes(keys []string) map[*flow.Function]weave.Mode {
+	modes, pending := map[*flow.Function]weave.Mode{}, []*flow.Function(nil)
+	adding := func(mode weave.Mode) func(...*flow.Function) {
+		return func(functions ...*flow.Function) {
+			for _, function := range functions {
+				if had := modes[function]; had&mode != mode && (had != 0 || len(modes) < mostTraced) {
+					modes[function], pending = had|mode, append(pending, function)
+				}
 			}
 		}
 	}
-	add(onStack...)
+	var onStack []*flow.Function
+	for _, node := range s.stack {
+		onStack = append(onStack, node.Function)
+	}
+	adding(weave.Trace | weave.Frames | weave.Paths)(onStack...)
+	add := adding(weave.Trace)
+	pending = nil
+	add(s.visited...)
+	for _, key := range keys {
+		for _, write := range s.assignments[key][:min(len(s.assignments[key]), mostWriters)] {
+			add(write.Function)
+		}
+	}
+	// The path shows the calls that the object was made in.
+	for ; len(pending) > 0 && len(modes) < mostTraced/2; pending = pending[1:] {
+		for _, site := range s.callers(pending[0]) {
+			add(site.node.Function)
+		}
+	}
 	for _, function := range onStack {
 		if function.Holder != nil {
 			add(function.Holder.Function)
 		}
 		for _, node := range function.File.Nodes {
 			if slices.ContainsFunc(node.Calls, crashpath.Registers) {
-				add(append(held[node], node.Function)...)
+				add(append(s.held[node], node.Function)...)
 			}
 		}
+	}
+	if pending, add = nil, adding(weave.Trace|weave.Values); s.lost {
+		add(append(onStack, s.visited...)...)
 	}
 	for ; len(pending) > 0; pending = pending[1:] {
 		for _, node := range pending[0].Nodes {
-			if len(node.Calls) > 0 && len(held[node]) <= mostNamesakes {
-				add(held[node]...)
+			if len(node.Calls) > 0 && len(s.held[node]) <= mostNamesakes {
+				add(s.held[node]...)
 			}
 			for _, name := range node.Calls {
-				callees := named[name]
-				if len(callees) > mostNamesakes {
-					callees = slices.DeleteFunc(slices.Clone(callees), func(callee *flow.Function) bool { return callee.File != node.Function.File })
-				}
-				if len(callees) <= mostNamesakes {
-					add(callees...)
-				}
+				callees, _ := s.callees(name, node.Function.File)
+				add(callees...)
 			}
 		}
 	}
-	return near
+	return modes
 }

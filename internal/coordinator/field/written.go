@@ -1,10 +1,12 @@
 package field
 
 import (
+	"path"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/retake-debugger/retake/internal/coordinator/field/postmortem"
 	"github.com/retake-debugger/retake/internal/coordinator/provenance"
 	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
 )
@@ -37,6 +39,50 @@ type translator struct {
 	store *Store
 	files []Source
 	maps  map[string]*sourcemap.Map
+	pages map[string]string
+}
+
+func newTranslator(store *Store, files []Source) *translator {
+	return &translator{store, files, map[string]*sourcemap.Map{}, map[string]string{}}
+}
+
+func (t *translator) mapOf(file string) *sourcemap.Map {
+	found, known := t.maps[file]
+	if !known {
+		found = sourcemap.Find(scriptOf(file, t.text(file)), func(name string) []byte { return []byte(t.text(strings.TrimPrefix(name, "/"))) })
+		// A loader's map names the very file, by its whole path.
+		if t.maps[file] = found; found != nil && len(found.Originals) == 1 && strings.HasSuffix(found.Originals[0].Name, "/"+path.Base(file)) && !isJavaScript(file) {
+			found.Originals[0].Name = file
+			if at := slices.IndexFunc(t.files, func(each Source) bool { return each.Name == file && each.OfMap }); at >= 0 {
+				found.Originals[0].Text, _ = Text(t.store.dir, t.files[at].Hash) // Without it, steps show the code that ran.
+			}
+		}
+	}
+	return found
+}
+
+func isJavaScript(name string) bool { return strings.HasSuffix(name, "js") }
+
+// asRan moves a frame back into the code that ran, if the app has put it through a source map,
+// as --enable-source-maps does. A file that a loader compiles has one name for both.
+func (t *translator) asRan(frame *postmortem.Frame) postmortem.Frame {
+	scripts := slices.DeleteFunc(slices.Clone(t.files), func(file Source) bool { return file.OfMap })
+	if at := slices.IndexFunc(scripts, func(file Source) bool { return file.Name == frame.File }); at >= 0 {
+		scripts = scripts[at : at+1]
+	}
+	for _, script := range scripts {
+		found := t.mapOf(script.Name)
+		if found == nil {
+			continue
+		}
+		for _, place := range found.Generated(frame.File, frame.Line) {
+			if back, _ := found.Original(place.Line, place.Column); back.Column == frame.Column {
+				frame.File, frame.Line, frame.Column = place.File, place.Line, place.Column
+				return *frame
+			}
+		}
+	}
+	return *frame
 }
 
 func (t *translator) text(name string) string {
@@ -49,11 +95,14 @@ func (t *translator) text(name string) string {
 }
 
 func (t *translator) find(file string, line, column int) (sourcemap.Place, string, bool) {
-	found, known := t.maps[file]
-	if !known {
-		found = sourcemap.Find(scriptOf(file, t.text(file)), func(path string) []byte { return []byte(t.text(strings.TrimPrefix(path, "/"))) })
-		t.maps[file] = found
+	if at := slices.IndexFunc(t.files, func(source Source) bool { return source.Name == file }); at >= 0 && t.files[at].Inline != nil {
+		inline := t.files[at].Inline
+		if line == 1 {
+			column += inline.Column - 1
+		}
+		return sourcemap.Place{File: inline.Page, Line: inline.Line + line - 1, Column: column}, t.pageText(inline.Page), true
 	}
+	found := t.mapOf(file)
 	place, mapped := found.Original(line, column)
 	if !mapped {
 		return place, "", false
@@ -61,9 +110,9 @@ func (t *translator) find(file string, line, column int) (sourcemap.Place, strin
 	return place, found.Originals[slices.IndexFunc(found.Originals, func(o sourcemap.Original) bool { return o.Name == place.File })].Text, true
 }
 
-// placeAsWritten moves a crash's path, which must be as the dump gave it, and keeps the files that it then names.
-func (s *Store) placeAsWritten(crash *Crash, files []Source) error {
-	t, originals := &translator{s, files, map[string]*sourcemap.Map{}}, map[string]string{}
+// place moves a crash's path, which must be as the dump gave it, and keeps the files that it then names.
+func (t *translator) place(crash *Crash) error {
+	originals := map[string]string{}
 	move := func(node *provenance.Node) {
 		place, text, mapped := t.find(node.File, node.Line, node.Column)
 		if !mapped {
@@ -88,5 +137,5 @@ func (s *Store) placeAsWritten(crash *Crash, files []Source) error {
 	for name, text := range originals {
 		crash.Written[name], kept = hashOf(text), append(kept, NewSource(name, text))
 	}
-	return s.keepSources(kept)
+	return t.store.keepSources(kept)
 }

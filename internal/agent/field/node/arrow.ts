@@ -1,47 +1,55 @@
 // Above a fatal error Node prints the line that threw, with a mark under it. This shows that line as it was written.
+//
+// Only V8 knows where the last throw was. Node tells JavaScript if the script names a source map and
+// source maps are on, so every woven script names one, and they are turned on once there is a crash.
 
-import { pathToFileURL } from 'node:url';
-import { unweave } from '../shared/disguise.ts';
+import { readFileSync } from 'node:fs';
+import { findSourceMap, type SourceMap } from 'node:module';
+import { columnAsWritten, unweave } from '../shared/disguise.ts';
 import { closedOver } from './inspector.ts';
-import type { Loading } from './loading.ts';
+import { type Loading, pathOf } from './loading.ts';
 
-interface Place {
-  location: string;
-  line: number;
-  column: number;
+type Quote = (location: string, line: number, column: number) => string | undefined;
+
+interface Errors {
+  setSourceMapsEnabled(on: boolean): void;
+  setGetSourceMapErrorSource(quote: Quote): void;
 }
 
-function findThrow(node: number, loading: Loading, stack: string): Place | undefined {
-  for (const [path, { text = '' }] of loading.files) {
-    const at = text.indexOf(`.t(${node},`);
-    if (at < 0) continue;
-    const before = unweave(text.slice(0, text.lastIndexOf('/*<rk*/', at)));
-    const lines = before.slice(0, before.lastIndexOf('throw')).split('\n');
-    const url = pathToFileURL(path).href;
-    return { location: stack.includes(url) ? url : path, line: lines.length, column: (lines.at(-1) as string).length + 1 };
-  }
-  return undefined;
+/** Node cuts its underline here. */
+const LONGEST_UNDERLINE = 1020;
+
+function quote(location: string, text: string, line: number, column: number): string {
+  const code = text.split(/\r\n|[\r\n\u2028\u2029]/)[line - 1] ?? '';
+  const underline = `${Buffer.from(code).toString('latin1', 0, column).replace(/[^\t]/g, ' ')}^`;
+  return `${location}:${line}\n${code}\n${underline.slice(0, LONGEST_UNDERLINE)}\n`;
 }
 
-function topFrame(stack: string): Place | undefined {
-  const [, location, line, column] = /\n\s+at (?:.*\()?(.+):(\d+):(\d+)\)?$/m.exec(stack) ?? [];
-  return location ? { location, line: Number(line), column: Number(column) } : undefined;
-}
-
-/** thrownAt is the node of the traced statement that threw, or 0. */
-export function correctArrow(thrown: unknown, stack: string, thrownAt: number, loading: Loading): void {
-  const place = thrownAt ? findThrow(thrownAt, loading, stack) : topFrame(stack);
-  const woven = place && loading.fileAt(place.location)?.text?.split(/\r?\n/)[place.line - 1];
-  if (!woven || !(thrown instanceof Error)) return;
-  const line = unweave(woven);
-  const binding = closedOver<(name: string) => { privateSymbols: Record<string, symbol> }>(
-    closedOver(process.emitWarning, 'require'),
-    'internalBinding',
-  );
-  const mark = `${line.slice(0, place.column - 1).replace(/[^\t]/g, ' ')}^`;
-  Reflect.set(
-    thrown,
-    binding('util').privateSymbols.arrow_message_private_symbol as symbol,
-    `${place.location}:${place.line}\n${line}\n${mark}\n`,
-  );
+/** The stack's top is quoted in place of the agent's own code, in which the stack may have run out. */
+export function correctArrow(loading: Loading, stack: () => string): void {
+  const internal = closedOver<(id: string) => object>(process.emitWarning, 'require');
+  const errors = closedOver<(name: string) => Errors>(internal, 'internalBinding')('errors');
+  const [ofSourceMaps] = Object.values(internal('internal/source_map/prepare_stack_trace'));
+  const quoteOriginal = closedOver<(map: SourceMap, file: string, line: number, column: number) => string>(ofSourceMaps, 'getErrorSource');
+  const quoteWritten: Quote = (location, line, column) => {
+    const map = process.sourceMapsEnabled ? findSourceMap(location) : undefined;
+    const entry = map?.findEntry(line - 1, column);
+    if (map && entry && 'originalSource' in entry)
+      return quoteOriginal(map, entry.originalSource, entry.originalLine, entry.originalColumn);
+    const woven = loading.fileAt(location)?.text;
+    return quote(location, woven ? unweave(woven) : readFileSync(pathOf(location), 'utf8'), line, column);
+  };
+  errors.setGetSourceMapErrorSource((location, line, column) => {
+    try {
+      if (location === __filename) {
+        const [, top = '', topLine, topColumn] = /\n\s+at (?:.*\()?(.+):(\d+):(\d+)\)?$/m.exec(stack()) ?? [];
+        return quoteWritten(top, Number(topLine), Number(topColumn) - 1);
+      }
+      const file = loading.fileAt(location);
+      return quoteWritten(location, line, file ? columnAsWritten(file, line, column + 1) - 1 : column);
+    } catch {
+      return undefined;
+    }
+  });
+  errors.setSourceMapsEnabled(true);
 }

@@ -7,30 +7,46 @@ interface Connection {
 
 interface Message {
   method?: string;
-  params?: { url?: string };
-  result?: { result?: { objectId: string }; internalProperties?: { name: string; value: { objectId: string } }[] };
+  params?: { url?: string; scriptId?: string };
+  result?: { scriptSource?: string; result?: { objectId: string }; internalProperties?: { name: string; value: { objectId: string } }[] };
 }
 
-function connect(receive: (message: Message) => void): Connection {
+export const NOT_JAVASCRIPT = /\.(?:[cm]?ts|[jt]sx|coffee)$/;
+
+/** Uses a part of Node that would print a warning, which the app has not earned. */
+export function quietly<T>(action: () => T): T {
   const { emitWarning } = process;
   process.emitWarning = () => {};
   try {
-    const legacy = process as unknown as { binding(name: string): { Connection: new (receive: (text: string) => void) => Connection } };
-    return new (legacy.binding('inspector').Connection)((text) => receive(JSON.parse(text)));
+    return action();
   } finally {
     process.emitWarning = emitWarning;
   }
 }
 
-/** Returns the files that have been compiled, ES modules included. */
-export function listScripts(): string[] {
-  const urls = new Set<string>();
-  const session = connect(({ method, params }) => {
-    if (method === 'Debugger.scriptParsed' && params?.url?.startsWith('file:')) urls.add(params.url);
+function connect(receive: (message: Message) => void): Connection {
+  const legacy = process as unknown as { binding(name: string): { Connection: new (receive: (text: string) => void) => Connection } };
+  return quietly(() => new (legacy.binding('inspector').Connection)((text) => receive(JSON.parse(text))));
+}
+
+/** Returns the files that have been compiled, ES modules included, and what V8 was given for those that are not JavaScript. */
+export function listScripts(): { loaded: string[]; compiled: Record<string, string> } {
+  const ids = new Map<string, string | undefined>();
+  let answer: Message = {};
+  const session = connect((message) => {
+    const { method, params } = message;
+    if (method === 'Debugger.scriptParsed' && params?.url && /^(file:|\/)/.test(params.url)) ids.set(params.url, params.scriptId);
+    else answer = message;
   });
   session.dispatch('{"id":1,"method":"Debugger.enable"}');
+  const compiled: Record<string, string> = {};
+  for (const [url, scriptId] of ids) {
+    if (!NOT_JAVASCRIPT.test(url)) continue;
+    session.dispatch(JSON.stringify({ id: 2, method: 'Debugger.getScriptSource', params: { scriptId } }));
+    compiled[url] = answer.result?.scriptSource ?? '';
+  }
   session.disconnect();
-  return [...urls];
+  return { loaded: [...ids.keys()], compiled };
 }
 
 /** Returns a variable that a function closes over. */

@@ -1,7 +1,7 @@
 // Field mode in Node. With nothing to trace it only listens for a crash.
 
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { disguise } from '../shared/disguise.ts';
+import { disguise, unweave } from '../shared/disguise.ts';
 import { describeThrown, firstFew, type Plan } from '../shared/plan.ts';
 import { startTracer } from '../shared/tracer.ts';
 import { correctArrow } from './arrow.ts';
@@ -14,34 +14,61 @@ interface NodePlan extends Plan {
   inbox: string;
 }
 
+/** Listening for these would keep Node from treating them as fatal, so they are seen only once the app listens. */
+function onHandledRejection(report: (reason: unknown) => void): void {
+  process.on('newListener', function patch(event) {
+    if (event !== 'unhandledRejection') return;
+    process.off('newListener', patch);
+    const { emit } = process;
+    const watching = {
+      emit(this: NodeJS.Process, ...args: unknown[]) {
+        if (args[0] === 'unhandledRejection' && this.listenerCount(args[0]) > 0) report(args[1]);
+        return Reflect.apply(emit, this, args);
+      },
+    };
+    Object.defineProperty(process, 'emit', { value: watching.emit, writable: true, configurable: true });
+  });
+}
+
 function start(): void {
   const plan: NodePlan = JSON.parse(readFileSync(`${__dirname}/plan.json`, 'utf8'));
   const { stringify } = JSON;
-  const started = performance.timeOrigin;
+  const started = Date.now() - process.uptime() * 1000;
   const tracer = plan.policy ? startTracer(plan) : undefined;
   const loading = tracer && loadWoven(plan.root, plan.files);
-  if (loading) disguise(loading.fileAt);
+  if (loading) disguise(loading.fileAt, __filename);
   const isNew = firstFew();
-  process.on('uncaughtExceptionMonitor', (thrown, origin) => {
+  const report = (thrown: unknown) => {
     try {
       const { message, stack } = describeThrown(thrown);
-      if (loading) correctArrow(thrown, stack, origin === 'uncaughtException' ? tracer.thrownAt(thrown) : 0, loading);
       if (!isNew(stack || message)) return;
-      const report = {
-        message,
-        stack,
-        policy: plan.policy,
-        started,
-        loaded: listScripts(),
-        woven: loading?.names(),
-        dump: tracer?.dump(thrown),
-      };
+      const dump = tracer?.dump(thrown);
+      const { loaded, compiled } = listScripts();
+      for (const location of Object.keys(compiled)) {
+        const woven = loading?.fileAt(location)?.text;
+        if (woven) compiled[location] = unweave(woven);
+      }
+      const thrownStack = tracer?.stackOf(thrown);
+      const content = { message, stack, thrownStack, policy: plan.policy, started, loaded, compiled, woven: loading?.names(), dump };
       const name = `${plan.inbox}/${process.pid}-${process.hrtime.bigint()}`;
-      writeFileSync(name, stringify(report), { mode: 0o600 });
+      writeFileSync(name, stringify(content), { mode: 0o600 });
       renameSync(name, `${name}.json`);
     } catch {
       // The app's own crash must be the one that is seen.
     }
+  };
+  let latest: unknown;
+  let corrects = loading;
+  onHandledRejection(report);
+  process.on('uncaughtExceptionMonitor', (thrown) => {
+    latest = thrown;
+    report(thrown);
+    try {
+      if (corrects) correctArrow(corrects, () => describeThrown(latest).stack);
+    } catch {
+      // Node then quotes the line as it ran.
+    }
+    corrects = undefined;
   });
 }
 

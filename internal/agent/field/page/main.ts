@@ -1,18 +1,26 @@
 // Field mode in a page.
 
-import { disguise } from '../shared/disguise.ts';
-import { describeThrown, firstFew, type Plan } from '../shared/plan.ts';
+import { columnAsWritten, disguise } from '../shared/disguise.ts';
+import { describeThrown, firstFew, type Plan, type WovenFile } from '../shared/plan.ts';
 import { startTracer } from '../shared/tracer.ts';
 
-export function start(plan: Plan, reportTo: string): void {
+interface PagePlan extends Plan {
+  /** The proxy's name for this load of the page. */
+  visit: string;
+  /** What has been inserted in the page itself, where that moves any of its code. */
+  shifts?: WovenFile['shifts'];
+}
+
+export function start(plan: PagePlan, reportTo: string): void {
+  const own = (document.currentScript as HTMLScriptElement).src;
   document.currentScript?.remove();
   const send = fetch.bind(window);
   const { stringify } = JSON;
   const tracer = plan.policy ? startTracer(plan) : undefined;
-  if (tracer) {
-    const files = new Map(plan.files.map((file) => [`${location.origin}/${file.name}`, file]));
-    disguise((url) => files.get(url.replace(/[?#].*/, '')));
-  }
+  const files = new Map(plan.files.map((file) => [`${location.origin}/${file.name}`, file]));
+  if (plan.shifts) files.set(location.origin + location.pathname, { name: '', hash: '', shifts: plan.shifts });
+  const fileAt = (url: string) => files.get(url.replace(/[?#].*/, ''));
+  if (files.size > 0) disguise(fileAt, own);
   const isNew = firstFew();
   const report = (thrown: unknown, place: string) => {
     const { message, stack } = describeThrown(thrown);
@@ -21,13 +29,24 @@ export function start(plan: Plan, reportTo: string): void {
       ...performance.getEntriesByType('resource').map((entry) => entry.name),
       ...[...document.scripts].map((script) => script.src),
     ];
-    const body = stringify({ message, stack: stack || place, policy: plan.policy, loaded, dump: tracer?.dump(thrown) });
+    const { policy, visit } = plan;
+    const body = stringify({
+      message,
+      stack: stack || place,
+      thrownStack: tracer?.stackOf(thrown),
+      policy,
+      visit,
+      loaded,
+      dump: tracer?.dump(thrown),
+    });
     const mostKeptAlive = 60_000;
     // A failure here must not become a crash of its own.
     send(reportTo, { method: 'POST', body, keepalive: body.length < mostKeptAlive }).catch(() => {});
   };
   addEventListener('error', (event) => {
-    if (event.isTrusted) report(event.error ?? event.message, `\n    at ${event.filename}:${event.lineno}:${event.colno}`);
+    const file = fileAt(event.filename ?? '');
+    const column = file ? columnAsWritten(file, event.lineno, event.colno) : event.colno;
+    if (event.isTrusted) report(event.error ?? event.message, `\n    at ${event.filename}:${event.lineno}:${column}`);
   });
   addEventListener('unhandledrejection', (event) => report(event.reason, ''));
 }

@@ -9,13 +9,14 @@ interface Site {
   getFunctionName(): string | null;
   getLineNumber(): number;
   getColumnNumber(): number;
+  getEvalOrigin(): string | undefined;
 }
 
 const INSERTION = /\/\*<rk\*\/.*?\/\*rk>\*\//g;
 
 export const unweave = (text: string): string => text.replace(INSERTION, '');
 
-function columnAsWritten(file: WovenFile, line: number, column: number): number {
+export function columnAsWritten(file: WovenFile, line: number, column: number): number {
   const shifts = file.shifts[line] ?? [];
   let written = column;
   for (let i = 0; i < shifts.length; i += 2) {
@@ -34,14 +35,35 @@ function withoutName(text: string, name: string): string {
 
 const corrected = new WeakSet<Site>();
 
-function correct(site: Site, file: WovenFile | undefined): Site {
-  if (!file) return site;
-  const column = columnAsWritten(file, site.getLineNumber(), site.getColumnNumber());
+type FileAt = (location: string) => WovenFile | undefined;
+
+/** The innermost "eval at f (place)" of an origin is the one in a file. */
+function originAsWritten(origin: string, fileAt: FileAt): string {
+  return origin
+    .replace(/eval at \S*\$retake\S*/, 'eval at <anonymous>')
+    .replace(/\(((?:(?!\(eval at | \().)+):(\d+):(\d+)\)/, (whole, location, line, column) => {
+      const file = fileAt(location);
+      return file ? `(${location}:${line}:${columnAsWritten(file, Number(line), Number(column))})` : whole;
+    });
+}
+
+function correct(site: Site, fileAt: FileAt): Site {
+  const file = fileAt(site.getFileName() ?? '');
+  const origin = file ? undefined : site.getEvalOrigin();
+  if (!file && !origin?.startsWith('eval at ')) return site;
   const methods = site as unknown as Record<string, () => unknown>;
   const delegate: Record<string, () => unknown> = {};
   for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(site))) delegate[name] = () => methods[name]?.();
-  delegate.getColumnNumber = () => column;
-  let text = `${site}`.replace(/\d+(?=\)?$)/, `${column}`);
+  let text = `${site}`;
+  if (file) {
+    const column = columnAsWritten(file, site.getLineNumber(), site.getColumnNumber());
+    delegate.getColumnNumber = () => column;
+    text = text.replace(/\d+(?=\)?$)/, `${column}`);
+  } else if (origin) {
+    const written = originAsWritten(origin, fileAt);
+    delegate.getEvalOrigin = () => written;
+    text = text.replace(origin, () => written);
+  }
   // V8 names a nameless function after the next assignment, which may be one of ours.
   const name = site.getFunctionName();
   if (name?.includes('$retake')) {
@@ -67,15 +89,15 @@ function header(error: Error): string {
 
 const plainFormat: Formatter = (error, sites) => [header(error), ...sites].join('\n    at ');
 
-/** fileAt returns the woven file that was loaded from a path or URL, if one was. */
-export function disguise(fileAt: (location: string) => WovenFile | undefined): void {
+/** fileAt returns the woven file that was loaded from a path or URL, if one was. agent is the location of frames that are ours. */
+export function disguise(fileAt: FileAt, agent: string): void {
   const original = (Error as unknown as { prepareStackTrace?: Formatter }).prepareStackTrace;
   const chosen = new WeakSet<Formatter>();
   const correcting = (format: Formatter | undefined): Formatter => {
     const formatter = typeof format === 'function' ? format : (original ?? plainFormat);
     // One formatter may call the one that it replaced, with sites that are already right.
-    const fix = (site: Site) => (corrected.has(site) ? site : correct(site, fileAt(site.getFileName() ?? '')));
-    const wrapper: Formatter = (error, sites) => formatter(error, sites.map(fix));
+    const fix = (site: Site) => (corrected.has(site) ? site : correct(site, fileAt));
+    const wrapper: Formatter = (error, sites) => formatter(error, sites.filter((site) => site.getFileName() !== agent).map(fix));
     chosen.add(wrapper);
     return wrapper;
   };

@@ -14,6 +14,9 @@ export interface Plan {
   handle: string;
   /** One more than the highest node number. */
   size: number;
+  slots: number;
+  /** A stack is to be taken at each throw. */
+  throws: boolean;
   /** It is the last try at a crash, in which cost counts for less. */
   thorough: boolean;
   files: WovenFile[];

@@ -1,40 +1,20 @@
 // What woven code calls. It keeps everything in memory, and within bounds, until a crash.
 
-import { type Marks, startMarks } from './marks.ts';
-import type { Mark, Plan } from './plan.ts';
+import { startMarks } from './marks.ts';
+import type { Plan } from './plan.ts';
+import { isObject, type Route, textOf, walk } from './values.ts';
 
 const RING_SIZE = 1 << 16;
 /** The count of labels wraps here, since V8 is twice as fast with small integers. */
 const CLOCK_SIZE = 1 << 30;
-const MOST_KEPT = 256;
-const { getOwnPropertyDescriptor, getPrototypeOf, defineProperty, freeze } = Object;
-
-const isObject = (value: unknown): value is object => (typeof value === 'object' && value !== null) || typeof value === 'function';
-
-/** Reads a data property. It runs no getter. */
-function peek(holder: unknown, key: string): unknown {
-  for (let object = isObject(holder) ? holder : null; object; object = getPrototypeOf(object)) {
-    const found = getOwnPropertyDescriptor(object, key);
-    if (found) return found.value;
-  }
-  return undefined;
-}
-
-function describe(value: unknown, marks: Marks): { object: boolean; text: string; mark: Mark | undefined } {
-  const longest = 80;
-  if (!isObject(value))
-    return { object: false, text: typeof value === 'string' ? 'a string' : String(value).slice(0, longest), mark: undefined };
-  const name = peek(peek(value, 'constructor'), 'name');
-  return { object: true, text: `${typeof name === 'string' ? name : 'Object'} {…}`, mark: marks.of(value) };
-}
-
-function keep<T>(list: T[], item: T): void {
-  if (list.push(item) > 2 * MOST_KEPT) list.splice(0, MOST_KEPT);
-}
+const MOST_FRAMES = 256;
+/** Of what JSON.parse makes, this many objects are marked, the shallowest first. */
+const MOST_DECODED = 4096;
+const { defineProperty, freeze, values: valuesOf } = Object;
 
 export interface Tracer {
-  /** The node of the traced throw statement that last threw the value, or 0. */
-  thrownAt(thrown: unknown): number;
+  /** The stack at the traced throw of a value, if the plan asks for those. */
+  stackOf(thrown: unknown): string | undefined;
   /** The twin of postmortem.Dump. */
   dump(thrown: unknown): object;
 }
@@ -46,12 +26,24 @@ export function startTracer(plan: Plan): Tracer {
   const counter = `${plan.handle}t`;
   const now = () => globals[counter] as number;
   const covered = new Uint8Array(plan.size);
-  const holders = new Array<unknown>(plan.size).fill(undefined);
-  const probes = new Map<string, unknown[]>();
+  const untapped = {};
+  const taps = new Array<unknown>(plan.slots).fill(untapped);
+  const routes = new Array<Route | undefined>(plan.slots).fill(undefined);
   const frames: { at: number; paths: number[]; seen: number[] }[] = [];
-  const writes: { node: number; time: number; holder: object }[] = [];
   const marks = startMarks(plan.size, plan.thorough);
-  let lastThrow: { first: number; node: number; value: unknown } | undefined;
+  const writes = startMarks(plan.size, false);
+  let firstThrow: { node: number; value: unknown; stack?: string } | undefined;
+
+  function readSlots(): { at: number; slots: [number, unknown[]][] } {
+    const slots: [number, unknown[]][] = [];
+    for (let slot = 0; slot < plan.slots; slot++) {
+      const route = routes[slot];
+      if (route) slots.push([slot, walk(route)]);
+      else if (taps[slot] !== untapped) slots.push([slot, [taps[slot]]]);
+    }
+    return { at: now(), slots };
+  }
+  let setAside: ReturnType<typeof readSlots> | undefined;
 
   const handle = {
     y(exit: number, awaited: unknown) {
@@ -63,28 +55,54 @@ export function startTracer(plan: Plan): Tracer {
       if (typeof value === 'object' && value !== null) marks.add(value, node, within, now());
       return value;
     },
-    h(node: number, holder: unknown) {
-      holders[node] = holder;
-      return holder;
-    },
-    w(node: number, holder: unknown) {
-      if (isObject(holder)) keep(writes, { node, time: now(), holder });
-      return holder;
-    },
-    t(node: number, value: unknown) {
-      lastThrow = { first: lastThrow && lastThrow.value === value ? lastThrow.first : node, node, value };
+    j(node: number, within: number, value: unknown) {
+      const pending = isObject(value) ? [value] : [];
+      const most = marks.isHot(node) ? MOST_DECODED >> 6 : MOST_DECODED;
+      for (const object of pending) {
+        marks.add(object, node, within, now());
+        for (const part of pending.length < most ? valuesOf(object) : []) if (isObject(part) && pending.length < most) pending.push(part);
+      }
       return value;
     },
-    k(node: number, index: number, root: () => unknown, keys: string[]) {
+    h(slot: number, value: unknown) {
+      taps[slot] = value;
+      return value;
+    },
+    k(slot: number, route: () => Route) {
       try {
-        const values = [root()];
-        for (const key of keys) values.push(peek(values.at(-1), key));
-        probes.set(`${node} ${index}`, values);
+        routes[slot] = route();
       } catch {
         // The variable is not there yet, which the app will find out for itself.
+        routes[slot] = undefined;
       }
     },
-    u: (at: number, paths: number[], seen: number[]) => keep(frames, { at, paths, seen }),
+    s() {
+      try {
+        setAside = readSlots();
+      } catch {
+        // The stack has run out, and the app's own error is on its way.
+      }
+    },
+    w(node: number, holder: unknown) {
+      if (isObject(holder)) writes.add(holder, node, 0, now());
+      return holder;
+    },
+    v(node: number, route: () => Route) {
+      try {
+        handle.w(node, walk(route()).at(-1));
+      } catch {
+        // As for k.
+      }
+    },
+    t(node: number, value: unknown) {
+      if (firstThrow && firstThrow.value === value) return value;
+      firstThrow = { node, value };
+      if (plan.throws) (Error as { captureStackTrace?(holder: object, above: unknown): void }).captureStackTrace?.(firstThrow, handle.t);
+      return value;
+    },
+    u(at: number, paths: number[], seen: number[]) {
+      if (frames.push({ at, paths, seen }) > 2 * MOST_FRAMES) frames.splice(0, MOST_FRAMES);
+    },
   };
   defineProperty(globalThis, plan.handle, { value: freeze(handle) });
   // A name of its own makes for less bytecode, which decides whether V8 inlines a small function.
@@ -92,22 +110,30 @@ export function startTracer(plan: Plan): Tracer {
   defineProperty(globalThis, `${plan.handle}r`, { value: ring });
   defineProperty(globalThis, counter, { value: 0, writable: true });
 
-  const thrownAt = (thrown: unknown) => (lastThrow && lastThrow.value === thrown ? lastThrow.node : 0);
-  const described = (values: unknown[]) => values.flatMap((value, node) => (isObject(value) ? [[node, describe(value, marks)]] : []));
+  // Node makes an error of its own for a rejection that is not one.
+  const standsIn = (thrown: unknown) => walk([thrown, 'code'])[1] === 'ERR_UNHANDLED_REJECTION' && !(firstThrow?.value instanceof Error);
+  const throwOf = (thrown: unknown) => (firstThrow?.value === thrown || standsIn(thrown) ? firstThrow : undefined);
   return {
-    thrownAt,
+    stackOf: (thrown) => throwOf(thrown)?.stack,
     dump(thrown) {
+      const [marksOf, writesTo] = [marks.index(), writes.index()];
+      const describe = (value: unknown) => {
+        if (!isObject(value)) return { object: false, text: textOf(value) };
+        // A mark that is not positive says only that the object came out of a call.
+        const made = marksOf(value);
+        return { object: true, text: textOf(value), mark: made.find(([, within]) => within > 0) ?? made[0], writes: writesTo(value) };
+      };
+      const { at, slots } = setAside ?? readSlots();
       const time = now();
       const end = (time + 1) % RING_SIZE;
       return {
         time,
+        at,
         ring: [...ring.subarray(end), ...ring.subarray(0, end)].filter(Boolean),
         covered: [...covered.keys()].filter((node) => covered[node]),
-        probes: Object.fromEntries([...probes].map(([key, values]) => [key, values.map((value) => describe(value, marks))])),
-        holders: Object.fromEntries(described(holders)),
-        thrownAt: thrownAt(thrown) && lastThrow?.first,
+        slots: Object.fromEntries(slots.map(([slot, values]) => [slot, values.map(describe)])),
+        thrownAt: throwOf(thrown)?.node,
         frames,
-        writes: writes.map(({ node, time, holder }) => ({ node, time, to: marks.of(holder) })),
       };
     },
   };

@@ -1,6 +1,10 @@
 package flow
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/dop251/goja/ast"
+)
 
 // An Edge is a way for control to go.
 type Edge struct{ From, To *Node }
@@ -23,6 +27,9 @@ func (n *Node) Successors() []*Node {
 func (f *Function) Reachable(mayHaveStarted func(*Node) bool) Activity {
 	a := Activity{map[*Node]bool{}, map[Edge]bool{}}
 	if !mayHaveStarted(f.Entry) {
+		if f.bindsByCode() {
+			a.Nodes[f.Entry] = true
+		}
 		return a
 	}
 	a.Nodes[f.Entry] = true
@@ -37,6 +44,15 @@ func (f *Function) Reachable(mayHaveStarted func(*Node) bool) Activity {
 		}
 	}
 	return a
+}
+
+// bindsByCode reports whether a parameter has a pattern or a default, which runs before any probe and can throw.
+func (f *Function) bindsByCode() bool {
+	parameters := f.Parameters()
+	return parameters != nil && slices.ContainsFunc(parameters.List, func(parameter *ast.Binding) bool {
+		_, plain := parameter.Target.(*ast.Identifier)
+		return !plain || parameter.Initializer != nil
+	})
 }
 
 // Everything is the activity of a function of which nothing is known.

@@ -19,6 +19,11 @@ type builder struct {
 	// around holds the statements that a jump may leave, outermost first.
 	around []*target
 	labels []string
+	// leader starts the straight run that the next statement is part of, or is nil if that starts one.
+	leader *Node
+	// leaders holds each node's leader. exits counts the jumps so far, and breaks those that leave only a loop or switch.
+	leaders       map[*Node]*Node
+	exits, breaks int
 }
 
 // A target is a loop, switch or labelled statement, or else a try statement that has a finally.
@@ -32,8 +37,9 @@ type target struct {
 }
 
 func build(function *Function) {
-	b := &builder{Function: function}
+	b := &builder{Function: function, leaders: map[*Node]*Node{}}
 	b.Entry = b.add(Entry, function.Syntax, syntax.Span{})
+	b.leader = b.Entry
 	if parameters := function.Parameters(); parameters != nil && function.Holder != nil {
 		b.Entry.Span, b.Entry.Parts = b.File.Span(function.Syntax), []ast.Node{parameters}
 	}
@@ -45,7 +51,9 @@ func build(function *Function) {
 	b.list(statements[b.File.Directives(statements):])
 	b.flowTo(b.Exit)
 	for _, node := range b.Nodes {
-		node.findFacts()
+		if node.findFacts(); len(node.Calls) > 0 && b.leaders[node] != nil {
+			b.leaders[node].Leads = true
+		}
 	}
 }
 
@@ -55,6 +63,19 @@ func (b *builder) make(kind Kind, statement ast.Node, span syntax.Span, parts ..
 		Parts: slices.DeleteFunc(parts, func(part ast.Node) bool { return part == nil }), Handler: b.handler, Guard: b.guard,
 	}
 	b.File.Nodes, b.Nodes = append(b.File.Nodes, node), append(b.Nodes, node)
+	if span.End > 0 {
+		// In a try block, an exception is to be expected.
+		if b.leader == nil || b.handler != nil {
+			b.leader = node
+		}
+		b.leaders[node] = b.leader
+		node.Walk(func(part ast.Node) {
+			switch part.(type) {
+			case *ast.AwaitExpression, *ast.YieldExpression:
+				b.leader, b.exits = nil, b.exits+1 // It may never go on.
+			}
+		})
+	}
 	return node
 }
 
@@ -83,7 +104,7 @@ func (b *builder) test(kind Kind, statement ast.Node, expression ast.Expression)
 
 // arm starts what a branch may choose. Whatever is open falls into it too.
 func (b *builder) arm(from *Node, body ast.Node, parts ...ast.Node) *Node {
-	b.open, b.guard = append(b.open, from), from
+	b.open, b.guard, b.leader = append(b.open, from), from, nil
 	node := b.add(Arm, body, syntax.Span{}, parts...)
 	node.From = from
 	return node
@@ -116,12 +137,18 @@ func (b *builder) statement(statement ast.Statement) {
 		b.within(&target{labels: labels, loop: true, breakable: true}, func(loop *target) { b.loop(s, loop) })
 	case *ast.TryStatement:
 		b.try(s)
+		b.leader, b.exits = nil, b.exits+1
 	case *ast.WithStatement:
 		b.Dynamic = true
 		b.test(Plain, s, s.Object)
 		b.statement(s.Body)
 	case *ast.ReturnStatement, *ast.BranchStatement, *ast.ThrowStatement:
 		b.add(Plain, s, b.File.Extent(s), s)
+		if branch, is := s.(*ast.BranchStatement); is && branch.Label == nil {
+			b.breaks++
+		} else {
+			b.exits++
+		}
 		b.jump(s, len(b.around))
 	default:
 		b.add(Plain, s, b.File.Extent(s), s)
@@ -129,20 +156,27 @@ func (b *builder) statement(statement ast.Statement) {
 }
 
 func (b *builder) within(around *target, body func(*target)) {
-	guard := b.guard
+	guard, leader, exits, breaks := b.guard, b.leader, b.exits, b.breaks
 	b.around = append(b.around, around)
 	body(around)
+	if b.leader = nil; b.exits == exits && around.breakable {
+		b.leader, b.breaks = leader, breaks
+	}
 	b.around, b.open, b.guard = b.around[:len(b.around)-1], append(b.open, around.breaks...), guard
 }
 
 func (b *builder) choose(s *ast.IfStatement) {
 	guard, test := b.guard, b.test(Branch, s, s.Test)
+	leader, jumps := b.leader, b.exits+b.breaks
 	b.open = nil
 	b.arm(test, s.Consequent)
 	b.statement(s.Consequent)
 	taken := b.open
-	b.open, b.guard = []*Node{test}, test
+	b.open, b.guard, b.leader = []*Node{test}, test, nil
 	b.statement(s.Alternate)
+	if b.leader = nil; b.exits+b.breaks == jumps {
+		b.leader = leader
+	}
 	// After `if (…) return`, the rest is as good as an else.
 	if leaves := len(taken) == 0 || len(b.open) == 0; leaves && guard == nil {
 		guard = test
@@ -260,7 +294,7 @@ func (b *builder) try(s *ast.TryStatement) {
 		catch.Restarts, b.handler = true, catch
 		b.statement(s.Body)
 		done := b.open
-		b.open, b.handler = []*Node{catch}, catch.Handler
+		b.open, b.handler, b.leader = []*Node{catch}, catch.Handler, nil
 		b.statement(s.Catch.Body)
 		b.open = append(b.open, done...)
 	}
@@ -269,6 +303,7 @@ func (b *builder) try(s *ast.TryStatement) {
 	}
 	b.around = b.around[:len(b.around)-1]
 	b.flowTo(leaving.finally)
+	b.leader = nil
 	b.statement(s.Finally)
 	done := b.open
 	for _, jump := range append(leaving.jumps, &ast.ThrowStatement{}) {

@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"github.com/dop251/goja/ast"
 	"github.com/dop251/goja/token"
 
@@ -171,4 +173,77 @@ func (n *Node) Returned() ast.Expression {
 		return concise
 	}
 	return nil
+}
+
+// Unpacked returns the value out of which a node's pattern takes a variable, or nil, and by which key.
+func (n *Node) Unpacked(name string) (whole ast.Expression, key string) {
+	n.Walk(func(node ast.Node) {
+		if binding, is := node.(*ast.Binding); is {
+			if _, pattern := binding.Target.(ast.Pattern); pattern && slices.Contains(names(binding.Target), name) {
+				whole, key = binding.Initializer, keyFor(binding.Target, name)
+			}
+		}
+	})
+	return whole, key
+}
+
+func keyFor(pattern ast.Node, name string) string {
+	if object, is := pattern.(*ast.ObjectPattern); is {
+		for _, property := range object.Properties {
+			if keyed, is := property.(*ast.PropertyKeyed); is && slices.Contains(names(keyed.Value), name) {
+				if literal, is := keyed.Key.(*ast.StringLiteral); is {
+					return literal.Value.String()
+				}
+			}
+		}
+	}
+	return name
+}
+
+// Iterates reports whether a node evaluates what a for-of loop then takes a variable from.
+func (n *Node) Iterates(name string) bool {
+	if _, loops := n.Statement.(*ast.ForOfStatement); !loops || n.Kind != Plain {
+		return false
+	}
+	return slices.ContainsFunc(n.Next[0].Next, func(arm *Node) bool { return arm.Kind == Arm && slices.Contains(arm.Writes, name) })
+}
+
+// Parameter returns which argument a variable is, or -1. key is set if it is a property of that.
+func (f *Function) Parameter(name string) (nth int, key string) {
+	if parameters := f.Parameters(); parameters != nil {
+		for i, parameter := range parameters.List {
+			if !slices.Contains(names(parameter.Target), name) {
+				continue
+			}
+			if _, pattern := parameter.Target.(ast.Pattern); pattern {
+				key = keyFor(parameter.Target, name)
+			}
+			return i, key
+		}
+	}
+	return -1, ""
+}
+
+// Arguments returns what a call or `new` passes to its function's parameters.
+func Arguments(site ast.Node) []ast.Expression {
+	switch n := site.(type) {
+	case *ast.NewExpression:
+		return n.ArgumentList
+	case *ast.CallExpression:
+		if property, is := n.Callee.(*ast.DotExpression); is && property.Identifier.Name == "apply" {
+			return []ast.Expression{&ast.SpreadElement{}}
+		} else if is && property.Identifier.Name == "call" && len(n.ArgumentList) > 0 {
+			return n.ArgumentList[1:]
+		}
+		return n.ArgumentList
+	}
+	return nil
+}
+
+// Owner returns the function, this one or one around it, that declares a name; or else the top level.
+func (f *Function) Owner(name string) *Function {
+	for f.Holder != nil && !slices.ContainsFunc(f.Nodes, func(node *Node) bool { return slices.Contains(node.Declares, name) }) {
+		f = f.Holder.Function
+	}
+	return f
 }

@@ -8,6 +8,7 @@ import (
 	"sort"
 	"strings"
 	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/dop251/goja/ast"
 
@@ -25,7 +26,7 @@ type File struct {
 	Functions []*Function
 	Nodes     []*Node
 
-	lines syntax.Lines
+	lines, engineLines syntax.Lines
 }
 
 // A Function is a function, or a file's top level.
@@ -77,6 +78,9 @@ type Node struct {
 	// From is the branch that chooses an Arm. Restarts marks an Arm at which an acyclic path begins.
 	From     *Node
 	Restarts bool
+	// Leads says that it starts a straight run of statements with a call in it. Only an exception
+	// keeps the rest from following, so one probe here covers all of those calls.
+	Leads bool
 	Facts
 }
 
@@ -87,7 +91,7 @@ func Parse(name, source string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{Tree: tree, Name: name, Source: source, Start: start, lines: syntax.IndexLines(source)}
+	f := &File{Tree: tree, Name: name, Source: source, Start: start, lines: syntax.IndexLines(source), engineLines: engineLines(source)}
 	var top ast.Node = tree.Program
 	if start > 0 {
 		top = tree.Program.Body[0].(*ast.ExpressionStatement).Expression
@@ -122,6 +126,8 @@ func (f *Function) Body() (statements []ast.Statement, concise ast.Expression) {
 			return block.List, nil
 		}
 		return nil, n.Body.(*ast.ExpressionBody).Expression
+	case *ast.ClassStaticBlock:
+		return n.Block.List, nil
 	}
 	return nil, nil
 }
@@ -142,12 +148,27 @@ func (f *File) Place(offset int) (line, column int) {
 	return f.lines.Place(min(max(offset-f.Start, 0), len(f.Source)))
 }
 
-// Offset is the reverse of Place, for a column that counts UTF-16 units as a stack trace's does.
+// EndsLine reports whether V8 starts a new line after a character, given the text that follows.
+func EndsLine(char rune, rest string) bool {
+	return char == '\n' || char == '\u2028' || char == '\u2029' || char == '\r' && !strings.HasPrefix(rest, "\n")
+}
+
+func engineLines(source string) syntax.Lines {
+	lines := syntax.Lines{0}
+	for at, char := range source {
+		if next := min(at+utf8.RuneLen(char), len(source)); EndsLine(char, source[next:]) {
+			lines = append(lines, next)
+		}
+	}
+	return lines
+}
+
+// Offset finds a place in a stack trace, where columns count UTF-16 units.
 func (f *File) Offset(line, column int) int {
-	if line < 1 || line > len(f.lines) {
+	if line < 1 || line > len(f.engineLines) {
 		return -1
 	}
-	start := f.lines[line-1]
+	start := f.engineLines[line-1]
 	for at, char := range f.Source[start:] {
 		if column <= 1 {
 			return f.Start + start + at

@@ -18,11 +18,9 @@ type Dump struct {
 	Covered []int `json:"covered"`
 	// Frames holds the calls that exceptions have passed through, oldest first.
 	Frames []Unwound `json:"frames"`
-	// Probes holds, by "NODE INDEX", each value along a probe's path.
-	Probes map[string][]Seen `json:"probes"`
-	// Holders holds the object from which a node last read what it passes on.
-	Holders map[int]Seen `json:"holders"`
-	Writes  []Write      `json:"writes"`
+	// Slots holds what each had at the time At: a tap's value, or each value along a probe's chain.
+	Slots map[int][]Seen `json:"slots"`
+	At    int            `json:"at"`
 	// ThrownAt is the throw statement that first threw the error, or 0.
 	ThrownAt int `json:"thrownAt"`
 }
@@ -40,13 +38,8 @@ type Seen struct {
 	Object bool    `json:"object"`
 	Text   string  `json:"text"`
 	Mark   *[3]int `json:"mark"`
-}
-
-// A Write is a change to a property that the policy names.
-type Write struct {
-	Node int    `json:"node"`
-	Time int    `json:"time"`
-	To   [3]int `json:"to"`
+	// Writes holds, in the same form, the latest changes to the properties that the policy names.
+	Writes [][3]int `json:"writes"`
 }
 
 // A Frame is an entry of the error's stack. Node is nil if its file could not be modelled.
@@ -68,7 +61,8 @@ type Case struct {
 	Stack []Frame
 	Dump  *Dump
 	// Files holds the files that ran woven, in the order of their bases.
-	Files []Woven
+	Files  []Woven
+	Policy *weave.Policy
 	// Everything says that the policy traced every function that it could.
 	Everything bool
 }

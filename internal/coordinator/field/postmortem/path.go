@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/dop251/goja/ast"
+	"github.com/dop251/goja/token"
 
 	"github.com/retake-debugger/retake/internal/coordinator/crashpath"
 	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
@@ -47,32 +48,25 @@ func describe(node *flow.Node, offset int) provenance.Node {
 // the labels that followed the start.
 func (c *Case) Path() (path *crashpath.Path, gap bool) {
 	path = StackPath(c.Message, c.Stack)
-	t := &tracker{c, c.timeline()}
-	crash := -1
-	for _, frame := range c.Stack {
-		if crash < 0 && frame.Node != nil {
-			crash = lastOf(t.labels, frame.Node, len(t.labels))
-		}
-	}
+	t := &tracker{Case: c, labels: c.timeline(), slots: map[*flow.File]*weave.Slots{}}
+	t.end = t.placeAt(c.Dump.At)
+	suspicion := Suspect(c.Message, c.Stack)
+	crash := lastOf(t.labels, suspicion.Top, t.end)
 	if crash < 0 {
 		return path, false
 	}
-	last := path.Steps[len(path.Steps)-1]
-	if throw := c.node(c.Dump.ThrownAt); throw != nil && c.thrownByCode() && lastOf(t.labels, throw, len(t.labels)) > crash {
-		crash, last.Node = lastOf(t.labels, throw, len(t.labels)), describe(throw, throw.Span.Start)
-	}
-	suspicion := Suspect(c.Message, c.Stack)
-	found := origin{}
-	if suspicion.Node != nil {
-		found = t.find(suspicion, lastOf(t.labels, suspicion.Node, crash+1))
-	}
+	found := t.find(suspicion, lastOf(t.labels, suspicion.Node, crash+1))
 	// With nothing looked at, as in a bare throw, the error itself is all that there is to explain.
-	if len(suspicion.Expressions) == 0 && c.thrownByCode() || found.node == nil && c.Everything && found.mark == nil && suspicion.Node != c.Stack[0].Node {
+	if len(suspicion.Expressions) == 0 && suspicion.Top == c.Stack[0].Node || found.node == nil && c.Everything && suspicion.MadeByCode {
 		found = origin{node: t.labels[crash].node, offset: t.labels[crash].node.Span.Start, place: crash, object: "the error"}
 	}
 	path.Object, path.Property, path.Complete = found.object, cmp.Or(found.key, suspicion.Missing), found.node != nil
 	if !path.Complete {
 		return path, false
+	}
+	last := path.Steps[len(path.Steps)-1]
+	if throw := c.node(c.Dump.ThrownAt); throw != nil && suspicion.MadeByCode {
+		last.Node, crash = describe(throw, throw.Span.Start), t.throwOf(throw, crash)
 	}
 	w := &teller{tracker: t, path: path, origin: found, crash: t.labels[crash].call}
 	w.tell(max(found.place, -1), max(crash, found.place), last)
@@ -80,8 +74,14 @@ func (c *Case) Path() (path *crashpath.Path, gap bool) {
 	return path, found.place < 0
 }
 
-func (c *Case) thrownByCode() bool {
-	return c.Stack[0].Node != nil && madeByCode(c.Message, c.Stack[0])
+// throwOf returns the label of the statement that threw the error which was made at another, or else that other.
+func (t *tracker) throwOf(throw *flow.Node, made int) int {
+	for inner := t.labels[made].call; inner.caller != nil; inner = inner.caller {
+		if t.labels[inner.from].node == throw {
+			return inner.from
+		}
+	}
+	return made + max(slices.IndexFunc(t.labels[made:], func(each label) bool { return each.node == throw }), 0)
 }
 
 // A teller writes the steps between a start and a crash. It folds the calls that came and went between.
@@ -91,6 +91,8 @@ type teller struct {
 	origin origin
 	// start and crash are the calls in which those happened. start may be nil.
 	start, crash *call
+	// kept holds those, the calls that wrote to the object, and the callers of all.
+	kept map[*call]bool
 }
 
 func (w *teller) add(kind crashpath.Label, at label, name, value string) {
@@ -118,15 +120,26 @@ func (w *teller) tell(from, to int, last crashpath.Step) {
 		}
 	}
 	w.path.Steps = []crashpath.Step{first}
-	written := map[int]*flow.Node{}
-	for _, write := range w.Dump.Writes {
-		if node := w.node(write.Node); node != nil && w.origin.mark != nil && w.origin.key != "" && write.To == *w.origin.mark {
-			written[lastOf(w.labels, node, w.placeAt(write.Time))] = node
+	w.kept = map[*call]bool{}
+	keep := func(inner *call) {
+		for ; inner != nil && !w.kept[inner]; inner = inner.caller {
+			w.kept[inner] = true
+		}
+	}
+	keep(w.start)
+	keep(w.crash)
+	written := map[int]string{}
+	for _, write := range w.origin.writes {
+		node := w.node(write[0])
+		if place := lastOf(w.labels, node, w.placeAt(write[2])); node != nil && place > from && place < to {
+			if written[place] = w.target(node); written[place] != "" {
+				keep(w.labels[place].call)
+			}
 		}
 	}
 	for i := from + 1; i < to; i++ {
-		if at := w.labels[i]; written[i] != nil {
-			w.add(crashpath.Write, at, "."+w.origin.key, unkept)
+		if at := w.labels[i]; written[i] != "" {
+			w.add(crashpath.Write, at, written[i], "")
 		} else if at.call != nil {
 			w.step(i, to)
 		}
@@ -135,12 +148,37 @@ func (w *teller) tell(from, to int, last crashpath.Step) {
 	w.path.Steps = append(w.path.Steps, last)
 }
 
+// target returns the code by which a node writes to a property, or "" if it is not the one of interest.
+func (w *teller) target(node *flow.Node) (text string) {
+	node.Walk(func(part ast.Node) {
+		var target ast.Expression
+		switch n := part.(type) {
+		case *ast.AssignExpression:
+			target = n.Left
+		case *ast.UnaryExpression:
+			if n.Operator != token.DELETE && n.Operator != token.INCREMENT && n.Operator != token.DECREMENT {
+				return
+			}
+			target = n.Operand
+		case *ast.CallExpression:
+			if _, key := weave.Changed(n); key != "" && slices.Contains(w.Policy.Keys, key) {
+				text = node.Function.File.TextOf(n)
+			}
+		}
+		wanted := w.path.Property
+		if holder, key := weave.Member(target); holder != nil && text == "" && (wanted == "" || wanted[0] == '[' || key == wanted) {
+			text = node.Function.File.TextOf(part)
+		}
+	})
+	return text
+}
+
 func (w *teller) step(place, crash int) {
 	at := w.labels[place]
 	name := at.call.function.Name + "()"
 	switch {
-	case !w.start.within(at.call) && !w.crash.within(at.call):
-		if at.node.Kind == flow.Entry {
+	case !w.kept[at.call]:
+		if at.node.Kind == flow.Entry && (at.call.caller == nil || w.kept[at.call.caller]) {
 			w.path.Folded++
 		}
 	case at.node.Kind == flow.Entry:
@@ -210,7 +248,7 @@ func (w *teller) addListener(node *flow.Node, registration *ast.CallExpression, 
 	file := node.Function.File
 	for _, argument := range registration.ArgumentList {
 		at := slices.IndexFunc(file.Functions, func(function *flow.Function) bool {
-			return function.Syntax == ast.Node(argument) || Probe(argument) != nil && function.Name == flow.CalleeName(argument)
+			return function.Syntax == ast.Node(argument) || weave.Chain(argument) != nil && function.Name == flow.CalleeName(argument)
 		})
 		if at < 0 || w.mode(file.Functions[at])&weave.Trace == 0 {
 			continue

@@ -61,7 +61,7 @@ func (c *Case) timeline() []label {
 
 // lastOf returns the place of a node's latest label before an end, or -1.
 func lastOf(labels []label, node *flow.Node, end int) int {
-	for i := end - 1; i >= 0; i-- {
+	for i := end - 1; i >= 0 && node != nil; i-- {
 		if labels[i].node == node {
 			return i
 		}
@@ -75,14 +75,4 @@ func (c *call) after(place int) int {
 		return c.labels[at]
 	}
 	return -1
-}
-
-// within reports whether a call is, or lies inside, another.
-func (c *call) within(outer *call) bool {
-	for ; c != nil; c = c.caller {
-		if c == outer {
-			return true
-		}
-	}
-	return false
 }

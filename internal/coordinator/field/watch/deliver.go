@@ -2,6 +2,7 @@ package watch
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -49,7 +50,7 @@ func (w *Watcher) deliverFile(ctx context.Context, path string) error {
 	if _, gone := os.Stat(path); syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB) != nil || gone != nil {
 		return nil // Another is sending it.
 	}
-	var report field.Report
+	var report letter
 	if err = json.NewDecoder(file).Decode(&report); err != nil {
 		err = fmt.Errorf("%w: %s is damaged", errRefused, path)
 	} else {
@@ -61,13 +62,27 @@ func (w *Watcher) deliverFile(ctx context.Context, path string) error {
 	return err
 }
 
+// answers reports whether the coordinator is there, by a request that costs it nothing.
+func (w *Watcher) answers() bool {
+	ctx, cancel := context.WithTimeout(context.Background(), answerWait)
+	defer cancel()
+	response, err := w.options.Coordinator.PostTo(ctx, field.Path, http.NoBody)
+	if err != nil {
+		w.warn(fmt.Sprintf("cannot reach the coordinator at %s; the app's crashes wait in %s for the next watcher", w.options.Coordinator.URL, w.path("outbox")))
+		return false
+	}
+	return response.Body.Close() == nil
+}
+
 // exchange sends a report's sources only when they are asked for.
-func (w *Watcher) exchange(ctx context.Context, report *field.Report) error {
+func (w *Watcher) exchange(ctx context.Context, report *letter) error {
 	answer, err := w.ask(ctx, report, nil)
 	if err == nil && answer.Missing != nil {
 		answer, err = w.ask(ctx, report, answer.Missing)
 	}
-	if err != nil {
+	if errors.Is(err, field.ErrUnreadable) {
+		return fmt.Errorf("%w: %w", errRefused, err)
+	} else if err != nil {
 		return err
 	}
 	if answer.Crash != nil {
@@ -77,24 +92,30 @@ func (w *Watcher) exchange(ctx context.Context, report *field.Report) error {
 	for _, warning := range answer.Warnings {
 		w.warn(warning)
 	}
-	if answer.Plans == nil {
+	if answer.Plans == nil && answer.Crash == nil {
 		return nil
 	}
-	w.plans.Store(answer.Plans)
-	if w.options.Coordinator != nil {
-		cached, _ := json.Marshal(answer.Plans) // It has just been read from JSON.
-		err = field.WriteFile(w.path("plans.json"), cached)
+	plans, was := cmp.Or(answer.Plans, w.plans.Load()), w.choose(w.node.lot, nodeMember).Policy
+	if answer.Crash != nil {
+		err = w.met.note(report.From, answer.Crash.ID, plans)
 	}
-	if err = errors.Join(err, w.node.plan(answer.Plans, w.options.Share)); err != nil {
+	if w.plans.Store(plans); answer.Plans != nil && w.options.Coordinator != nil {
+		cached, _ := json.Marshal(plans) // It has just been read from JSON.
+		err = errors.Join(err, field.WriteFile(w.path("plans.json"), cached))
+	}
+	if plan := w.choose(w.node.lot, nodeMember); plan.Policy != was {
+		err = errors.Join(err, w.node.plan(plan))
+	}
+	if err != nil {
 		w.warn("the new policy could not be kept: " + err.Error())
 	}
 	return nil
 }
 
-func (w *Watcher) ask(ctx context.Context, report *field.Report, withText []string) (answer field.Answer, err error) {
+func (w *Watcher) ask(ctx context.Context, report *letter, withText []string) (answer field.Answer, err error) {
 	exchange := field.Exchange{Version: w.plans.Load().Version()}
 	if report != nil {
-		light := *report
+		light := report.Report
 		light.Files, exchange.Report = slices.Clone(report.Files), &light
 		for i, file := range light.Files {
 			if !slices.Contains(withText, file.Hash) {

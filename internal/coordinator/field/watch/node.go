@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"math/rand/v2"
@@ -66,12 +67,12 @@ func (n *nodeSide) env(base []string) []string {
 }
 
 // plan sets what the processes that start from now on trace.
-func (n *nodeSide) plan(plans *field.Plans, share float64) error {
+func (n *nodeSide) plan(plan field.Plan) error {
 	content, err := json.Marshal(struct {
 		field.Plan
 		Root  string `json:"root"`
 		Inbox string `json:"inbox"`
-	}{plans.Choose(n.lot, share), n.root, n.inbox})
+	}{plan, n.root, n.inbox})
 	if err != nil {
 		return err
 	}
@@ -120,10 +121,16 @@ func (n *nodeSide) sources(sent *crash) (files []field.Source) {
 		if name == "" || err != nil || info.ModTime().After(time.UnixMilli(int64(sent.Started))) {
 			continue
 		}
-		if text, err := os.ReadFile(pathOf(location)); err == nil && utf8.Valid(text) {
-			source := field.NewSource(name, string(text))
-			source.Woven = slices.Contains(sent.Woven, name)
-			files = append(append(files, source), field.MapFiles(source, n.read)...)
+		text, err := os.ReadFile(pathOf(location))
+		if err != nil || !utf8.Valid(text) {
+			continue
+		}
+		source := field.NewSource(name, cmp.Or(sent.Compiled[location], string(text)))
+		source.Woven = slices.Contains(sent.Woven, name)
+		if files = append(append(files, source), field.MapFiles(source, n.read)...); sent.Compiled[location] != "" {
+			written := field.NewSource(name, string(text))
+			written.OfMap = true
+			files = append(files, written)
 		}
 	}
 	return files

@@ -2,6 +2,7 @@ package watch
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"net/http"
 	"net/url"
@@ -36,6 +37,8 @@ func wantsScript(r *http.Request) bool {
 
 func scriptName(address *url.URL) string { return strings.TrimPrefix(address.EscapedPath(), "/") }
 
+func pageName(address *url.URL) string { return cmp.Or(scriptName(address), "index.html") }
+
 // A body is a response's, with its start replaced.
 type body struct {
 	io.Reader
@@ -57,23 +60,6 @@ func (p *Proxy) modify(response *http.Response) error {
 		return p.weaveScript(request, response)
 	}
 	return nil
-}
-
-// addAgent holds a page back only until it knows where the tag goes.
-func (p *Proxy) addAgent(request *http.Request, response *http.Response) error {
-	var start []byte
-	for piece := make([]byte, 32<<10); ; {
-		size, err := response.Body.Read(piece)
-		if start = append(start, piece[:size]...); err != nil && err != io.EOF {
-			return err
-		}
-		if added := browser.AddScript(start, err != nil, response.Header, request.Host, agentPath); added != nil {
-			scanner := &pinScanner{proxy: p, page: request.URL}
-			_, _ = scanner.Write(start)
-			replaceStart(response, added, io.TeeReader(response.Body, scanner))
-			return nil
-		}
-	}
 }
 
 // A pinScanner notes the scripts that a page gives a hash for, which would be refused if they were changed.

@@ -14,7 +14,13 @@ import (
 type crash struct {
 	Message string `json:"message"`
 	Stack   string `json:"stack"`
-	Policy  string `json:"policy"`
+	// ThrownStack is the stack at the throw, if the policy takes those.
+	ThrownStack string `json:"thrownStack"`
+	Policy      string `json:"policy"`
+	// Visit is a page's name for itself.
+	Visit string `json:"visit"`
+	// Compiled holds, by URL, the JavaScript that Node ran for a file that is not.
+	Compiled map[string]string `json:"compiled"`
 	// Loaded holds the URLs of its scripts.
 	Loaded []string         `json:"loaded"`
 	Dump   *postmortem.Dump `json:"dump"`
@@ -28,16 +34,24 @@ var stackLine = regexp.MustCompile(`(?m)^(?:\s+at (?:async )?(?:([^\n(]*) \()?|(
 
 // report leaves out the frames for which nameOf gives no name.
 func (c *crash) report(files []field.Source, nameOf func(location string) string) field.Report {
-	const mostFrames, longestMessage = 64, 500
+	const longestMessage = 500
 	message, _, _ := strings.Cut(c.Message, "\n")
 	report := field.Report{Message: strings.ToValidUTF8(message[:min(len(message), longestMessage)], ""), Files: files, Policy: c.Policy, Dump: c.Dump}
-	for _, match := range stackLine.FindAllStringSubmatch(c.Stack, mostFrames) {
+	if report.Frames = framesOf(c.Stack, nameOf); report.Frames == nil {
+		report.Stackless, report.Frames = true, framesOf(c.ThrownStack, nameOf)
+	}
+	return report
+}
+
+func framesOf(stack string, nameOf func(location string) string) (frames []postmortem.Frame) {
+	const mostFrames = 64
+	for _, match := range stackLine.FindAllStringSubmatch(stack, mostFrames) {
 		if name := nameOf(match[3]); name != "" {
 			frame := postmortem.Frame{Function: cmp.Or(match[1], match[2], "(anonymous)"), File: name}
 			frame.Line, _ = strconv.Atoi(match[4])
 			frame.Column, _ = strconv.Atoi(match[5])
-			report.Frames = append(report.Frames, frame)
+			frames = append(frames, frame)
 		}
 	}
-	return report
+	return frames
 }

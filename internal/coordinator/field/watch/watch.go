@@ -20,8 +20,8 @@ import (
 const (
 	pollEvery    = 200 * time.Millisecond
 	refreshEvery = 5 * time.Second
-	// lastWait is how long a watcher that is ending waits for a coordinator.
-	lastWait = 10 * time.Second
+	// A watcher that is ending gives a coordinator answerWait to show that it is there, and then lastWait to learn.
+	answerWait, lastWait = 500 * time.Millisecond, 10 * time.Second
 )
 
 // Options say where to learn, and what to trace.
@@ -43,6 +43,7 @@ type Watcher struct {
 	store   *field.Store
 	plans   atomic.Pointer[field.Plans]
 	node    *nodeSide
+	met     *meetings
 	warned  sync.Map
 	// fresh says that a report has been posted since the last delivery.
 	fresh      atomic.Bool
@@ -56,6 +57,7 @@ type Watcher struct {
 func Start(options Options) (*Watcher, error) {
 	w := &Watcher{options: options, stopped: make(chan struct{})}
 	w.plans.Store(&field.Plans{})
+	w.met = readMeetings(w.path("met.json"))
 	var err error
 	if w.store, err = field.Open(options.State, options.Rules); err != nil {
 		return nil, err
@@ -71,7 +73,7 @@ func Start(options Options) (*Watcher, error) {
 	} else if cached, missing := os.ReadFile(w.path("plans.json")); missing == nil {
 		_ = json.Unmarshal(cached, w.plans.Load()) // If it is damaged, nothing is traced until the coordinator answers.
 	}
-	if err = errors.Join(err, w.node.plan(w.plans.Load(), options.Share)); err != nil {
+	if err = errors.Join(err, w.node.plan(w.choose(w.node.lot, nodeMember))); err != nil {
 		return nil, errors.Join(err, w.node.close())
 	}
 	var ctx context.Context
@@ -81,6 +83,10 @@ func Start(options Options) (*Watcher, error) {
 }
 
 func (w *Watcher) path(name string) string { return filepath.Join(w.options.State, name) }
+
+func (w *Watcher) choose(lot float64, member string) field.Plan {
+	return w.plans.Load().Choose(lot, w.options.Share, w.met.of(member))
+}
 
 // Env adds the agent to a command's environment.
 func (w *Watcher) Env(base []string) []string { return w.node.env(base) }
@@ -112,17 +118,19 @@ func (w *Watcher) run(ctx context.Context) {
 
 // Close delivers the last reports. Those that it cannot stay in the state folder for the next watcher.
 func (w *Watcher) Close() error {
+	w.takeReports()
+	reachable := sync.OnceValue(func() bool { return w.options.Coordinator == nil || w.answers() })
 	giveUp := time.AfterFunc(lastWait, w.stop)
 	defer giveUp.Stop()
 	// A report that is on its way must not be cut off and sent a second time.
-	if len(w.outbox()) == 0 {
+	if len(w.outbox()) == 0 || !reachable() {
 		w.stop()
 	}
 	w.delivering.Lock()
 	w.stop()
 	w.delivering.Unlock()
 	<-w.stopped
-	if w.takeReports(); len(w.outbox()) > 0 {
+	if len(w.outbox()) > 0 && reachable() {
 		ctx, cancel := context.WithTimeout(context.Background(), lastWait)
 		defer cancel()
 		w.deliver(ctx)
@@ -132,12 +140,18 @@ func (w *Watcher) Close() error {
 
 func (w *Watcher) takeReports() {
 	for _, report := range w.node.reports(w.warn) {
-		w.post(report)
+		w.post(letter{report, nodeMember})
 	}
 }
 
+// A letter is a report, and the member of the population that it is from, which the coordinator is not told.
+type letter struct {
+	field.Report
+	From string `json:"from"`
+}
+
 // post puts a report on disk, from where it is delivered.
-func (w *Watcher) post(report field.Report) {
+func (w *Watcher) post(report letter) {
 	const mostWaiting = 100
 	if len(w.outbox()) >= mostWaiting {
 		w.warn(fmt.Sprintf("%d reports are waiting in %s, so further crashes are not kept", mostWaiting, w.path("outbox")))

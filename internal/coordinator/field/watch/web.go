@@ -1,7 +1,6 @@
 package watch
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -14,6 +13,7 @@ import (
 	"net/http/httputil"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -48,7 +48,9 @@ type Proxy struct {
 	maps     sync.Map
 	upstream *url.URL
 	// held counts the bytes in scripts.
-	held atomic.Int64
+	held   atomic.Int64
+	visits visits
+	inline texts
 }
 
 // Web starts a proxy. target is HOST:PORT or a URL.
@@ -60,7 +62,7 @@ func (w *Watcher) Web(listen, target string) (*Proxy, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Proxy{watcher: w, upstream: upstream, reports: rate.NewLimiter(reportsPerSecond, reportsPerSecond)}
+	p := &Proxy{watcher: w, upstream: upstream, visits: visits{byID: map[string]*visit{}}, reports: rate.NewLimiter(reportsPerSecond, reportsPerSecond)}
 	if p.agent, err = agent.Page(); err != nil {
 		return nil, err
 	}
@@ -108,13 +110,18 @@ func (p *Proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// planFor draws a browser's lot from who it is, so that a page and its scripts agree with no cookie.
-func (p *Proxy) planFor(r *http.Request) field.Plan {
+// lotOf draws a browser's lot from who it is, so that a page and its scripts agree with no cookie.
+func lotOf(r *http.Request) uint32 {
 	address, _, _ := net.SplitHostPort(r.RemoteAddr)
 	lot := fnv.New32a()
 	_, _ = io.WriteString(lot, r.UserAgent()+r.Header.Get("X-Forwarded-For")+address) // It cannot fail.
 	const spread = 2654435761
-	return p.watcher.plans.Load().Choose(float64(lot.Sum32()*spread)/(math.MaxUint32+1), p.watcher.options.Share)
+	return lot.Sum32() * spread
+}
+
+func (p *Proxy) planFor(r *http.Request) field.Plan {
+	lot := lotOf(r)
+	return p.watcher.choose(float64(lot)/(math.MaxUint32+1), strconv.Itoa(int(lot)))
 }
 
 func (p *Proxy) serveAgent(w http.ResponseWriter, r *http.Request) {
@@ -122,11 +129,15 @@ func (p *Proxy) serveAgent(w http.ResponseWriter, r *http.Request) {
 	files := plan.Files
 	plan.Files = []*weave.Woven{}
 	for _, file := range files {
-		if p.weaves(file) {
+		if p.weaves(file) && !field.IsInline(file.Name) {
 			plan.Files = append(plan.Files, &weave.Woven{Name: file.Name, Hash: file.Hash, Shifts: file.Shifts})
 		}
 	}
-	settings, _ := json.Marshal(plan) // It holds only strings and numbers.
+	settings, _ := json.Marshal(struct {
+		field.Plan
+		Visit  string        `json:"visit"`
+		Shifts map[int][]int `json:"shifts,omitempty"`
+	}{plan, r.URL.RawQuery, p.visits.get(r.URL.RawQuery).shifts}) // It holds only strings and numbers.
 	w.Header().Set("Content-Type", "text/javascript; charset=utf-8")
 	w.Header().Set("Cache-Control", "no-store")
 	fmt.Fprintf(w, "(()=>{%s;agent.start(%s,%q)})()", p.agent, settings, reportPath)
@@ -151,7 +162,7 @@ func (p *Proxy) takeReport(w http.ResponseWriter, r *http.Request) {
 	}
 	nameOf := func(location string) string {
 		if parsed, err := url.Parse(location); err == nil && parsed.Host == r.Host && parsed.Path != agentPath {
-			return cmp.Or(scriptName(parsed), "index.html")
+			return pageName(parsed)
 		} else if err == nil && parsed.Host != "" && parsed.Path != agentPath {
 			return parsed.Host + parsed.Path
 		}
@@ -171,7 +182,14 @@ func (p *Proxy) takeReport(w http.ResponseWriter, r *http.Request) {
 			files = append(append(files, source), p.mapFiles(source)...)
 		}
 	}
-	p.watcher.post(sent.report(files, nameOf))
+	v := p.visits.get(sent.Visit)
+	inline := p.inlineOf(v)
+	for i, script := range inline {
+		inline[i].Woven = slices.Contains(v.woven, script.Name)
+	}
+	report := sent.report(append(files, inline...), nameOf)
+	placeInline(&report, inline)
+	p.watcher.post(letter{report, strconv.Itoa(int(lotOf(r)))})
 	w.WriteHeader(http.StatusNoContent)
 }
 

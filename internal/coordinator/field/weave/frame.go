@@ -1,7 +1,7 @@
 package weave
 
 import (
-	"encoding/json"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,28 +36,33 @@ type frame struct {
 	numbering *flow.Numbering
 	// anchors gives, for a statement, the one before which its code goes: itself or its label.
 	anchors map[ast.Node]ast.Statement
-	// listed holds the statements that stand in a list, and so need no braces.
-	listed map[ast.Node]bool
+	// listed holds the statements that stand in a list, and so need no braces, with the offset at which what is before them ends.
+	listed map[ast.Node]int
+	// repeats says that a call can take more than one acyclic path.
+	repeats bool
 }
 
 func newFrame(w *weaver, function *flow.Function, mode Mode) *frame {
-	f := &frame{weaver: w, function: function, mode: mode, anchors: map[ast.Node]ast.Statement{}, listed: map[ast.Node]bool{}}
+	f := &frame{weaver: w, function: function, mode: mode, anchors: map[ast.Node]ast.Statement{}, listed: map[ast.Node]int{}}
 	if mode&Paths != 0 {
 		f.numbering = function.Number()
 	}
-	list := func(statements []ast.Statement) {
+	f.repeats = slices.ContainsFunc(function.Nodes, func(node *flow.Node) bool { return node.Restarts })
+	list := func(statements []ast.Statement, from int) {
 		for _, statement := range statements {
-			f.listed[statement] = true
+			if span := f.file.Extent(statement); !isEmpty(statement) {
+				f.listed[statement], from = cmp.Or(from, span.Start), span.End
+			}
 		}
 	}
 	engine.Walk(function.Syntax, func(node ast.Node) bool {
 		switch n := node.(type) {
 		case *ast.Program:
-			list(n.Body)
+			list(n.Body, 0)
 		case *ast.BlockStatement:
-			list(n.List)
+			list(n.List, syntax.Offset(n.LeftBrace)+1)
 		case *ast.CaseStatement:
-			list(n.Consequent)
+			list(n.Consequent, 0)
 		case *ast.LabelledStatement:
 			f.anchors[n.Statement] = f.anchor(n)
 		}
@@ -74,6 +79,9 @@ func (f *frame) anchor(statement ast.Statement) ast.Statement {
 }
 
 func (f *frame) keepsFrame() bool { return f.mode&(Frames|Paths) != 0 }
+
+// keepsSeen is false where the one path of a call already tells all that it ran.
+func (f *frame) keepsSeen() bool { return f.mode&Frames != 0 && (f.numbering == nil || f.repeats) }
 
 func (f *frame) weave() {
 	if f.function.Holder == nil {
@@ -96,8 +104,8 @@ func (f *frame) weave() {
 		if f.keepsFrame() && node.Returned() != nil {
 			f.around(node.Returned(), " "+resultLocal+"=(0,", "),"+atLocal+"=0,"+resultLocal)
 		}
-		// In every function, since Node quotes the line of the last throw, and must quote it as written.
-		if throw, is := node.Statement.(*ast.ThrowStatement); is && !f.function.Dynamic {
+		// In every function, since an error is often thrown far from where it is made.
+		if throw, is := node.Statement.(*ast.ThrowStatement); is && f.whole.Round > 0 && !f.function.Dynamic {
 			f.around(throw.Argument, " "+f.call("t", node)+",(", "))")
 		}
 		if f.mode&Trace != 0 {
@@ -111,7 +119,7 @@ func (f *frame) starting(node *flow.Node) string {
 	var code []string
 	id := f.policy.Base + node.ID
 	if f.mode.Covers(node) {
-		if code = append(code, fmt.Sprintf("%sc[%d]=1", f.handle, id)); f.mode&Frames != 0 && node.Kind != flow.Entry {
+		if code = append(code, fmt.Sprintf("%sc[%d]=1", f.handle, id)); f.keepsSeen() && node.Kind != flow.Entry {
 			code = append(code, fmt.Sprintf("%s%d|=%d", seenLocal, node.Local/BitsPerWord, 1<<(node.Local%BitsPerWord)))
 		}
 	}
@@ -123,12 +131,16 @@ func (f *frame) starting(node *flow.Node) string {
 	if f.mode&Trace != 0 {
 		code = append(code, f.label(node))
 	}
-	for n, path := range f.policy.Probes[node.ID] {
-		if path == nil {
-			continue
+	for _, probed := range f.slots.probes[node] {
+		code = append(code, fmt.Sprintf("%s.k(%d,()=>%s)", f.handle, f.slots.numbers[probed], spell(f.file, Chain(probed))))
+	}
+	node.Walk(func(part ast.Node) {
+		if receiver, key := Changed(part); f.mode&Trace != 0 && Hooked(node) && key != "" && slices.Contains(f.whole.Keys, key) {
+			code = append(code, fmt.Sprintf("%s,()=>%s)", f.call("v", node), cmp.Or(spell(f.file, Chain(receiver)), "[]")))
 		}
-		keys, _ := json.Marshal(path[1:]) // They are strings.
-		code = append(code, fmt.Sprintf("%s,%d,()=>%s,%s)", f.call("k", node), n, path[0], keys))
+	})
+	if site := f.policy.Crash; site != nil && site.Makes && site.Node == node.ID {
+		code = append(code, f.handle+".s()")
 	}
 	return strings.Join(code, ",")
 }
@@ -156,35 +168,23 @@ func (f *frame) hook(node *flow.Node) {
 // precede puts code before a statement.
 func (f *frame) precede(statement ast.Statement, code string) {
 	span := f.file.Extent(statement)
-	if !f.listed[statement] {
+	previous, listed := f.listed[statement]
+	if !listed {
 		f.wrap(statement, span, "{"+code+";", "}")
 		return
 	}
-	if f.function.Holder == nil {
-		span.Start = f.beforeExport(statement, span.Start)
+	// That leaves the statement's own line alone. Node's assert reads it from the file, by its column.
+	if span.Start = previous; f.isFirst(statement) {
+		span.Start = f.top()
 	}
 	f.wrap(statement, span, ";"+code+";", "")
 }
 
-// beforeExport moves a top-level statement's start back over `export`, which the tree does not have.
-func (f *frame) beforeExport(statement ast.Statement, start int) int {
+// isFirst reports whether a statement is its file's first, before which may stand an `export` that the tree does not have.
+func (f *frame) isFirst(statement ast.Statement) bool {
 	statements, _ := f.function.Body()
-	at := slices.Index(statements, statement)
-	if at < 0 {
-		return start
-	}
-	// The tree has an empty statement where the text has the first letter of "export default".
-	for at > 0 && isEmpty(statements[at-1]) {
-		at--
-	}
-	from := f.top()
-	if at > 0 {
-		from = max(from, f.file.Extent(statements[at-1]).End)
-	}
-	if f.file.Text[from:start] != f.file.Source[from-f.file.Start:start-f.file.Start] {
-		return from
-	}
-	return start
+	at := slices.IndexFunc(statements, func(each ast.Statement) bool { return !isEmpty(each) })
+	return f.function.Holder == nil && at >= 0 && statements[at] == statement
 }
 
 func isEmpty(statement ast.Statement) bool {
@@ -208,7 +208,7 @@ func (f *frame) top() int {
 }
 
 // absent stands in for the agent, as in a worker that loads a page's script.
-const absent = `{k(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v}`
+const absent = `{k(){},v(){},s(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v,j:(n,a,v)=>v}`
 
 func (f *frame) encloseTopLevel() {
 	span := syntax.Span{Start: f.top(), End: f.top()}
@@ -223,16 +223,19 @@ func (f *frame) enclose() {
 	before, last, finally := f.starting(f.function.Entry)+";", "", ""
 	if f.keepsFrame() {
 		locals, past, seen := fmt.Sprintf("let %s=0,%s,%s=0", atLocal, resultLocal, pathLocal), []string{}, []string{}
-		for n := 1; n <= PathsKept && f.numbering != nil; n++ {
+		for n := 1; n <= PathsKept && f.numbering != nil && f.repeats; n++ {
 			past = append(past, fmt.Sprint(pastLocal, n))
 			locals += "," + past[n-1] + "=-1"
 		}
-		for word := 0; word*BitsPerWord < len(f.function.Nodes) && f.mode&Frames != 0; word++ {
+		for word := 0; word*BitsPerWord < len(f.function.Nodes) && f.keepsSeen(); word++ {
 			seen = append(seen, fmt.Sprint(seenLocal, word))
 			locals += "," + seen[word] + "=0"
 		}
 		before, last = before+locals+";", ";"+atLocal+"=0"
 		finally = fmt.Sprintf("if(%s)%s.u(%[1]s,[%[3]s],[%s]);", atLocal, f.handle, strings.Join(append([]string{pathLocal}, past...), ","), strings.Join(seen, ","))
+		if site := f.policy.Crash; site != nil && !site.Makes && f.file.Nodes[site.Node].Function == f.function {
+			finally += fmt.Sprintf("if(%s==%d)%s.s();", atLocal, f.policy.Base+site.Node, f.handle)
+		}
 	}
 	if f.mode&Trace != 0 {
 		finally += f.label(f.function.Exit)
@@ -247,10 +250,13 @@ func (f *frame) enclose() {
 		return
 	}
 	var block ast.Node
-	if literal, is := f.function.Syntax.(*ast.FunctionLiteral); is {
-		block = literal.Body
-	} else {
-		block = f.function.Syntax.(*ast.ArrowFunctionLiteral).Body
+	switch n := f.function.Syntax.(type) {
+	case *ast.FunctionLiteral:
+		block = n.Body
+	case *ast.ArrowFunctionLiteral:
+		block = n.Body
+	case *ast.ClassStaticBlock:
+		block = n.Block
 	}
 	inside := f.file.Span(block)
 	inside.Start, inside.End = inside.Start+1, inside.End-1

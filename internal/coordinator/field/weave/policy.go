@@ -13,11 +13,12 @@ import (
 	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
+	"github.com/retake-debugger/retake/internal/coordinator/syntax"
 )
 
 // version is part of a policy's ID. It changes when numbering or the woven code does, so that a
 // dump is never read with the wrong model.
-const version = 1
+const version = 2
 
 // PathsKept is how many finished acyclic paths a frame remembers.
 const PathsKept = 4
@@ -27,8 +28,8 @@ type Mode uint8
 
 // The modes.
 const (
-	// Functions, Calls and Statements note, for the whole process, that the function, each of its
-	// statements that calls something, or each of its statements has been started.
+	// Functions, Calls and Statements note, for the whole process, that the function, each straight
+	// run of its statements with a call in it, or each of its statements has been started.
 	Functions Mode = 1 << iota
 	Calls
 	Statements
@@ -36,8 +37,10 @@ const (
 	Frames
 	// Paths keeps the last acyclic paths of each call in progress.
 	Paths
-	// Trace logs every statement in the ring, and marks objects with where they were made.
+	// Trace logs every statement in the ring.
 	Trace
+	// Values treats every statement as one of a file's Makers and Passers.
+	Values
 )
 
 // Covers reports whether a mode notes that a node has been started.
@@ -45,7 +48,8 @@ func (m Mode) Covers(node *flow.Node) bool {
 	if node.Kind == flow.Entry {
 		return m&(Functions|Calls|Statements) != 0
 	}
-	return Hooked(node) && (m&Statements != 0 || m&Calls != 0 && len(node.Calls) > 0)
+	// A top level runs once, so there every statement can be afforded.
+	return Hooked(node) && (m&Statements != 0 || m&Calls != 0 && (node.Leads || node.Function.Holder == nil))
 }
 
 // Hooked reports whether a node has a place for code before it.
@@ -61,6 +65,11 @@ type Policy struct {
 	Files []FilePolicy `json:"files"`
 	// Keys are the properties whose writes are logged.
 	Keys []string `json:"keys,omitempty"`
+	// AllWrites logs those of every property, and Returns keeps what Passers return.
+	AllWrites bool `json:"allWrites,omitempty"`
+	Returns   bool `json:"returns,omitempty"`
+	// Throws takes a stack at each throw, for a crash whose error has none in the app.
+	Throws bool `json:"throws,omitempty"`
 }
 
 // A FilePolicy is for one text of one file.
@@ -71,8 +80,35 @@ type FilePolicy struct {
 	Modes []Mode `json:"modes"`
 	// Base is added to the IDs of the file's nodes, so that they differ from other files'.
 	Base int `json:"base"`
-	// Probes holds, by node, values to look at before it runs: a variable or `this`, and then property names.
-	Probes map[int][][]string `json:"probes,omitempty"`
+	// SlotBase does the same for its slots.
+	SlotBase int `json:"slotBase"`
+	// Makers are the nodes whose objects are marked, and Passers those that keep where they read a value from. Both are sorted.
+	Makers  []int `json:"makers,omitempty"`
+	Passers []int `json:"passers,omitempty"`
+	// Suspects are looked at before a node runs.
+	Suspects []Suspect `json:"suspects,omitempty"`
+	// Crash is where the crash is expected, if in this file.
+	Crash *Site `json:"crash,omitempty"`
+}
+
+// A Suspect is an expression of the node Of, that is evaluated before the node At.
+type Suspect struct {
+	At   int         `json:"at"`
+	Of   int         `json:"of"`
+	Span syntax.Span `json:"span"`
+}
+
+// A Site is a node at which the slots are set aside, so that what runs between the error and its
+// report cannot change them. That is done before the node if it Makes the error, and else when one leaves it.
+type Site struct {
+	Node  int  `json:"node"`
+	Makes bool `json:"makes,omitempty"`
+}
+
+func (f *FilePolicy) lists(nodes []int, node *flow.Node) bool {
+	mode := f.Modes[node.Function.Index]
+	_, listed := slices.BinarySearch(nodes, node.ID)
+	return listed || mode&Values != 0
 }
 
 // ID names a policy by its content.

@@ -8,36 +8,30 @@ import (
 	"github.com/dop251/goja/token"
 
 	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
+	"github.com/retake-debugger/retake/internal/coordinator/syntax"
 )
 
-// traceValues tells the agent of the objects that a node makes, of the holders of what it passes
-// on, and of its awaits. It wraps no callee, and nothing that is iterated or taken apart, since V8
+// traceValues tells the agent of the objects that a node makes, of what its slots hold, and of its
+// writes and awaits. It wraps no callee, and nothing that is iterated or taken apart, since V8
 // quotes those in its error messages.
 func (f *frame) traceValues(node *flow.Node) {
-	f.flows(node, node.Returned(), true)
+	for _, tapped := range f.slots.taps[node] {
+		f.pass(tapped, fmt.Sprintf("%s.h(%d", f.handle, f.slots.numbers[tapped]))
+	}
+	if f.policy.lists(f.policy.Makers, node) {
+		Passed(node, func(value ast.Expression, kept bool) { f.mark(node, value, kept) })
+	}
 	node.Walk(func(part ast.Node) {
 		switch n := part.(type) {
-		case *ast.Binding:
-			if _, plain := n.Target.(*ast.Identifier); plain && node.Kind != flow.Entry {
-				f.flows(node, n.Initializer, true)
-			}
 		case *ast.AssignExpression:
-			if _, takenApart := n.Left.(ast.Pattern); !takenApart {
+			// V8 names a function after all of what it is assigned to.
+			if !slices.ContainsFunc(node.Nested, func(nested ast.Node) bool { return f.file.Span(n.Right).Contains(syntax.Offset(nested.Idx0())) }) {
 				f.written(node, n.Left)
-				f.flows(node, n.Right, true)
 			}
 		case *ast.UnaryExpression:
 			if n.Operator == token.DELETE || n.Operator == token.INCREMENT || n.Operator == token.DECREMENT {
 				f.written(node, n.Operand)
 			}
-		case *ast.PropertyKeyed:
-			f.flows(node, n.Value, false)
-		case *ast.ArrayLiteral:
-			f.allFlow(node, n.Value)
-		case *ast.CallExpression:
-			f.allFlow(node, n.ArgumentList)
-		case *ast.NewExpression:
-			f.allFlow(node, n.ArgumentList)
 		case *ast.AwaitExpression:
 			f.suspends(n.Argument)
 		case *ast.YieldExpression:
@@ -48,57 +42,131 @@ func (f *frame) traceValues(node *flow.Node) {
 	})
 }
 
+// suspends goes outside any other wrap of the argument, which is evaluated before the call leaves.
 func (f *frame) suspends(argument ast.Expression) {
-	f.around(argument, " "+f.call("y", f.function.Exit)+",(", "))")
+	f.wraps[argument] = slices.Insert(f.wraps[argument], 0, wrap{f.file.Span(argument), " " + f.call("y", f.function.Exit) + ",(", "))"})
 }
 
-func (f *frame) allFlow(node *flow.Node, values []ast.Expression) {
-	for _, value := range values {
-		f.flows(node, value, false)
+// Passed visits the values that a node only stores or passes on. A kept one goes to a variable, property or caller.
+func Passed(node *flow.Node, visit func(value ast.Expression, kept bool)) {
+	var flows func(kept bool, values ...ast.Expression)
+	flows = func(kept bool, values ...ast.Expression) {
+		for _, value := range values {
+			switch n := value.(type) {
+			case nil:
+			case *ast.ConditionalExpression:
+				flows(kept, n.Consequent, n.Alternate)
+			case *ast.SequenceExpression:
+				flows(kept, n.Sequence[len(n.Sequence)-1])
+			case *ast.BinaryExpression:
+				if Chooses(n) {
+					flows(kept, n.Right)
+				}
+			default:
+				visit(value, kept)
+			}
+		}
 	}
+	flows(true, node.Returned())
+	asserted := 0
+	node.Walk(func(part ast.Node) {
+		if syntax.Offset(part.Idx0()) < asserted {
+			return
+		}
+		switch n := part.(type) {
+		case *ast.Binding:
+			if _, plain := n.Target.(*ast.Identifier); plain && node.Kind != flow.Entry {
+				flows(true, n.Initializer)
+			}
+		case *ast.AssignExpression:
+			if _, takenApart := n.Left.(ast.Pattern); !takenApart {
+				flows(true, n.Right)
+			}
+		case *ast.FieldDefinition:
+			flows(true, n.Initializer)
+		case *ast.PropertyKeyed:
+			flows(false, n.Value)
+		case *ast.ArrayLiteral:
+			flows(false, n.Value...)
+		case *ast.CallExpression:
+			// Node's assert quotes its call.
+			if name := flow.CalleeName(n.Callee); name == "assert" || name == "ok" {
+				asserted = syntax.Offset(n.RightParenthesis)
+			} else {
+				flows(false, n.ArgumentList...)
+			}
+		case *ast.NewExpression:
+			flows(false, n.ArgumentList...)
+		case *ast.YieldExpression:
+			if !n.Delegate {
+				flows(true, n.Argument)
+			}
+		}
+	})
 }
 
-// flows is for a value that is only stored or passed on. A kept one goes to a variable, property or caller.
-func (f *frame) flows(node *flow.Node, value ast.Expression, kept bool) {
-	made := func(sign int) {
-		f.around(value, fmt.Sprintf(" %s,%d,", f.call("n", node), sign*(1+f.file.Span(value).Start-node.Span.Start)), ")")
+// Chooses reports whether an operator gives one of its operands.
+func Chooses(n *ast.BinaryExpression) bool {
+	return n.Operator == token.LOGICAL_OR || n.Operator == token.LOGICAL_AND || n.Operator == token.COALESCE
+}
+
+// Decodes reports whether a value is a tree that a built-in has just made.
+func Decodes(value ast.Node) bool {
+	if awaited, is := value.(*ast.AwaitExpression); is {
+		call, is := awaited.Argument.(*ast.CallExpression)
+		return is && flow.CalleeName(call.Callee) == "json" && len(call.ArgumentList) == 0
 	}
-	switch n := value.(type) {
+	call, is := value.(*ast.CallExpression)
+	return is && (Dotted(call.Callee) == "JSON.parse" || Dotted(call.Callee) == "structuredClone")
+}
+
+func (f *frame) mark(node *flow.Node, value ast.Expression, kept bool) {
+	made := func(method string, sign int) {
+		f.around(value, fmt.Sprintf(" %s,%d,", f.call(method, node), sign*(1+f.file.Span(value).Start-node.Span.Start)), ")")
+	}
+	if Decodes(value) {
+		made("j", 1)
+		return
+	}
+	switch value.(type) {
 	case *ast.ObjectLiteral, *ast.ArrayLiteral, *ast.NewExpression:
-		made(1)
+		made("n", 1)
 	case *ast.CallExpression:
 		// A built-in may have made it. The mark stays only if no traced code has put one there.
 		if kept {
-			made(-1)
-		}
-	case *ast.ConditionalExpression:
-		f.flows(node, n.Consequent, kept)
-		f.flows(node, n.Alternate, kept)
-	case *ast.BinaryExpression:
-		if n.Operator == token.LOGICAL_OR || n.Operator == token.LOGICAL_AND || n.Operator == token.COALESCE {
-			f.flows(node, n.Right, kept)
-		}
-	case *ast.DotExpression:
-		if kept {
-			f.holder("h", node, n.Left)
-		}
-	case *ast.BracketExpression:
-		if kept {
-			f.holder("h", node, n.Left)
+			made("n", -1)
 		}
 	}
 }
 
 func (f *frame) written(node *flow.Node, target ast.Node) {
-	if property, is := target.(*ast.DotExpression); is && slices.Contains(f.keys, property.Identifier.Name.String()) {
-		f.holder("w", node, property.Left)
+	holder, key := Member(target)
+	if wraps(holder) && (f.whole.AllWrites || key != "" && slices.Contains(f.whole.Keys, key)) {
+		f.pass(holder, f.call("w", node))
 	}
 }
 
-func (f *frame) holder(method string, node *flow.Node, object ast.Expression) {
-	if _, isSuper := object.(*ast.SuperExpression); !isSuper && !chains(object) {
-		f.around(object, " "+f.call(method, node)+",(", "))")
+// pass sends a value through a call to the agent. V8 places an error of `.key` at the dot if there
+// has been a call in the chain, and else at the key, so the parentheses keep ours from counting.
+func (f *frame) pass(value ast.Expression, call string) {
+	if f.endsInCall(value) {
+		f.around(value, " "+call+",(", "))")
+	} else {
+		f.around(value, " ("+call+",(", ")))")
 	}
+}
+
+func (f *frame) endsInCall(value ast.Expression) bool {
+	if holder, _ := Member(value); holder != nil {
+		return f.file.Span(holder).Start == f.file.Span(value).Start && f.endsInCall(holder)
+	}
+	_, calls := value.(*ast.CallExpression)
+	return calls
+}
+
+func wraps(holder ast.Expression) bool {
+	_, isSuper := holder.(*ast.SuperExpression)
+	return holder != nil && !isSuper && !chains(holder)
 }
 
 // chains reports whether an expression is part of an optional chain, which a wrap would cut in two.
@@ -109,6 +177,8 @@ func chains(expression ast.Node) bool {
 	case *ast.DotExpression:
 		return chains(n.Left)
 	case *ast.BracketExpression:
+		return chains(n.Left)
+	case *ast.PrivateDotExpression:
 		return chains(n.Left)
 	case *ast.CallExpression:
 		return chains(n.Callee)

@@ -39,7 +39,8 @@ type weaver struct {
 	file   *flow.File
 	policy *FilePolicy
 	handle string
-	keys   []string
+	whole  *Policy
+	slots  *Slots
 	wraps  map[ast.Node][]wrap
 }
 
@@ -50,7 +51,7 @@ type insertion struct {
 
 // Weave applies one of a policy's file policies. The result is also safe to run with no agent.
 func Weave(file *flow.File, policy *Policy, own *FilePolicy, handle string) (*Woven, error) {
-	w := &weaver{file: file, policy: own, handle: handle, keys: policy.Keys, wraps: map[ast.Node][]wrap{}}
+	w := &weaver{file: file, policy: own, handle: handle, whole: policy, slots: FindSlots(file, policy, own), wraps: map[ast.Node][]wrap{}}
 	for _, function := range file.Functions {
 		if mode := own.Mode(function); mode != 0 || function.Holder == nil {
 			newFrame(w, function, mode).weave()
@@ -82,8 +83,8 @@ func (w *weaver) apply(insertions []insertion) *Woven {
 	copied, line, column := 0, 1, 1
 	write := func(piece string) {
 		text.WriteString(piece)
-		for _, char := range piece {
-			if column += max(utf16.RuneLen(char), 1); char == '\n' {
+		for at, char := range piece {
+			if column += max(utf16.RuneLen(char), 1); flow.EndsLine(char, piece[at+1:]) {
 				line, column = line+1, 1
 			}
 		}

@@ -30,9 +30,9 @@ func TestRealPackagesParseWovenAndComeBackWhole(t *testing.T) {
 		if err != nil {
 			t.Fatal(path, err)
 		}
-		for _, mode := range []Mode{Calls, Statements | Frames | Paths | Trace} {
+		for _, mode := range []Mode{Calls, Statements | Frames | Paths | Trace | Values} {
 			own := FilePolicy{Base: 1, Modes: slices.Repeat([]Mode{mode}, len(file.Functions))}
-			woven, err := Weave(file, &Policy{Keys: []string{"length", "condition"}}, &own, "$test")
+			woven, err := Weave(file, &Policy{Round: 2, AllWrites: true, Returns: true, Keys: []string{"length", "condition"}}, &own, "$test")
 			if err != nil {
 				t.Errorf("%s: %v", path, err)
 			} else if inserted.ReplaceAllString(woven.Text, "") != string(text) {
