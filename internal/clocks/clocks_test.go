@@ -15,6 +15,49 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+// An ID names an event by its host and its place in that host's log.
+type ID struct{ Host, Index int }
+
+type Event struct {
+	Time  float64
+	After []ID
+}
+
+type Placed struct {
+	ID
+	Time float64
+}
+
+// merge takes whole logs through a Merger.
+func merge(hosts [][]Event) (order []Placed, forced []ID) {
+	merger, next := NewMerger(len(hosts)), make([]int, len(hosts))
+	waits := func(host int) bool {
+		return slices.ContainsFunc(hosts[host][next[host]].After, func(sender ID) bool { return next[sender.Host] <= sender.Index })
+	}
+	offer := func(host int) {
+		if next[host] < len(hosts[host]) {
+			merger.Offer(host, hosts[host][next[host]].Time, waits(host))
+		}
+	}
+	for host := range hosts {
+		offer(host)
+	}
+	for place, found := merger.Next(); found; place, found = merger.Next() {
+		id := ID{place.Host, next[place.Host]}
+		if order = append(order, Placed{id, place.Time}); place.Forced {
+			forced = append(forced, id)
+		}
+		next[id.Host]++
+		offer(id.Host)
+		for host := range hosts {
+			if next[host] < len(hosts[host]) && !waits(host) {
+				merger.Release(host)
+			}
+		}
+	}
+	return order, forced
+}
+
 // history draws a run that could have happened, with wall clocks that say anything at all.
 // past holds everything that happened before each event, worked out with no clock.
 func history(t *rapid.T) (hosts [][]Event, past map[ID]map[ID]bool) {
@@ -40,7 +83,7 @@ func history(t *rapid.T) (hosts [][]Event, past map[ID]map[ID]bool) {
 func TestMergeRespectsCausalityWhateverTheWallClocksSay(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		hosts, past := history(t)
-		order, forced := Merge(hosts)
+		order, forced := merge(hosts)
 		if len(order) != len(past) || len(forced) > 0 {
 			t.Fatalf("placed %d of %d events, and forced %v", len(order), len(past), forced)
 		}
@@ -56,7 +99,7 @@ func TestMergeRespectsCausalityWhateverTheWallClocksSay(t *testing.T) {
 				t.Fatalf("time goes back at %v", placed)
 			}
 		}
-		if again, _ := Merge(hosts); !slices.Equal(order, again) {
+		if again, _ := merge(hosts); !slices.Equal(order, again) {
 			t.Fatalf("two merges differ:\n%v\n%v", order, again)
 		}
 	})
@@ -65,7 +108,7 @@ func TestMergeRespectsCausalityWhateverTheWallClocksSay(t *testing.T) {
 func TestTheEarliestEventThatMayGoGoesFirst(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		hosts, _ := history(t)
-		order, _ := Merge(hosts)
+		order, _ := merge(hosts)
 		next := make([]int, len(hosts))
 		for _, placed := range order {
 			time := hosts[placed.Host][placed.Index].Time
@@ -87,10 +130,17 @@ func TestTheEarliestEventThatMayGoGoesFirst(t *testing.T) {
 func TestVectorsHoldExactlyThePast(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		hosts, past := history(t)
-		order, _ := Merge(hosts)
-		for id, clock := range Vectors(hosts, order) {
+		order, _ := merge(hosts)
+		vectors := map[ID]Vector{}
+		for _, placed := range order {
+			id := placed.ID
+			clock := vectors[ID{id.Host, id.Index - 1}].Tick(id.Host, len(hosts))
+			for _, sender := range hosts[id.Host][id.Index].After {
+				clock.Hear(vectors[sender])
+			}
+			vectors[id] = clock
 			for other := range past {
-				if clock.Includes(other) != past[id][other] {
+				if (clock[other.Host] > other.Index) != past[id][other] {
 					t.Fatalf("the clock %v of %v is wrong about %v", clock, id, other)
 				}
 			}
@@ -99,7 +149,7 @@ func TestVectorsHoldExactlyThePast(t *testing.T) {
 }
 
 func TestUnrelatedEventsFollowTheWallClock(t *testing.T) {
-	order, _ := Merge([][]Event{{{Time: 1}, {Time: 4}}, {{Time: 2}, {Time: 4}}})
+	order, _ := merge([][]Event{{{Time: 1}, {Time: 4}}, {{Time: 2}, {Time: 4}}})
 	want := []Placed{{ID{0, 0}, 1}, {ID{1, 0}, 2}, {ID{0, 1}, 4}, {ID{1, 1}, 4}}
 	if !slices.Equal(order, want) {
 		t.Errorf("got %v, want %v", order, want)
@@ -107,7 +157,7 @@ func TestUnrelatedEventsFollowTheWallClock(t *testing.T) {
 }
 
 func TestContradictoryLogsStillMergeAndSaySo(t *testing.T) {
-	order, forced := Merge([][]Event{{{Time: 2, After: []ID{{1, 0}}}}, {{Time: 1, After: []ID{{0, 0}}}}})
+	order, forced := merge([][]Event{{{Time: 2, After: []ID{{1, 0}}}}, {{Time: 1, After: []ID{{0, 0}}}}})
 	if len(order) != 2 || !slices.Equal(forced, []ID{{1, 0}}) {
 		t.Errorf("got %v with %v forced", order, forced)
 	}

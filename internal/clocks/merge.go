@@ -4,96 +4,68 @@ package clocks
 
 import "math"
 
-// An ID names an event by its host and its place in that host's log. Both count from 0.
-type ID struct{ Host, Index int }
-
-// An Event is what the merge needs to know of one.
-type Event struct {
-	// Time is the host's wall clock. It only orders events that causality leaves unordered.
-	Time float64
-	// After lists the events whose messages this one received: the change to its vector clock.
-	After []ID
-}
-
-// A Placed event has its place in the merged order.
-type Placed struct {
-	ID
-	// Time is the event's own, moved up to that of whatever came before it in the order.
-	Time float64
-}
-
-// Merge returns every event once, each after its host's earlier events and after its After.
-// The same logs always give the same order. If the logs contradict each other, so that events wait
-// in a circle, the earliest of those goes first and is listed in forced.
-func Merge(hosts [][]Event) (order []Placed, forced []ID) {
-	m := merger{hosts: hosts, next: make([]int, len(hosts)), waiting: make([]queue, len(hosts)), blocked: make([]bool, len(hosts))}
-	total := 0
-	for host, events := range hosts {
-		total += len(events)
-		m.offer(host)
-	}
-	order = make([]Placed, 0, total)
-	now := math.Inf(-1)
-	for len(order) < total {
-		if len(m.ready) == 0 {
-			forced = append(forced, m.force())
-		}
-		first := m.ready.pop()
-		if first.key > now {
-			now = first.key
-		}
-		order = append(order, Placed{ID{first.host, m.next[first.host]}, now})
-		m.pass(first.host)
-	}
-	return order, forced
-}
-
-type merger struct {
-	hosts [][]Event
-	next  []int
+// A Merger says whose event comes next. It knows only each host's next event, so logs of any length
+// can flow through it. The same logs always give the same order.
+type Merger struct {
 	// ready holds the hosts whose next event may go, by its time.
 	ready queue
-	// waiting holds, for each sender, the hosts that wait for it, by the index of the event that they need.
-	waiting []queue
-	blocked []bool
+	// held has the time of each next event that waits for a sender.
+	held []heldEvent
+	now  float64
 }
 
-func (m *merger) head(host int) turn { return turn{m.hosts[host][m.next[host]].Time, host} }
-
-// offer makes the host's next event ready, or has it wait for a sender.
-func (m *merger) offer(host int) {
-	if m.next[host] == len(m.hosts[host]) {
-		return
-	}
-	for _, sender := range m.hosts[host][m.next[host]].After {
-		if m.next[sender.Host] <= sender.Index {
-			m.waiting[sender.Host].push(turn{float64(sender.Index), host})
-			m.blocked[host] = true
-			return
-		}
-	}
-	m.ready.push(m.head(host))
+type heldEvent struct {
+	time  float64
+	waits bool
 }
 
-func (m *merger) pass(host int) {
-	m.next[host]++
-	m.offer(host)
-	for waiting := &m.waiting[host]; len(*waiting) > 0 && int((*waiting)[0].key) < m.next[host]; {
-		if woken := waiting.pop().host; m.blocked[woken] {
-			m.blocked[woken] = false
-			m.offer(woken)
-		}
+// A Place is an event's place in the merged order.
+type Place struct {
+	Host int
+	// Time is the event's own, moved up to that of whatever came before it in the order.
+	Time float64
+	// Forced says that it was still waiting: the logs contradict each other, so that all waited in a circle.
+	Forced bool
+}
+
+// NewMerger starts a merge of hosts that are numbered from 0.
+func NewMerger(hosts int) *Merger {
+	return &Merger{held: make([]heldEvent, hosts), now: math.Inf(-1)}
+}
+
+// Offer gives a host's next event. time is the host's wall clock, which only orders events that
+// causality leaves unordered. An event that waits for a sender stays back until Release.
+func (m *Merger) Offer(host int, time float64, waits bool) {
+	if m.held[host] = (heldEvent{time, waits}); !waits {
+		m.ready.push(turn{time, host})
 	}
 }
 
-func (m *merger) force() ID {
-	for host, blocked := range m.blocked {
-		if blocked {
-			m.ready.push(m.head(host))
-		}
+// Release says that all senders of a host's next event have been placed.
+func (m *Merger) Release(host int) {
+	if held := m.held[host]; held.waits {
+		m.Offer(host, held.time, false)
 	}
-	m.ready = m.ready[:1]
-	host := m.ready[0].host
-	m.blocked[host] = false
-	return ID{host, m.next[host]}
+}
+
+// Next places the earliest event that may go. It is false when none is on offer.
+func (m *Merger) Next() (place Place, found bool) {
+	if place.Forced = len(m.ready) == 0; place.Forced {
+		for host, held := range m.held {
+			if held.waits {
+				m.ready.push(turn{held.time, host})
+			}
+		}
+		if len(m.ready) == 0 {
+			return Place{}, false
+		}
+		m.ready = m.ready[:1]
+	}
+	first := m.ready.pop()
+	if first.key > m.now {
+		m.now = first.key
+	}
+	m.held[first.host].waits = false
+	place.Host, place.Time = first.host, m.now
+	return place, true
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"unsafe"
 )
 
 // Record tags. Events are binary because there are millions of them; the rest are JSON.
@@ -108,25 +109,43 @@ func (d *decoder) bytes() []byte {
 
 func (d *decoder) text() string { return string(d.bytes()) }
 
+// view is text without the copy, for records that are never written to again.
+func (d *decoder) view() string {
+	bytes := d.bytes()
+	return unsafe.String(unsafe.SliceData(bytes), len(bytes)) //nolint:gosec // as above
+}
+
+// decodeEvent returns an event that shares the memory of its body.
 func decodeEvent(body []byte) (*Event, error) {
 	d := decoder{rest: body}
-	event := &Event{Time: math.Float64frombits(binary.LittleEndian.Uint64(d.take(8)))}
-	event.Kind, event.Cause, event.Data = d.text(), d.text(), d.bytes()
-	if kind := d.text(); kind != "" {
-		event.Input = &Message{Type: MessageType(kind), Channel: d.text(), Data: d.bytes()}
+	// Most events have an input or one output, and one allocation is quicker than three.
+	made := &struct {
+		Event
+		input   Message
+		outputs [1]Output
+	}{}
+	event := &made.Event
+	event.Time = math.Float64frombits(binary.LittleEndian.Uint64(d.take(8)))
+	event.Kind, event.Cause, event.Data = d.view(), d.view(), d.bytes()
+	if kind := d.view(); kind != "" {
+		made.input = Message{Type: MessageType(kind), Channel: d.view(), Data: d.bytes()}
+		event.Input = &made.input
 	}
 	for range d.list() {
 		if event.Values == nil {
 			event.Values = map[string][]json.RawMessage{}
 		}
-		name := d.text()
+		name := d.view()
 		for range d.list() {
 			event.Values[name] = append(event.Values[name], d.bytes())
 		}
 	}
 	for range d.list() {
-		output := Output{Type: MessageType(d.text()), Channel: d.text(), Size: d.number()}
-		output.Sum, output.Head = binary.LittleEndian.Uint32(d.take(4)), d.text()
+		output := Output{Type: MessageType(d.view()), Channel: d.view(), Size: d.number()}
+		output.Sum, output.Head = binary.LittleEndian.Uint32(d.take(4)), d.view()
+		if event.Outputs == nil {
+			event.Outputs = made.outputs[:0]
+		}
 		event.Outputs = append(event.Outputs, output)
 	}
 	return event, d.err

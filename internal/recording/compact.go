@@ -13,12 +13,11 @@ const (
 	compactLeastFrames = 8
 	compactFrameSize   = 16 << 10
 	compactMostBytes   = 4 << 20
-	joinedFrameSize    = 1 << 20
 )
 
 var densePacker = sync.OnceValue(func() *zstd.Encoder {
 	encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithEncoderConcurrency(1),
-		zstd.WithWindowSize(joinedFrameSize))
+		zstd.WithWindowSize(flushSize))
 	return encoder
 })
 
@@ -43,7 +42,7 @@ func (l *logFile) compact() error {
 		// The host keeps a frame of its own, so that a copy which is cut short still has its name.
 		namesHost := offset == len(logMagic)
 		records, offset = append(records, more...), offset+size
-		if namesHost || len(records) >= joinedFrameSize || offset == len(old) {
+		if namesHost || len(records) >= flushSize || offset == len(old) {
 			joined, records = append(joined, frameOf(densePacker(), records)...), records[:0]
 		}
 	}

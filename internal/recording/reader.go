@@ -1,12 +1,12 @@
 package recording
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -35,7 +35,9 @@ type Log struct {
 	// Torn says that the log stops without its end mark, as when the recorder was killed.
 	Torn bool
 
-	frames int
+	file string
+	// taken counts the events that a Scanner has taken out of Events.
+	taken int
 }
 
 // A Recording is an opened recording. Its users must not change it.
@@ -48,10 +50,12 @@ type Recording struct {
 	// Tree is the folder from which an edited run takes files that the recording lacks. It is never stored.
 	Tree string
 
-	files  fs.FS
-	budget *budget
-	blobs  *sync.Map // content by key, once it has been read and checked
-	edits  map[string][]byte
+	files fs.FS
+	// hostFiles lists the folder of logs, sorted.
+	hostFiles []fs.DirEntry
+	budget    *budget
+	blobs     *sync.Map // content by key, once it has been read and checked
+	edits     map[string][]byte
 }
 
 var (
@@ -61,7 +65,9 @@ var (
 
 // Read loads the logs of the recording at path, a folder or a pack, and checks them. Blobs are
 // read when asked for.
-func Read(path string) (*Recording, error) {
+func Read(path string) (*Recording, error) { return read(path, true) }
+
+func read(path string, whole bool) (*Recording, error) {
 	r := &Recording{Path: path, blobs: &sync.Map{}}
 	var err error
 	if r.budget, err = newBudget(); err != nil {
@@ -75,7 +81,7 @@ func Read(path string) (*Recording, error) {
 	}
 	// A host joins the roster after its log is made, so in this order a live recording misses none.
 	roster := readRoster(r.files)
-	names, err := r.readLogs()
+	names, err := r.readLogs(whole)
 	if err != nil {
 		return nil, err
 	}
@@ -106,18 +112,17 @@ func readRoster(files fs.FS) (names []string) {
 	return names
 }
 
-func (r *Recording) readLogs() (hostNames, error) {
-	entries, err := fs.ReadDir(r.files, hostsDir)
-	if err != nil {
+func (r *Recording) readLogs(whole bool) (_ hostNames, err error) {
+	if r.hostFiles, err = fs.ReadDir(r.files, hostsDir); err != nil {
 		return nil, r.damaged(hostsDir, 0, errors.New("the folder is missing or unreadable"))
 	}
 	names := hostNames{}
-	for _, entry := range entries {
+	for _, entry := range r.hostFiles {
 		if !strings.HasSuffix(entry.Name(), logSuffix) || strings.HasPrefix(entry.Name(), ".") {
 			continue
 		}
 		file := hostsDir + "/" + entry.Name()
-		log, err := r.readLog(file)
+		log, err := r.readLog(file, whole)
 		switch {
 		case err != nil:
 			return nil, err
@@ -128,13 +133,18 @@ func (r *Recording) readLogs() (hostNames, error) {
 		case len(names) == MaxHosts:
 			return nil, fmt.Errorf("%s passes the limit of %d hosts", r.Path, MaxHosts)
 		}
-		if log.Unending {
-			log.Torn = hasEarlyFrames(entries, entry.Name(), log.frames)
-		}
 		r.Logs, names[log.Name] = append(r.Logs, log), true
 	}
 	slices.SortStableFunc(r.Logs, func(a, b *Log) int { return cmp.Compare(a.Index, b.Index) })
 	return names, nil
+}
+
+// isTorn judges a log that has been read to its end.
+func (r *Recording) isTorn(reader *logReader) bool {
+	if reader.log.Unending {
+		return hasEarlyFrames(r.hostFiles, path.Base(reader.name), reader.frames)
+	}
+	return reader.log.Torn
 }
 
 // hasEarlyFrames reports whether a log that has so many frames is still waiting for one.
@@ -177,50 +187,47 @@ func (r *Recording) damaged(name string, offset int, cause error) error {
 		filepath.Join(r.Path, name), offset, cause)
 }
 
-func (r *Recording) readLog(name string) (*Log, error) {
-	data, err := readFile(r.files, name, r.budget.limit)
+// readLog reads a log whole, or only its Host.
+func (r *Recording) readLog(name string, whole bool) (*Log, error) {
+	reader, err := r.openLog(name)
 	if err != nil {
-		return nil, r.damaged(name, 0, err)
+		return nil, err
 	}
-	log := &Log{Torn: true}
-	if !bytes.HasPrefix([]byte(logMagic), data[:min(len(data), len(logMagic))]) {
-		return nil, r.damaged(name, 0, errors.New("it does not start as a log does"))
+	defer reader.close()
+	more, err := reader.readRecord(r.budget)
+	if !whole {
+		return &Log{Host: reader.log.Host, file: name}, err
 	}
-	for offset := len(logMagic); offset < len(data); {
-		if !log.Torn {
-			return nil, r.damaged(name, offset, errAfterEnd)
-		}
-		records, size, err := decodeFrame(data[offset:])
-		if errors.Is(err, errTorn) {
-			break
-		}
-		if err == nil {
-			err = log.addRecords(records, r.budget)
-		}
-		if err != nil {
-			return nil, r.damaged(name, offset, err)
-		}
-		offset, log.frames = offset+size, log.frames+1
+	for more {
+		more, err = reader.readRecord(r.budget)
 	}
-	return log, nil
+	reader.log.Torn = r.isTorn(reader)
+	return reader.log, err
 }
 
 func (l *Log) addRecords(records []byte, budget *budget) error {
 	for d := (decoder{rest: records}); len(d.rest) > 0; {
-		tag, body := d.take(1)[0], d.bytes()
-		switch {
-		case d.err != nil:
-			return d.err
-		case !l.Torn:
-			return errAfterEnd
-		case (tag == tagHost) != (l.Name == ""):
-			return errNoHost
-		}
-		if err := cmp.Or(budget.spend(len(body)+recordWeight), l.addRecord(tag, body, budget)); err != nil {
+		if err := l.addNext(&d, budget); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (l *Log) addNext(records *decoder, budget *budget) error {
+	tag, body := records.take(1)[0], records.bytes()
+	switch {
+	case records.err != nil:
+		return records.err
+	case !l.Torn:
+		return errAfterEnd
+	case (tag == tagHost) != (l.Name == ""):
+		return errNoHost
+	}
+	if err := budget.spend(len(body) + recordWeight); err != nil {
+		return err
+	}
+	return l.addRecord(tag, body, budget)
 }
 
 func (l *Log) addRecord(tag byte, body []byte, budget *budget) error {
@@ -229,7 +236,7 @@ func (l *Log) addRecord(tag byte, body []byte, budget *budget) error {
 		return cmp.Or(json.Unmarshal(body, &l.Host), CheckHostName(l.Name))
 	case tagEvent:
 		event, err := decodeEvent(body)
-		event.Seq = len(l.Events) + 1
+		event.Seq = l.taken + len(l.Events) + 1
 		l.Events = append(l.Events, event)
 		return cmp.Or(err, budget.spend(countItems(event)*itemWeight))
 	case tagFile:

@@ -12,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/retake-debugger/retake/internal/clocks"
 	"github.com/retake-debugger/retake/internal/coordinator/order"
 	"github.com/retake-debugger/retake/internal/coordinator/replay"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -44,22 +43,29 @@ Causes come before their effects, whatever the hosts' own clocks said. No code r
 		Example: "  retake log rec\n  retake log rec --host node --messages\n  retake log rec --clocks | less",
 		Args:    takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			rec, err := recording.Read(args[0])
+			scanner, err := recording.Scan(args[0])
 			if err != nil {
 				return err
 			}
+			defer scanner.Close()
+			rec := scanner.Recording
 			for _, name := range only {
 				if _, err := rec.Log(name); err != nil {
 					return err
 				}
 			}
-			events, out := mergedEvents(rec, only, withClocks || asJSON), bufio.NewWriter(cmd.OutOrStdout())
-			if asJSON {
-				err = printLogJSON(out, rec, events)
-			} else {
-				printLog(out, rec, events, withClocks, withMessages)
+			stream := order.NewStream(rec.Logs, scanner.Events)
+			if err := scanner.Err(); err != nil {
+				return err
 			}
-			return cmp.Or(err, out.Flush())
+			stream.WithClocks = withClocks || asJSON
+			events, out := mergedEvents(rec, stream, only), bufio.NewWriter(cmd.OutOrStdout())
+			if asJSON {
+				err = printLogJSON(out, loggedHosts(rec, stream), events)
+			} else {
+				printLog(out, rec, widestName(rec, stream), events, withMessages)
+			}
+			return cmp.Or(err, out.Flush(), scanner.Err())
 		},
 	}
 	cmd.Flags().StringSliceVar(&only, "host", nil, "show only this `host` (may be repeated)")
@@ -69,42 +75,37 @@ Causes come before their effects, whatever the hosts' own clocks said. No code r
 	return cmd
 }
 
-func loggedHosts(rec *recording.Recording) []map[string]any {
+func loggedHosts(rec *recording.Recording, stream *order.Stream) []map[string]any {
 	hosts := []map[string]any{}
-	for _, log := range rec.Logs {
-		hosts = append(hosts, map[string]any{"name": log.Name, "kind": log.Kind, "events": len(log.Events), "torn": log.Torn})
+	for host, log := range rec.Logs {
+		hosts = append(hosts, map[string]any{"name": log.Name, "kind": log.Kind, "events": stream.Events(host), "torn": log.Torn})
 	}
 	return hosts
 }
 
-// mergedEvents yields one event at a time: a million full clocks would not fit in memory together.
-func mergedEvents(rec *recording.Recording, only []string, withClocks bool) iter.Seq[loggedEvent] {
-	merged := order.Merge(rec.Logs)
-	entries := merged.Clocks()
-	if !withClocks {
-		entries = func(yield func(*order.Entry, clocks.Vector) bool) {
-			for _, entry := range merged.Entries {
-				if !yield(entry, nil) {
-					return
-				}
-			}
-		}
+func widestName(rec *recording.Recording, stream *order.Stream) (width int) {
+	for host, log := range rec.Logs {
+		width = max(width, len(recording.Ref{Host: log.Name, Seq: stream.Events(host)}.String()))
 	}
+	return width
+}
+
+func mergedEvents(rec *recording.Recording, stream *order.Stream, only []string) iter.Seq[loggedEvent] {
 	return func(yield func(loggedEvent) bool) {
-		for entry, clock := range entries {
-			if (len(only) == 0 || slices.Contains(only, entry.Log.Name)) && !yield(logged(rec, entry, clock)) {
+		for entry := range stream.Entries() {
+			if (len(only) == 0 || slices.Contains(only, entry.Log.Name)) && !yield(logged(rec, entry)) {
 				return
 			}
 		}
 	}
 }
 
-func logged(rec *recording.Recording, entry *order.Entry, clock clocks.Vector) loggedEvent {
+func logged(rec *recording.Recording, entry *order.Entry) loggedEvent {
 	event := loggedEvent{
 		Event: entry.Ref().String(), Host: entry.Log.Name, Time: entry.Event.Time, Kind: entry.Event.Kind, Cause: entry.Event.Cause,
 		Clock: map[string]int{}, Input: entry.Event.Input, Outputs: entry.Event.Outputs, entry: entry,
 	}
-	for index, count := range clock {
+	for index, count := range entry.Clock {
 		if count > 0 {
 			event.Clock[rec.Logs[index].Name] = count
 		}
@@ -117,11 +118,11 @@ func logged(rec *recording.Recording, entry *order.Entry, clock clocks.Vector) l
 }
 
 // printLogJSON writes one document, with a line for each event.
-func printLogJSON(out io.Writer, rec *recording.Recording, events iter.Seq[loggedEvent]) error {
+func printLogJSON(out io.Writer, hosts []map[string]any, events iter.Seq[loggedEvent]) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)
 	fmt.Fprint(out, `{"hosts":`)
-	if err := encoder.Encode(loggedHosts(rec)); err != nil {
+	if err := encoder.Encode(hosts); err != nil {
 		return err
 	}
 	fmt.Fprint(out, `,"events":[`)
@@ -137,11 +138,7 @@ func printLogJSON(out io.Writer, rec *recording.Recording, events iter.Seq[logge
 	return err
 }
 
-func printLog(out io.Writer, rec *recording.Recording, events iter.Seq[loggedEvent], withClocks, withMessages bool) {
-	width := 0
-	for _, log := range rec.Logs {
-		width = max(width, len(recording.Ref{Host: log.Name, Seq: len(log.Events)}.String()))
-	}
+func printLog(out io.Writer, rec *recording.Recording, width int, events iter.Seq[loggedEvent], withMessages bool) {
 	var first *order.Entry
 	for event := range events {
 		first = cmp.Or(first, event.entry)
@@ -149,7 +146,7 @@ func printLog(out io.Writer, rec *recording.Recording, events iter.Seq[loggedEve
 		if len(event.From) > 0 {
 			fmt.Fprint(out, "  ← ", strings.Join(event.From, ", "))
 		}
-		if withClocks {
+		if event.entry.Clock != nil {
 			fmt.Fprint(out, "  ", showClock(rec, event.Clock))
 		}
 		fmt.Fprintln(out)

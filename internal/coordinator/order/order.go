@@ -3,8 +3,6 @@
 package order
 
 import (
-	"iter"
-
 	"github.com/retake-debugger/retake/internal/clocks"
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -15,10 +13,6 @@ type Order struct {
 	Channels map[string]*Channel
 	// Forced lists events that come before a sender, because the logs contradict each other.
 	Forced []*Entry
-
-	byHost [][]Entry
-	events [][]clocks.Event
-	placed []clocks.Placed
 }
 
 // An Entry is an event in its place.
@@ -37,6 +31,10 @@ type Entry struct {
 	Hangup bool
 	// Shares says, for each of the event's Outputs, who received it.
 	Shares [][]Share
+	// Clock is set by a Stream that is asked for it. It is indexed as the logs are.
+	Clock clocks.Vector
+
+	forced bool
 }
 
 // A Share is the part of an output that one event received, as Input.Data[Offset:Offset+Size].
@@ -48,44 +46,31 @@ type Share struct {
 // Ref names the event.
 func (e *Entry) Ref() recording.Ref { return recording.Ref{Host: e.Log.Name, Seq: e.Event.Seq} }
 
-// Merge orders the events of logs.
+// Merge orders the events of logs that are in memory, and keeps every link between them.
 func Merge(logs []*recording.Log) *Order {
-	o := &Order{byHost: make([][]Entry, len(logs)), events: make([][]clocks.Event, len(logs))}
-	for host, log := range logs {
-		o.byHost[host] = make([]Entry, len(log.Events))
-		for i, event := range log.Events {
-			o.byHost[host][i] = Entry{Host: host, Log: log, Event: event}
+	stream := NewStream(logs, inMemory(logs))
+	stream.keeper = &keeper{}
+	total := 0
+	for _, log := range logs {
+		stream.keeper.byHost, total = append(stream.keeper.byHost, make([]Entry, len(log.Events))), total+len(log.Events)
+	}
+	o := &Order{Channels: stream.channels, Entries: make([]*Entry, 0, total)}
+	for entry := range stream.Entries() {
+		if o.Entries = append(o.Entries, entry); entry.forced {
+			o.Forced = append(o.Forced, entry)
 		}
-	}
-	o.Channels = gather(o.byHost)
-	pairs := pairer{hosts: o.byHost, channels: o.Channels}
-	for host, entries := range o.byHost {
-		o.events[host] = make([]clocks.Event, len(entries))
-		for i := range entries {
-			o.events[host][i] = clocks.Event{Time: entries[i].Event.Time, After: pairs.receive(&entries[i])}
-		}
-	}
-	var forced []clocks.ID
-	o.placed, forced = clocks.Merge(o.events)
-	o.Entries = make([]*Entry, len(o.placed))
-	for index, placed := range o.placed {
-		entry := &o.byHost[placed.Host][placed.Index]
-		entry.Index, entry.Time = index, placed.Time
-		o.Entries[index] = entry
-	}
-	for _, id := range forced {
-		o.Forced = append(o.Forced, &o.byHost[id.Host][id.Index])
 	}
 	return o
 }
 
-// Clocks yields each entry with its vector clock, which is indexed as the logs are.
-func (o *Order) Clocks() iter.Seq2[*Entry, clocks.Vector] {
-	return func(yield func(*Entry, clocks.Vector) bool) {
-		for id, clock := range clocks.Vectors(o.events, o.placed) {
-			if !yield(&o.byHost[id.Host][id.Index], clock) {
-				return
+func inMemory(logs []*recording.Log) Reader {
+	return func(host int) func() *recording.Event {
+		events := logs[host].Events
+		return func() (event *recording.Event) {
+			if len(events) > 0 {
+				event, events = events[0], events[1:]
 			}
+			return event
 		}
 	}
 }

@@ -39,7 +39,7 @@ func TestAStreamIsLinkedHoweverItWasCut(t *testing.T) {
 			add(reader, 0, &recording.Message{Channel: "tcp:a>b", Type: recording.Bytes, Data: stream[:size]})
 			stream = stream[size:]
 		}
-		for entry, clock := range Merge([]*recording.Log{reader, writer}).Clocks() {
+		for _, entry := range Merge([]*recording.Log{reader, writer}).Entries {
 			if entry.Log == writer {
 				if data, whole := entry.Received(0); !whole || bytes.Count(data, []byte{byte(entry.Event.Seq)}) != len(data) {
 					t.Fatalf("write %d was received as %v", entry.Event.Seq, data)
@@ -48,8 +48,8 @@ func TestAStreamIsLinkedHoweverItWasCut(t *testing.T) {
 			}
 			data := entry.Event.Input.Data
 			first, last := int(data[0]), int(data[len(data)-1])
-			if len(entry.Senders) != last-first+1 || entry.Senders[0].Event.Seq != first || clock[1] != last {
-				t.Fatalf("the read of %v has %d senders and the clock %v", data, len(entry.Senders), clock)
+			if len(entry.Senders) != last-first+1 || entry.Senders[0].Event.Seq != first || entry.Senders[last-first].Index > entry.Index {
+				t.Fatalf("the read of %v has the senders %v", data, entry.Senders)
 			}
 		}
 	})

@@ -1,6 +1,7 @@
 package order
 
 import (
+	"cmp"
 	"hash/crc32"
 	"slices"
 	"strings"
@@ -11,52 +12,39 @@ import (
 // NAT, a mapped port or a TCP load balancer gives the two ends of a connection different
 // addresses, and so different names. They leave the bytes alone, so the ends are found by those.
 
-// A stream is the bytes that went one way on a connection.
-type stream struct {
-	size int
-	sum  uint32
-}
-
 // A fingerprint is what a client sent and what it got back.
-type fingerprint struct{ up, down stream }
+type fingerprint struct {
+	sizes    [2]int
+	up, down uint32
+}
 
 // An end is a connection of which one host has logged one side, and no host the other.
 type end struct {
 	// name is that of the channel from the client.
-	name     string
-	opened   *Entry
-	up, down *Channel
+	name string
+	// host opened or accepted it, in the event seq.
+	host, seq int
+	up, down  *Channel
 }
 
 // translate joins the channels of each such pair of ends, under both their names.
 // Connections with the very same bytes are paired in order if they all run between the same two
 // hosts, and otherwise stay unlinked.
-func translate(channels map[string]*Channel) {
+func translate(channels map[string]*Channel, read Reader) {
 	clients, servers := looseEnds(channels)
-	if len(clients) == 0 || len(servers) == 0 {
-		return
-	}
-	// A checksum of what was sent is worked out only for a size that someone really received.
-	received := map[int]bool{}
-	for _, client := range clients {
-		received[client.down.sizeReceived()] = true
-	}
-	for _, server := range servers {
-		received[server.up.sizeReceived()] = true
-	}
-	asked, served := map[fingerprint][]end{}, map[fingerprint][]end{}
-	for _, client := range clients {
-		if size := client.up.sizeSent(); size > 0 && received[size] {
-			key := fingerprint{client.up.sent(), client.down.received()}
-			asked[key] = append(asked[key], client)
+	// A checksum is worked out only for a connection whose sizes some other end has too.
+	clients = withSizesOf(clients, servers)
+	servers = withSizesOf(servers, clients)
+	sums := checksums(slices.Concat(clients, servers), read)
+	byBytes := func(ends []end) map[fingerprint][]end {
+		alike := map[fingerprint][]end{}
+		for _, e := range ends {
+			key := fingerprint{e.sizes(), *sums[e.name], *sums[recording.ReverseChannel(e.name)]}
+			alike[key] = append(alike[key], e)
 		}
+		return alike
 	}
-	for _, server := range servers {
-		if received[server.down.sizeSent()] {
-			key := fingerprint{server.up.received(), server.down.sent()}
-			served[key] = append(served[key], server)
-		}
-	}
+	asked, served := byBytes(clients), byBytes(servers)
 	for key, alike := range asked {
 		if others := served[key]; len(alike) == len(others) && sortIfOneHost(alike) && sortIfOneHost(others) {
 			for i, client := range alike {
@@ -79,68 +67,66 @@ func looseEnds(channels map[string]*Channel) (clients, servers []end) {
 		}
 		switch {
 		case down.Ambiguous:
-		case len(up.Sends) > 0 && up.Sends[0].Digest().Type == recording.Open && down.Sender == Nobody:
-			clients = append(clients, end{name, up.Sends[0].Entry, up, down})
-		case len(up.Receives) > 0 && up.Receives[0].Event.Input.Type == recording.Open && down.Receiver == Nobody:
-			servers = append(servers, end{name, up.Receives[0], up, down})
+		case up.sent.opens && down.Sender == Nobody:
+			clients = append(clients, end{name, up.Sender, up.sent.first, up, down})
+		case up.heard.opens && down.Receiver == Nobody:
+			servers = append(servers, end{name, up.Receiver, up.heard.first, up, down})
 		}
 	}
 	return clients, servers
 }
 
-func sortIfOneHost(ends []end) bool {
-	slices.SortFunc(ends, func(a, b end) int {
-		if a.opened == b.opened {
-			return strings.Compare(a.name, b.name)
-		}
-		return a.opened.Event.Seq - b.opened.Event.Seq
-	})
-	return !slices.ContainsFunc(ends, func(e end) bool { return e.opened.Host != ends[0].opened.Host })
-}
-
-func join(channels map[string]*Channel, sentAs, heardAs string, sending, receiving *Channel) {
-	sending.Receiver, sending.Receives, sending.SentAs, sending.HeardAs = receiving.Receiver, receiving.Receives, sentAs, heardAs
-	channels[sentAs], channels[heardAs] = sending, sending
-}
-
-func (c *Channel) sizeReceived() (size int) {
-	for _, entry := range c.Receives {
-		if entry.Event.Input.Type == recording.Bytes {
-			size += len(entry.Event.Input.Data)
-		}
+// sizes returns the bytes that went up and down, as this end has logged them.
+func (e end) sizes() [2]int {
+	if e.up.Sender != Nobody {
+		return [2]int{e.up.sent.amounts[bytesKind], e.down.heard.amounts[bytesKind]}
 	}
-	return size
+	return [2]int{e.up.heard.amounts[bytesKind], e.down.sent.amounts[bytesKind]}
 }
 
-func (c *Channel) received() (all stream) {
-	for _, entry := range c.Receives {
-		if input := entry.Event.Input; input.Type == recording.Bytes {
-			all = stream{all.size + len(input.Data), crc32.Update(all.sum, crc32.IEEETable, input.Data)}
-		}
+func withSizesOf(ends, others []end) []end {
+	known := map[[2]int]bool{}
+	for _, other := range others {
+		known[other.sizes()] = true
 	}
-	return all
+	return slices.DeleteFunc(ends, func(e end) bool { return e.sizes()[0] == 0 || !known[e.sizes()] })
 }
 
-// sizeSent is -1 for a size that no recording could hold.
-func (c *Channel) sizeSent() (size int) {
-	for _, send := range c.Sends {
-		if digest := send.Digest(); digest.Type == recording.Bytes {
-			if size += digest.Size; size < 0 {
-				return -1
+// checksums reads the ends' logs, and returns the CRC of the bytes on each of their channels.
+func checksums(ends []end, read Reader) map[string]*uint32 {
+	sums, hosts := map[string]*uint32{}, map[int]bool{}
+	for _, e := range ends {
+		sums[e.name], sums[recording.ReverseChannel(e.name)], hosts[e.host] = new(uint32), new(uint32), true
+	}
+	for host := range hosts {
+		next := read(host)
+		for event := next(); event != nil; event = next() {
+			if input := event.Input; input != nil && input.Type == recording.Bytes && sums[input.Channel] != nil {
+				*sums[input.Channel] = crc32.Update(*sums[input.Channel], crc32.IEEETable, input.Data)
+			}
+			for _, output := range event.Outputs {
+				if sum := sums[output.Channel]; sum != nil && output.Type == recording.Bytes {
+					*sum = joinSums(*sum, output)
+				}
 			}
 		}
 	}
-	return size
+	return sums
 }
 
-// sent joins the checksums of the writes. A CRC is linear: that of A then B is that of A then
+// joinSums continues a CRC with that of a write. A CRC is linear: that of A then B is that of A then
 // zeroes, less that of the zeroes, plus that of B.
-func (c *Channel) sent() (all stream) {
-	for _, send := range c.Sends {
-		if digest := send.Digest(); digest.Type == recording.Bytes {
-			zeroes := make([]byte, digest.Size)
-			all = stream{all.size + digest.Size, crc32.Update(all.sum, crc32.IEEETable, zeroes) ^ crc32.ChecksumIEEE(zeroes) ^ digest.Sum}
-		}
-	}
-	return all
+func joinSums(sum uint32, write recording.Output) uint32 {
+	zeroes := make([]byte, write.Size)
+	return crc32.Update(sum, crc32.IEEETable, zeroes) ^ crc32.ChecksumIEEE(zeroes) ^ write.Sum
+}
+
+func sortIfOneHost(ends []end) bool {
+	slices.SortFunc(ends, func(a, b end) int { return cmp.Or(a.seq-b.seq, strings.Compare(a.name, b.name)) })
+	return !slices.ContainsFunc(ends, func(e end) bool { return e.host != ends[0].host })
+}
+
+func join(channels map[string]*Channel, sentAs, heardAs string, sending, receiving *Channel) {
+	sending.Receiver, sending.heard, sending.SentAs, sending.HeardAs = receiving.Receiver, receiving.heard, sentAs, heardAs
+	channels[sentAs], channels[heardAs] = sending, sending
 }
