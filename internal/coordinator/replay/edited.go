@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/retake-debugger/retake/internal/coordinator/order"
@@ -147,6 +148,16 @@ func (w *world) askDue() {
 	}
 }
 
+// lasts reports whether a host goes on past the end of the recording. A black box only answers, and
+// its answer may take longer than is left. Redis does so only while someone may be there to ask
+// again, since a client that was stopped in a wait would poll for ever.
+func (r *Run) lasts(w *world) bool {
+	if w.log.Kind == recording.Redis {
+		return slices.ContainsFunc(r.worlds, func(client *world) bool { return client != nil && !client.ended && r.options.Outlive[client.log.Name] })
+	}
+	return w.log.Kind == recording.HTTP || r.options.Outlive[w.log.Name]
+}
+
 // nextAdded returns the host whose own new event is the earliest, and that event's virtual time.
 func (r *Run) nextAdded() (next *world, at float64) {
 	at = math.Inf(1)
@@ -155,9 +166,7 @@ func (r *Run) nextAdded() (next *world, at float64) {
 			continue
 		}
 		due := w.due.Time - w.skew
-		// A service only answers, and its answer may take longer than is left of the recording.
-		lasts := r.options.Outlive[w.log.Name] || w.log.Kind == recording.HTTP
-		if due < at && (lasts || max(due, r.now) <= max(r.end(), w.lastMessage+grace)) {
+		if due < at && (max(due, r.now) <= max(r.end(), w.lastMessage+grace) || r.lasts(w)) {
 			next, at = w, due
 		}
 	}

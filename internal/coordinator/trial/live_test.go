@@ -85,6 +85,7 @@ func testAgainstRealRuns(t *testing.T, baseline *Baseline) {
 		"a request less":       {Fixed, []change{guard, {"client.js", "await post(port, '/loans', { title: 'Emma', days: 7 });", ""}}},
 		"other Redis commands": {Fixed, []change{guard, {"server.js", "store.incr('loans')", "store.rpush('log', title, days)"}}},
 		"a new timer":          {Fixed, []change{guard, {"server.js", "  const { title, days }", "  await new Promise((go) => setTimeout(go, 30));\n  const { title, days }"}}},
+		"a wait past the end":  {Fixed, []change{{"server.js", "  book.copies -= 1;", "  if (!book) return response.json(await store.blpop('returns', 1));\n  book.copies -= 1;"}}},
 		"no keep-alive":        {Fixed, []change{guard, {"client.js", "keepAlive: true", "keepAlive: false"}}},
 		"another crash":        {NewFailure, []change{{"server.js", "fee(days),", "fee(days).toFixed(200),"}}},
 	} {
