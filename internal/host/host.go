@@ -63,6 +63,25 @@ type Courier interface {
 	Amend(event recording.Ref, data []byte)
 }
 
+// A Relative is a host that may be a thread, a parent or a child of another.
+type Relative interface {
+	Host
+	// HasRelatives reports whether it may be. Only then can it wait.
+	HasRelatives() bool
+}
+
+// A Household is a World in which relatives reach each other with no message, as through shared memory.
+// It is for edited runs: in an exact one, what a host learnt in that way is in its log.
+type Household interface {
+	// Hosts returns the hosts of the run.
+	Hosts() []Host
+	// Wait lets the other hosts run, in the middle of an event, until isOver says so or the virtual
+	// milliseconds have passed. It returns false if the run ends first.
+	Wait(milliseconds float64, isOver func() bool) bool
+	// Stir says that the event may have changed what the Due of a relative gives.
+	Stir()
+}
+
 // A Dialer is a host that can take a connection to the real server (rule 13).
 type Dialer interface {
 	Host

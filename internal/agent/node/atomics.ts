@@ -1,5 +1,7 @@
 // What other threads have done to shared memory, as far as Atomics show it.
+
 import { codec } from './bytes.ts';
+import { mayBeCut } from './cut.ts';
 import { after, before, binding } from './internals.ts';
 import { begin, log, sendAll } from './link.ts';
 import { logMemory, memoryChanges } from './memory.ts';
@@ -27,6 +29,7 @@ export function recordAtomics(): void {
     after(Atomics, member, (_, _args, result) => log.value(`Atomics.${member}`, [codec.encode(result), memoryChanges(member === 'wait')]));
   // A pool's worker may spend its life in one event, and be ended while it waits.
   before(Atomics, 'wait', sendAll);
+  before(Atomics, 'notify', mayBeCut);
   let lastWait = 0;
   after(Atomics, 'waitAsync', (_, _args, result) => {
     const { value } = result as { value: string | Promise<string> };

@@ -3,7 +3,7 @@ import { describeEngine } from '../engine/describe.ts';
 import { classNames, codec } from './bytes.ts';
 import { binding, optionalBinding, requireBuiltin } from './internals.ts';
 import { READ_AT_BOOT } from './shared/env.ts';
-import { methodsOf } from './shared/table.ts';
+import { isClass, methodsOf } from './shared/table.ts';
 import type { BindingShape, Fn, FunctionShape, Json, Members, ProcessInfo } from './shared/types.ts';
 
 /** A module over this size is stored only if it is loaded. */
@@ -50,7 +50,7 @@ export function library(): Record<string, string> {
   return Object.fromEntries(kept) as Record<string, string>;
 }
 
-function bindingNames(): Set<string> {
+function findBindingNames(): Set<string> {
   const names = new Set<string>();
   for (const source of Object.values(library())) {
     for (const [, name] of source.matchAll(/internalBinding\('(\w+)'\)/g)) names.add(name as string);
@@ -58,8 +58,10 @@ function bindingNames(): Set<string> {
   return names;
 }
 
+export const bindingNames = findBindingNames();
+
 function describeFunction(name: string, value: Fn): FunctionShape {
-  if (!/^[A-Z]/.test(name) || !value.prototype) return {};
+  if (!isClass(name, value)) return {};
   classNames.set(value.prototype, name);
   const statics = Object.entries(value).filter(([, field]) => typeof field === 'number');
   return { methods: methodsOf(value.prototype), statics: Object.fromEntries(statics) };
@@ -95,7 +97,7 @@ function answers(): Record<string, Json> {
 
 export function describeProcess(pipeDescriptor: number, workerArguments = 0): ProcessInfo {
   const bindings: Record<string, BindingShape> = {};
-  for (const name of bindingNames()) {
+  for (const name of bindingNames) {
     const members = optionalBinding(name);
     if (members) bindings[name] = describeBinding(name, members);
   }
@@ -111,7 +113,7 @@ export function describeProcess(pipeDescriptor: number, workerArguments = 0): Pr
     clocks: {
       wall: Date.now(),
       loop: binding<{ getLibuvNow(): number }>('timers').getLibuvNow(),
-      performance: binding<{ now(): number }>('performance').now(),
+      performance: requireBuiltin<{ now(): number }>('internal/perf/utils').now(),
       hrtime: `${startHrtime}`,
     },
   };

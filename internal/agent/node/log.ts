@@ -33,6 +33,8 @@ export class Log {
   /** How many events have begun: the number of the latest. */
   count = 0;
   isInEvent = false;
+  /** Called when code runs outside any known event. */
+  onStray = () => {};
   private files = 0;
   private size = 0;
   private readonly buffer = new Uint8Array(CAPACITY);
@@ -95,9 +97,15 @@ export class Log {
     this.text(name);
   }
 
-  /** Starts a record of the running event. Code that runs outside any known event gets one of its own, which a replay reports. */
+  /** Code that runs outside any known event gets one of its own, which a replay reports. */
+  private beginStray(): void {
+    this.begin('unknown');
+    this.onStray();
+  }
+
+  /** Starts a record of the running event. */
   private entry(tag: number, name: string): void {
-    if (!this.isInEvent) this.begin('unknown');
+    if (!this.isInEvent) this.beginStray();
     this.tag(tag);
     this.name(name);
   }
@@ -153,7 +161,7 @@ export class Log {
 
   /** Logs a value as it will be at the end of the event. Its name must be used for no other sort. */
   unfinishedValue<T extends object>(name: string, value: T): T {
-    if (!this.isInEvent) this.begin('unknown');
+    if (!this.isInEvent) this.beginStray();
     this.unfinished ??= new Map();
     if (!this.unfinished.get(name)?.push(value)) this.unfinished.set(name, [value]);
     return value;

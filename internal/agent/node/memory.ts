@@ -3,7 +3,7 @@
 import { toBase64 } from './bytes.ts';
 import { binding } from './internals.ts';
 import { log } from './link.ts';
-import { type MemoryChange, SHARED_MEMORY } from './shared/ports.ts';
+import { findChanges, type MemoryChange, SHARED_MEMORY } from './shared/ports.ts';
 
 interface Region {
   memory: WeakRef<SharedArrayBuffer>;
@@ -14,7 +14,6 @@ interface Region {
 }
 
 const LARGEST_WATCHED = 1 << 16;
-const SMALLEST_CHANGE = 256;
 const { compare } = binding<{ compare(a: Uint8Array, b: Uint8Array): number }>('buffer');
 const { deref } = WeakRef.prototype;
 const regions = new Map<number, Region>();
@@ -30,24 +29,12 @@ export function share(memory: SharedArrayBuffer, isReceived: boolean): void {
   regions.set(count++, { memory: new WeakRef(memory), known, isWatched: isReceived || known.length <= LARGEST_WATCHED });
 }
 
-function findChanges(region: number, now: Uint8Array, known: Uint8Array, found: MemoryChange[]): void {
-  if (compare(now, known) === 0) return;
-  if (now.length <= SMALLEST_CHANGE) {
-    known.set(now);
-    found.push([region, known.byteOffset, toBase64(known)]);
-    return;
-  }
-  const half = now.length >>> 1;
-  findChanges(region, now.subarray(0, half), known.subarray(0, half), found);
-  findChanges(region, now.subarray(half), known.subarray(half), found);
-}
-
 export function memoryChanges(hasWaited: boolean): MemoryChange[] | undefined {
   const found: MemoryChange[] = [];
   for (const [region, { memory, known, isWatched }] of regions) {
     const now = deref.call(memory) as SharedArrayBuffer | undefined;
     if (!now) regions.delete(region);
-    else if (isWatched || hasWaited) findChanges(region, new Uint8Array(now, 0, known.length), known, found);
+    else if (isWatched || hasWaited) findChanges(region, new Uint8Array(now, 0, known.length), known, found, { compare, toBase64 });
   }
   return found.length > 0 ? found : undefined;
 }

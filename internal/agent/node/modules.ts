@@ -19,13 +19,15 @@ interface BuiltinModule {
 }
 
 const { Module } = requireBuiltin<Loader>('internal/modules/cjs/loader');
+const { _findPath } = Module;
 const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
 const onLoad = new Map<string, (exports: Members) => void>();
 const packageReader = scopeOf(requireBuiltin('internal/modules/package_json_reader').read);
 
 /** Empties the caches that loading the agent filled, so that the app's own look-ups are logged. */
 export function forgetPreload(): void {
-  const helpers = scopeOf(requireBuiltin('internal/modules/helpers').toRealPath);
+  // Before Node 20.10 the loader has this function itself.
+  const helpers = scopeOf(requireBuiltin('internal/modules/helpers').toRealPath ?? _findPath);
   for (const value of [...Object.values(packageReader), helpers.realpathCache]) {
     if (Object.prototype.toString.call(value) === '[object Map]') (value as Map<unknown, unknown>).clear();
   }
@@ -42,7 +44,6 @@ function repeatUnloggedCalls(): void {
     quietly(() => Object.assign(Module, holder));
   }
   const nearestType = optionalBinding('modules')?.getNearestParentPackageJSONType as Fn | undefined;
-  const { _findPath } = Module;
   // The package of an entry point says what kind of module it is. A launcher may run a second one.
   Module._findPath = function (this: unknown, ...args) {
     const path = _findPath.apply(this, args);

@@ -1,6 +1,8 @@
 // Message ports. A message is a packet: its value and the ports that go with it, serialized.
+
 import { classNames, toBase64, toBytes } from './bytes.ts';
 import { reverseChannel } from './channels.ts';
+import { mayBeCut } from './cut.ts';
 import { after, before, binding, optionalBinding, requireBuiltin, scopeOf, wrap } from './internals.ts';
 import { begin, contained, log } from './link.ts';
 import { logMemory, share } from './memory.ts';
@@ -109,10 +111,12 @@ function postMessage(original: Fn): Fn {
     const packet = contained(() => pack(args[0], carried));
     if (packet && args.length > 0) args[0] = posting.prepare(port, args[0], packet);
     for (const memory of packet?.memories ?? []) share(memory, false);
+    mayBeCut();
     const result = apply(original, this, args);
     if (!packet || port.isClosed) return result;
     log.output(port.sends, 'packet', packet.data);
     noteSent(port, packet.ports.map(portOf));
+    mayBeCut();
     return result;
   };
 }
@@ -143,6 +147,8 @@ function recordLibrary(io: Members): void {
     return apply(dispatch, this, args);
   }
   Object.defineProperty(portPrototype, DISPATCH, { value: onDispatch });
+  // A worker's library has its own copy of `start`, but calls this too when a port gets a listener.
+  before(portPrototype, 'ref', portOf);
   after(portPrototype, 'close', (object) => {
     const port = portOf(object);
     if (!port.isClosed) log.output(port.sends, 'end');

@@ -10,6 +10,7 @@ import { recordCrypto } from './crypto.ts';
 import { describeProcess, library } from './describe.ts';
 import { recordEnvironment, restoreNodeOptions } from './environment.ts';
 import { recordFiles } from './files.ts';
+import { recordHooks } from './hooks.ts';
 import { recordHttp } from './http.ts';
 import { recordLifecycle } from './lifecycle.ts';
 import { begin, connect, log } from './link.ts';
@@ -48,6 +49,7 @@ const parts = [
   recordPerformance,
   recordContexts,
   recordModules,
+  recordHooks,
   recordPorts,
   recordWorkers,
   recordEnvironment,

@@ -42,8 +42,6 @@ export function beginWorker({ channel, packet, loaderPort }: Greeting): void {
   // This thread has answered, and taken its functions, before it loads any preload.
   repeatPosted(port, { type: 'upAndRunning' });
   logPolls(loaderPort);
-  // The process may end as soon as it has an answer, and the files that were read for it must not be lost.
-  before(prototypeOf('messaging', 'MessagePort'), 'postMessage', () => log.flush());
 }
 
 observers['Worker.startThread'] = { ended: () => memoryChanges(true) };

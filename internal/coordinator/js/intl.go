@@ -60,6 +60,9 @@ func (r *Realm) answer(name string, known json.RawMessage, estimate func() json.
 	if !recalled {
 		answer = estimate()
 	}
+	if r.Booting {
+		return answer
+	}
 	// The runtime's library may have taken its copy of a method before the agent came.
 	if caller := r.callerUnit(); caller == nil || caller.source.Name != "" || caller.evalOrigin != "" || world.Edited() {
 		world.MakeUp(name, answer)

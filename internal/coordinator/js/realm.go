@@ -32,7 +32,9 @@ type Options struct {
 //
 // After VM.Interrupt, every call fails with a *goja.InterruptedError until VM.ClearInterrupt.
 type Realm struct {
-	VM *goja.Runtime
+	// Booting says that the runtime's library is doing what it did before the agent came, and nothing logged.
+	Booting bool
+	VM      *goja.Runtime
 	// PrepareStackTrace, if set, makes the value of an error's `stack` from an array of CallSites
 	// when it is first read. Error.prepareStackTrace is then the hook's to call, as in Node.
 	PrepareStackTrace func(thrown, callSites *goja.Object) goja.Value

@@ -1,6 +1,7 @@
 package node_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -97,9 +98,82 @@ func TestAnEditUnderLoaderHooks(t *testing.T) {
 	if result := l.try(map[string]string{"app.mjs": "console.log(2);"}); result.Hosts[0].Stdout != "2\n" {
 		t.Errorf("printed %q: %+v", result.Hosts[0].Stdout, result.Divergences)
 	}
-	result := l.try(map[string]string{"app.mjs": "import 'node:os';"})
-	if result.Verdict != trial.Inconclusive || !strings.Contains(result.Divergences[0].Message, "a changed import") {
-		t.Errorf("a new import: %s, %+v", result.Verdict, result.Divergences)
+	result := l.try(map[string]string{"app.mjs": "import { EOL } from 'node:os'; console.log(EOL.length);"})
+	if result.Verdict != trial.NoFailure || result.Hosts[0].Stdout != "1\n" {
+		t.Errorf("with a new import: %s, and printed %q: %+v", result.Verdict, result.Hosts[0].Stdout, result.Divergences)
+	}
+	result = l.try(map[string]string{"app.mjs": "import(['node', 'os'].join(':'));"})
+	if result.Verdict != trial.Inconclusive || !strings.Contains(result.Divergences[0].Message, "an import that is worked out") {
+		t.Errorf("with a computed import: %s, %+v", result.Verdict, result.Divergences)
+	}
+}
+
+// The edit fixes a crash of tsx's child, with a new file in place of an old one.
+func TestRule16AnEditMayImportANewTypeScriptFile(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ version, kind string }{{"20", "module"}, {"22", "commonjs"}, {"24", "module"}} {
+		t.Run(c.kind+c.version, func(t *testing.T) {
+			t.Parallel()
+			const main = "import { size } from './%s';\nimport { unit } from './unit';\nconsole.log(size(), unit, Math.random() < 1);\n"
+			dir := livetest.Dir(t, map[string]string{
+				"package.json": fmt.Sprintf(`{"type": %q}`, c.kind), "main.ts": fmt.Sprintf(main, "old"),
+				"old.ts": "export const size = (): number => JSON.parse('');", "unit.ts": "export const unit: string = 'cm';",
+			})
+			l := record(t, dir, nil, livetest.Node(t, c.version), testdata(t, "node_modules", "tsx", "dist", "cli.mjs"), "main.ts")
+			check(t, os.WriteFile(filepath.Join(dir, "main.ts"), fmt.Appendf(nil, main, "new"), 0o600))
+			check(t, os.WriteFile(filepath.Join(dir, "new.ts"), []byte("enum Size { Big = 2 }\nexport const size = () => Size.Big;"), 0o600))
+			change := edit.New(l.rec)
+			check(t, change.Source(dir))
+			result := l.tryEdit(change)
+			if result.Verdict != trial.Fixed || result.Hosts[1].Stdout != "2 cm true\n" {
+				t.Errorf("%s: %+v %+v %+v", result.Verdict, result.Hosts, result.Divergences, result.Failures)
+			}
+		})
+	}
+}
+
+// The process ends before the worker would have sent the event in which it answered.
+func TestAnEditReachesAWorkersLastAnswer(t *testing.T) {
+	t.Parallel()
+	source := `const { Worker, parentPort } = require('worker_threads');
+if (parentPort) parentPort.on('message', (n) => parentPort.postMessage(n < 9 ? n + 1 : 'old'));
+else new Worker(__filename).on('message', function (n) { n > 0 ? this.postMessage(n) : process.exit(console.log(n)); }).postMessage(0);`
+	l := record(t, program(t, source), nil, livetest.Node(t, "20"), "main.js").succeeded()
+	l.replay()
+	if result := l.try(map[string]string{"main.js": strings.Replace(source, "old", "new", 1)}); result.Hosts[0].Stdout != "new\n" {
+		t.Errorf("printed %q: %+v", result.Hosts[0].Stdout, result.Divergences)
+	}
+}
+
+func TestAFailureThatHangsOnARaceIsNotCalledFixed(t *testing.T) {
+	t.Parallel()
+	// Each thread counts one, but both read before either writes.
+	source := `const { Worker, workerData } = require('worker_threads');
+const cells = workerData ?? new Int32Array(new SharedArrayBuffer(4));
+function count() {
+  const seen = Atomics.load(cells, 0);
+  for (const until = Date.now() + 500; Date.now() < until; ) require('crypto').pbkdf2Sync('', '', 1e4, 1, 'md5');
+  Atomics.store(cells, 0, seen + 1);
+}
+if (workerData) { require('worker_threads').parentPort.postMessage(0); count(); }
+else new Worker(__filename, { workerData: cells }).on('message', count).on('exit', () => require('assert').equal(Atomics.load(cells, 0), 2));`
+	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js")
+	if result := l.try(map[string]string{"main.js": source + "// no fix"}); result.Verdict == trial.Fixed {
+		t.Errorf("%s: %s", result.Verdict, result.Reason)
+	}
+}
+
+func TestWhatAnotherProgramWouldMakeOfAnEditIsInconclusive(t *testing.T) {
+	t.Parallel()
+	for want, source := range map[string]string{
+		"the answer of cat":  "const cat = require('child_process').spawn('cat'); cat.stdout.pipe(process.stdout); cat.stdin.end('old');",
+		"what /bin/sh gives": "console.log(process.argv[2] ? 'old' : '' + require('child_process').execSync(process.execPath + ' main.js child | cat'));",
+	} {
+		l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
+		result := l.try(map[string]string{"main.js": strings.Replace(source, "old", "new", 1)})
+		if result.Verdict != trial.Inconclusive || !strings.Contains(result.Divergences[0].Message, want) {
+			t.Errorf("%s: %s, %+v", source, result.Verdict, result.Divergences)
+		}
 	}
 }
 

@@ -20,6 +20,7 @@ func (h *Host) engineNatives() natives {
 			h.realm.EnqueueMicrotask(func() { h.realm.Invoke(job, nil) })
 			return nil
 		},
+		"setBooting":  func(c call) any { h.realm.Booting = c.Argument(0).ToBoolean(); return nil },
 		"setTimeZone": func(c call) any { h.realm.SetTimeZone(c.text(0)); return nil },
 		"getFrame":    func(call) any { return h.realm.ContinuationData() },
 		"setFrame":    func(c call) any { h.realm.SetContinuationData(c.Argument(0)); return nil },

@@ -22,6 +22,9 @@ func TestFailuresAreReproducedAndPlaced(t *testing.T) {
 		{"exit", "console.log('before');\nprocess.exit(3); console.log('after')", "main.js:2 the process exited with status 3"},
 		{"exit code", "process.exitCode = 4", ":0 the process exited with status 4"},
 		{"clean exit", "setInterval(() => process.exit(), 1); process.on('exit', () => console.log(Math.random()))", ""},
+		{"signal raised again", "process.once('SIGINT', () => { console.log('bye'); process.kill(process.pid, 'SIGINT'); console.log('late') });\nprocess.kill(process.pid, 'SIGINT'); setTimeout(() => {}, 1e5)", ""},
+		{"killed by itself", "console.log('bye'); process.kill(process.pid, 'SIGKILL')", ""},
+		{"abort", "\nprocess.abort()", "main.js:2 the process aborted"},
 		{"syntax error", "\nlet let = 1", "main.js:2 SyntaxError"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -41,14 +44,54 @@ func TestFailuresAreReproducedAndPlaced(t *testing.T) {
 
 func TestWhatCannotBeReplayedIsNamedWithItsLine(t *testing.T) {
 	t.Parallel()
-	source := "const session = new (require('inspector').Session)(); session.connect();\nsession.post('Runtime.enable'); console.log('unharmed')"
-	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
-	if notices := l.rec.Logs[0].Notices; len(notices) != 1 || notices[0].Place != "main.js:2" {
-		t.Errorf("notices are %+v", notices)
+	for what, use := range map[string]string{
+		"an inspector session":         "const s = new (require('inspector').Session)(); s.connect(); s.post('Runtime.enable')",
+		"CategorySet.enable":           "require('trace_events').createTracing({ categories: ['none'] }).enable()",
+		"fs.openAsBlob":                "require('fs').openAsBlob(__filename)",
+		"URLPattern":                   "new URLPattern({ pathname: '/' }).pathname",
+		"microtaskMode":                "require('vm').runInNewContext('1', {}, { microtaskMode: 'afterEvaluate' })",
+		"the hash sm3":                 "require('crypto').createHash('sm3')",
+		"ArrayBuffer.prototype.resize": "new ArrayBuffer(1, { maxByteLength: 2 }).resize(2)",
+	} {
+		t.Run(what, func(t *testing.T) {
+			t.Parallel()
+			l := record(t, program(t, "\n"+use+"; console.log('unharmed')"), nil, livetest.Node(t, "24"), "main.js").succeeded()
+			if notices := l.rec.Logs[0].Notices; len(notices) != 1 || notices[0].Place != "main.js:2" || !strings.Contains(notices[0].Message, what) {
+				t.Errorf("notices are %+v", notices)
+			}
+			found := execute(t, l.rec, replay.Options{}).Divergences
+			if len(found) == 0 || !strings.Contains(found[0].Message, "main.js:2") || !strings.Contains(found[0].Message, what) {
+				t.Errorf("divergences are %+v", found)
+			}
+		})
 	}
-	report := execute(t, l.rec, replay.Options{})
-	if report.Faithful || !strings.Contains(report.Divergences[0].Message, "main.js:2") {
-		t.Errorf("divergences are %+v", report.Divergences)
+}
+
+// The program lists the native functions that would warn, and in a replay those that would stop it.
+func TestRecordAndReplayAgreeOnWhatIsLacking(t *testing.T) {
+	t.Parallel()
+	eachNode(t, func(t *testing.T, node string) {
+		names := run(t, testdata(t, "language"), nil, node, "lacking.js").Stdout
+		l := record(t, testdata(t, "language"), nil, node, "--expose-internals", "lacking.js", names)
+		failures := faithful(t, l.rec).Failures
+		if len(failures) != 1 || !strings.Contains(failures[0].Message, "WASI.") || !strings.Contains(l.Stderr, failures[0].Message+"\n") {
+			t.Errorf("a replay lacks %+v\nand the agent warns of %s", failures, l.Stderr)
+		}
+	})
+}
+
+func TestANodeThatIsTooOldIsNamed(t *testing.T) {
+	t.Parallel()
+	dir := program(t, "Object.defineProperty(process.versions, 'node', { value: '20.5.1' })")
+	rec := recordDuring(t, func(env []string) {
+		// The last variable is NODE_OPTIONS, and this preload must come before the agent.
+		env[len(env)-1] = strings.Replace(env[len(env)-1], "=", "=--require ./main.js ", 1)
+		if got := run(t, dir, env, "node", "-p", "1"); got.Stdout != "1\n" || !strings.Contains(got.Stderr, "cannot be replayed; use Node") {
+			t.Errorf("the run gave %+v", got)
+		}
+	})
+	if len(rec.Logs) > 0 {
+		t.Error("it was recorded")
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 // A future tells an edited run which of the events that it waits for are still to come in the log.
 type future struct {
 	world host.World
-	// index has each event under its kind and cause, and under its kind alone.
+	// index has each event under its kind and its cause or channel, and under its kind alone.
 	index map[[2]string][]*recording.Event
 }
 
@@ -22,6 +22,9 @@ func (f *future) next(kind, cause string, seq int) *recording.Event {
 			key := [2]string{event.Kind, ""}
 			f.index[key] = append(f.index[key], event)
 			if key[1] = event.Cause; key[1] != "" {
+				f.index[key] = append(f.index[key], event)
+			} else if event.Input != nil {
+				key[1] = event.Input.Channel
 				f.index[key] = append(f.index[key], event)
 			}
 		}

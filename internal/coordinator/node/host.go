@@ -54,6 +54,7 @@ type Host struct {
 	names    []string // of all the log's values, sorted
 	bypassed map[string]recording.File
 	outside  outside.Connections
+	kin
 
 	run, due, accepts, isAwaited goja.Value // of bindings/main.ts
 	event                        *recording.Event
@@ -67,6 +68,9 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 	h.outside.Allows = h.allowsLive
 	if err := json.Unmarshal(world.Log().Info, &h.info); err != nil {
 		return nil, fmt.Errorf("reading the description of the process: %w", err)
+	}
+	if household, is := world.(host.Household); is && world.Edited() {
+		h.kin = kin{identity: identityOf(world.Log()), household: household, piped: map[string]*piped{}}
 	}
 	library := sync.OnceValues(func() (*library, error) { return loadLibrary(world) })
 	go func(rec *recording.Recording, files []recording.File) {

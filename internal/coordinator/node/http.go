@@ -12,6 +12,7 @@ func (h *Host) httpNatives() natives {
 	return natives{
 		"create": func(c call) any {
 			options := httpparse.Options{Responses: c.Argument(0).ToBoolean(), MaxHead: c.int(1), Lenient: c.Argument(2).ToBoolean()}
+			options.SpacedNames = c.Argument(7).ToBoolean()
 			p := &parser{host: h, begin: c.Argument(3), head: c.Argument(4), body: c.Argument(5), end: c.Argument(6)}
 			p.inner = httpparse.New(options, p)
 			return p

@@ -3,6 +3,8 @@ package node
 import (
 	"net/url"
 	"path"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/evanw/esbuild/pkg/api"
@@ -50,6 +52,44 @@ func (h *Host) inPlaceOfLoader(source js.Source, format api.Format) js.Source {
 		source.Text = text
 		return source
 	}
+	source.Text = h.transpile(file, text, format)
+	return source
+}
+
+var (
+	decorator     = regexp.MustCompile(`(?m)^\s*@\w`)
+	emitsMetadata = regexp.MustCompile(`(?m)^[^/\n]*"emitDecoratorMetadata"\s*:\s*true`)
+	specifier     = regexp.MustCompile(`\b(?:import|from|require)\s*\(?\s*['"][^'"\n]*['"]`)
+)
+
+// compileNew takes the path and text of a file that an edit has added, and whether it is an ES module.
+func (h *Host) compileNew(c call) any {
+	if decorator.MatchString(c.text(1)) && emitsMetadata.MatchString(h.settingsFor(c.text(0))) {
+		return nil
+	}
+	if c.Argument(2).ToBoolean() {
+		return h.transpile(c.text(0), c.text(1), api.FormatESModule)
+	}
+	return h.transpile(c.text(0), c.text(1), api.FormatCommonJS)
+}
+
+func importsChanged(rec *recording.Recording) bool {
+	imports := func(file recording.File) []string {
+		content, _ := rec.Blob(file.Blob) // Execute has checked the blobs.
+		return specifier.FindAllString(string(content), -1)
+	}
+	for _, log := range rec.Logs {
+		recorded := bypassed(log.Files)
+		for _, file := range log.Files {
+			if was, is := recorded[file.Path]; is && !slices.Equal(imports(was), imports(file)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (h *Host) transpile(file, text string, format api.Format) string {
 	options := api.TransformOptions{
 		Loader: api.LoaderTS, Format: format, Platform: api.PlatformNode, Sourcefile: file, Sourcemap: api.SourceMapInline,
 		TsconfigRaw: h.settingsFor(file), LogLevel: api.LogLevelSilent,
@@ -64,12 +104,10 @@ func (h *Host) inPlaceOfLoader(source js.Source, format api.Format) js.Source {
 	}
 	built := api.Transform(text, options)
 	if len(built.Errors) > 0 {
-		h.world.Unsupported("the edit of "+source.Name+" ("+built.Errors[0].Text+"); compile it to JavaScript, record that, rebuild and pass --source", "")
+		h.world.Unsupported("the edit of "+path.Base(file)+" ("+built.Errors[0].Text+"); compile it to JavaScript, record that, rebuild and pass --source", "")
 		h.halt("the edit does not compile")
-		return source
 	}
-	source.Text = string(built.Code)
-	return source
+	return string(built.Code)
 }
 
 // settingsFor returns the nearest tsconfig.json that the loader read.

@@ -28,6 +28,7 @@ func (h *Host) natives() *goja.Object {
 		"bytes": h.byteNatives(), "urls": h.urlNatives(), "http": h.httpNatives(),
 		"zlib": h.zlibNatives(), "crypto": h.cryptoNatives(),
 		"scripts": h.scriptNatives(), "modules": h.moduleNatives(),
+		"threads": h.threadNatives(), "relatives": h.relativeNatives(),
 	} {
 		groups[name] = func(call) any { return h.expose(group) }
 	}

@@ -3,7 +3,6 @@ package node
 import (
 	"crypto/tls"
 	"crypto/x509"
-	"math"
 
 	"github.com/retake-debugger/retake/internal/host"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -19,10 +18,7 @@ func (h *Host) allowsLive(name string) bool {
 
 // nextAnswer returns what a real server sends before the process has anything else to do, or else due.
 func (h *Host) nextAnswer(due *recording.Event) *recording.Event {
-	before := math.Inf(1)
-	if events := h.world.Log().Events; h.world.Position() < len(events) {
-		before = events[h.world.Position()].Time
-	}
+	before := h.nextTime()
 	if due != nil {
 		before = min(before, due.Time)
 	}

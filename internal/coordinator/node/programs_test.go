@@ -12,11 +12,9 @@ import (
 )
 
 // isPastTheLog reports whether a change follows the last event of a host, which was then ended from outside.
-// Such a host may also have been left with an immediate waiting.
 func (l *live) isPastTheLog(change replay.Change) bool {
 	return slices.ContainsFunc(l.rec.Logs[1:], func(log *recording.Log) bool {
-		return change.Host == log.Name && change.Message == "immediate" ||
-			strings.HasPrefix(fmt.Sprint(change.Event), fmt.Sprintf("%s:%d+", log.Name, len(log.Events)))
+		return strings.HasPrefix(fmt.Sprint(change.Event), fmt.Sprintf("%s:%d+", log.Name, len(log.Events)))
 	})
 }
 
@@ -34,7 +32,9 @@ func TestPrograms(t *testing.T) {
 			t.Parallel()
 			eachNode(t, func(t *testing.T, node string) {
 				l := record(t, testdata(t, "programs"), nil, node, "--expose-gc", program.Name()).succeeded()
-				l.replay()
+				if notes := l.replay().Notes; len(notes) > 0 {
+					t.Errorf("record warned: %q", notes)
+				}
 				report := execute(t, l.rec, replay.Options{Edited: true})
 				changes := slices.DeleteFunc(report.Changes, l.isPastTheLog)
 				if len(changes)+len(report.Divergences) > 0 {

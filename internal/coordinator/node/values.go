@@ -26,6 +26,21 @@ func (h *Host) logged(c call) any {
 	return h.text(value)
 }
 
+// peek knows what has been taken only in an edited run.
+func (h *Host) peek(c call) any {
+	if h.event == nil {
+		return nil
+	}
+	values := h.event.Values[c.text(0)]
+	if h.taken.seq == h.event.Seq {
+		values = values[min(len(values), h.taken.counts[c.text(0)]):]
+	}
+	if len(values) == 0 {
+		return nil
+	}
+	return h.text(values[0])
+}
+
 func (h *Host) isUntaken(c call) any {
 	seq, name := c.int(0), c.text(1)
 	return h.taken.seq != seq || h.taken.counts[name] < len(h.world.Log().Events[seq-1].Values[name])

@@ -17,34 +17,38 @@ func (h *Host) worldNatives() natives {
 	world := h.world
 	found := func(value json.RawMessage, _ bool) any { return h.text(value) }
 	return natives{
-		"start":     func(call) any { return h.text(h.info.Start) },
-		"shape":     func(c call) any { return h.text(h.info.Bindings[c.text(0)]) },
-		"edited":    func(call) any { return world.Edited() },
-		"position":  func(call) any { return world.Position() },
-		"logged":    h.logged,
-		"names":     h.valueNames,
-		"namesIn":   h.namesIn,
-		"isUntaken": h.isUntaken,
-		"recall":    func(c call) any { return found(world.Recall(c.text(0))) },
-		"makeUp":    func(c call) any { world.MakeUp(c.text(0), json.RawMessage(c.text(1))); return nil },
-		"replace":   func(c call) any { world.Replace(c.text(0), json.RawMessage(c.text(1))); return nil },
-		"clock":     func(c call) any { return world.Clock(c.text(0)) },
-		"entropy":   func(c call) any { return h.newBuffer(world.Entropy(c.int(0))) },
-		"sum":       func(c call) any { return crc32.ChecksumIEEE(h.dataOf(c.Argument(0), "utf8")) },
-		"send":      h.send,
-		"opened":    func(c call) any { h.outside.Opened(c.text(0), c.text(1)); return nil },
-		"secure":    h.secure,
-		"wasSent":   h.wasSent,
-		"passed":    h.passedValues,
-		"every":     h.everyValue,
-		"next":      h.nextEvent,
-		"content":   h.fileContent,
-		"isEdited":  func(c call) any { return h.file(c.int(0)).Edited },
-		"inTree":    h.inTree,
-		"paths":     h.filePaths,
-		"fail":      func(c call) any { h.fail(c.Argument(0)); return nil },
-		"failWith":  func(c call) any { h.failWith(c.text(0)); return nil },
-		"end":       func(call) any { h.ended = true; return h.halt("the process has ended") },
+		"start":          func(call) any { return h.text(h.info.Start) },
+		"shape":          func(c call) any { return h.text(h.info.Bindings[c.text(0)]) },
+		"edited":         func(call) any { return world.Edited() },
+		"position":       func(call) any { return world.Position() },
+		"logged":         h.logged,
+		"length":         func(call) any { return len(world.Log().Events) },
+		"peek":           h.peek,
+		"names":          h.valueNames,
+		"namesIn":        h.namesIn,
+		"isUntaken":      h.isUntaken,
+		"recall":         func(c call) any { return found(world.Recall(c.text(0))) },
+		"makeUp":         func(c call) any { world.MakeUp(c.text(0), json.RawMessage(c.text(1))); return nil },
+		"replace":        func(c call) any { world.Replace(c.text(0), json.RawMessage(c.text(1))); return nil },
+		"clock":          func(c call) any { return world.Clock(c.text(0)) },
+		"entropy":        func(c call) any { return h.newBuffer(world.Entropy(c.int(0))) },
+		"sum":            func(c call) any { return crc32.ChecksumIEEE(h.dataOf(c.Argument(0), "utf8")) },
+		"send":           h.send,
+		"opened":         func(c call) any { h.outside.Opened(c.text(0), c.text(1)); return nil },
+		"secure":         h.secure,
+		"wasSent":        h.wasSent,
+		"passed":         h.passedValues,
+		"every":          h.everyValue,
+		"next":           h.nextEvent,
+		"content":        h.fileContent,
+		"isEdited":       func(c call) any { return h.file(c.int(0)).Edited },
+		"importsChanged": func(call) any { return importsChanged(world.Recording()) },
+		"compileNew":     h.compileNew,
+		"inTree":         h.inTree,
+		"paths":          h.filePaths,
+		"fail":           func(c call) any { h.fail(c.Argument(0)); return nil },
+		"failWith":       func(c call) any { h.failWith(c.text(0)); return nil },
+		"end":            func(call) any { h.ended = true; return h.halt("the process has ended") },
 		"unsupported": func(c call) any {
 			world.Unsupported(c.text(0), h.realm.UserPlace())
 			return h.halt("cannot be replayed: " + c.text(0))
@@ -73,6 +77,7 @@ func (h *Host) send(c call) any {
 	if len(message.Data) > 0 || (message.Type != recording.Bytes && message.Type != recording.Effect) {
 		h.world.Send(message)
 		h.outside.Sent(message)
+		h.notePiped(message)
 	}
 	return len(message.Data)
 }

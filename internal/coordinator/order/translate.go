@@ -31,7 +31,8 @@ type end struct {
 // Connections with the very same bytes are paired in order if they all run between the same two
 // hosts, and otherwise stay unlinked.
 func translate(channels map[string]*Channel, read Reader) {
-	clients, servers := looseEnds(channels)
+	joinByPath(channels, read)
+	clients, servers := looseEnds(channels, "tcp:")
 	// A checksum is worked out only for a connection whose sizes some other end has too.
 	clients = withSizesOf(clients, servers)
 	servers = withSizesOf(servers, clients)
@@ -48,17 +49,15 @@ func translate(channels map[string]*Channel, read Reader) {
 	for key, alike := range asked {
 		if others := served[key]; len(alike) == len(others) && sortIfOneHost(alike) && sortIfOneHost(others) {
 			for i, client := range alike {
-				server := others[i]
-				join(channels, client.name, server.name, client.up, server.up)
-				join(channels, recording.ReverseChannel(server.name), recording.ReverseChannel(client.name), server.down, client.down)
+				joinEnds(channels, client, others[i])
 			}
 		}
 	}
 }
 
-func looseEnds(channels map[string]*Channel) (clients, servers []end) {
+func looseEnds(channels map[string]*Channel, scheme string) (clients, servers []end) {
 	for name, up := range channels {
-		if !strings.HasPrefix(name, "tcp:") || up.Ambiguous || (up.Sender == Nobody) == (up.Receiver == Nobody) {
+		if !strings.HasPrefix(name, scheme) || up.Ambiguous || (up.Sender == Nobody) == (up.Receiver == Nobody) {
 			continue
 		}
 		down := channels[recording.ReverseChannel(name)]
@@ -124,6 +123,11 @@ func joinSums(sum uint32, write recording.Output) uint32 {
 func sortIfOneHost(ends []end) bool {
 	slices.SortFunc(ends, func(a, b end) int { return cmp.Or(a.seq-b.seq, strings.Compare(a.name, b.name)) })
 	return !slices.ContainsFunc(ends, func(e end) bool { return e.host != ends[0].host })
+}
+
+func joinEnds(channels map[string]*Channel, client, server end) {
+	join(channels, client.name, server.name, client.up, server.up)
+	join(channels, recording.ReverseChannel(server.name), recording.ReverseChannel(client.name), server.down, client.down)
 }
 
 func join(channels map[string]*Channel, sentAs, heardAs string, sending, receiving *Channel) {

@@ -33,6 +33,8 @@ func (r *Run) runEdited(ctx context.Context) {
 		return
 	}
 	r.network, r.now = newNetwork(r), entries[0].Time
+	r.beginTurns()
+	defer r.endTurns()
 	for _, entry := range entries {
 		r.runAdded(ctx, entry.Time)
 		if r.over || ctx.Err() != nil {
@@ -40,7 +42,7 @@ func (r *Run) runEdited(ctx context.Context) {
 		}
 		r.runEdits(entry)
 		if w := r.worlds[entry.Host]; w != nil && !r.over {
-			r.runLogged(w, entry)
+			w.takeTurn(func() { r.runLogged(w, entry) })
 		}
 		r.progress(ctx, entry)
 	}
@@ -60,8 +62,10 @@ func (r *Run) runEdits(before *order.Entry) {
 			if w.position == 0 {
 				w.skew = w.log.Events[0].Time - before.Time
 			}
-			w.perform(w.addedStep(recording.Event{Kind: recording.KindEdit, Cause: edit.Cause, Data: edit.Data}, before.Time), nil, nil)
+			w.takeTurn(func() {
+ w.perform(w.addedStep(recording.Event{Kind: recording.KindEdit, Cause: edit.Cause, Data: edit.Data}, before.Time), nil, nil)
 			w.askDue()
+})
 		}
 	}
 }
@@ -115,17 +119,25 @@ func (r *Run) runAdded(ctx context.Context, until float64) {
 		switch {
 		case w == nil || at > until:
 			return
+		case w.isWaiting() && count < maxAdded:
+			w.timeOut(at)
+		case w.isWaiting():
+			w.diverge(Divergence{Message: fmt.Sprintf("the run was stopped after %d waits in a row", maxAdded)})
 		case count == maxAdded:
 			w.perform(w.addedStep(recording.Event{Kind: "limit"}, at), nil, fmt.Errorf("the run was stopped after adding %d events in a row", maxAdded))
 		case pipe != nil:
-			r.deliver(pipe, at)
+			w.takeTurn(func() { r.deliver(pipe, at) })
 		default:
-			step := w.addedStep(*w.due, at)
-			w.perform(step, nil, nil)
-			if w.askDue(); step.Skipped {
-				w.due = nil // It would be offered, and declined, for ever.
-			}
+			w.takeTurn(func() { w.runDue(at) })
 		}
+	}
+}
+
+func (w *world) runDue(at float64) {
+	step := w.addedStep(*w.due, at)
+	w.perform(step, nil, nil)
+	if w.askDue(); step.Skipped {
+		w.due = nil // It would be offered, and declined, for ever.
 	}
 }
 
@@ -162,10 +174,15 @@ func (r *Run) lasts(w *world) bool {
 func (r *Run) nextAdded() (next *world, at float64) {
 	at = math.Inf(1)
 	for _, w := range r.worlds {
-		if w == nil || w.due == nil {
+		var due float64
+		switch {
+		case w != nil && w.isWaiting():
+			due = w.turns.deadline
+		case w != nil && w.due != nil:
+			due = w.due.Time - w.skew
+		default:
 			continue
 		}
-		due := w.due.Time - w.skew
 		if due < at && (max(due, r.now) <= max(r.end(), w.lastMessage+grace) || r.lasts(w)) {
 			next, at = w, due
 		}

@@ -66,6 +66,21 @@ func latencies(merged *order.Order) map[[2]int]float64 {
 
 // route takes what the step has sent. entry is nil for an added step.
 func (n *network) route(w *world, entry *order.Entry) {
+	n.routeSent(w, entry, false)
+	if w.ended {
+		n.hangUp(w)
+	}
+}
+
+// routeEarly takes what a step has sent before it waits. Bytes that are not as logged stay, since more may follow.
+func (n *network) routeEarly(w *world) {
+	if w.routed == nil {
+		w.routed = map[int]int{}
+	}
+	n.routeSent(w, w.entry, true)
+}
+
+func (n *network) routeSent(w *world, entry *order.Entry, isEarly bool) {
 	var logged []recording.Output
 	if entry != nil {
 		logged = entry.Event.Outputs
@@ -74,6 +89,7 @@ func (n *network) route(w *world, entry *order.Entry) {
 		channel string
 		kind    recording.MessageType
 	}
+	var held []string
 	unused := map[slot][]int{}
 	for i, output := range logged {
 		unused[slot{output.Channel, output.Type}] = append(unused[slot{output.Channel, output.Type}], i)
@@ -85,18 +101,30 @@ func (n *network) route(w *world, entry *order.Entry) {
 		p := n.pipeFrom(w, message.Channel)
 		p.ended = p.ended || message.Type == recording.End
 		key := slot{message.Channel, message.Type}
-		switch places := unused[key]; {
+		places := unused[key]
+		same := len(places) > 0 && w.step.Outputs[i].Matches(logged[places[0]])
+		if len(places) > 0 {
+			unused[key] = places[1:]
+		}
+		size, wasRouted := w.routed[i]
+		if wasRouted && size == len(message.Data) {
+			continue
+		}
+		if isEarly && (slices.Contains(held, message.Channel) || (message.Type == recording.Bytes && !same)) {
+			held = append(held, message.Channel)
+			continue
+		}
+		if isEarly {
+			w.routed[i] = len(message.Data)
+		}
+		switch message.Data = message.Data[size:]; {
 		case p.receiver == nil:
 			n.sendOutside(p, w.step.Outputs[i])
-		case len(places) > 0:
-			unused[key] = places[1:]
-			n.sendAsLogged(p, message, entry, places[0], w.step.Outputs[i].Matches(logged[places[0]]))
+		case len(places) > 0 && !wasRouted:
+			n.sendAsLogged(p, message, entry, places[0], same)
 		default:
 			n.send(p, message, n.orphan(p, message.Type))
 		}
-	}
-	if w.ended {
-		n.hangUp(w)
 	}
 }
 
@@ -234,7 +262,7 @@ func lastReceive(channel *order.Channel) *order.Entry {
 // earliest returns the pipe whose first parcel is not booked and is due soonest, or nil.
 func (n *network) earliest() (next *pipe) {
 	for _, p := range n.busy {
-		if first := p.queue[0]; first.booked == nil && (next == nil || first.due < next.queue[0].due) {
+		if first := p.queue[0]; first.booked == nil && !p.receiver.isWaiting() && (next == nil || first.due < next.queue[0].due) {
 			next = p
 		}
 	}

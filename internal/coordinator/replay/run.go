@@ -20,6 +20,8 @@ type Run struct {
 	Order *order.Order
 	// Longest is the real time that its slowest event took.
 	Longest time.Duration
+	// Shared says that hosts reached each other with no message, in an order that the run chose.
+	Shared bool
 
 	recording *recording.Recording
 	options   Options
@@ -27,6 +29,8 @@ type Run struct {
 	steps     []*Step  // of an exact replay, by place in the order
 	network   *network // of an edited run
 	watchdog  *watchdog
+	relatives []*world // the hosts that can wait
+	stirred bool
 	now       float64 // virtual time, as in order.Entry
 	count     int
 	over      bool

@@ -34,6 +34,7 @@ func (w *world) perform(step *Step, entry *order.Entry, skip error) {
 		r.count++
 	}
 	w.step, w.sent, w.time = step, nil, step.Event.Time
+	w.entry, w.routed = entry, nil
 	w.beginValues()
 	if r.options.Observer != nil {
 		r.options.Observer.Begin(step)

@@ -3,6 +3,7 @@ package trial
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/retake-debugger/retake/internal/coordinator/assertion"
@@ -64,5 +65,23 @@ func (b *Baseline) Try(ctx context.Context, edited *recording.Recording, options
 	}
 	result := &Result{Report: run.Report, Recorded: b.Report.Failures}
 	result.judge(&b.Report, run.Order)
-	return result, nil
+	if result.Verdict == Fixed && run.Shared {
+		err = b.control(ctx, result, options.EventLimit)
+	}
+	return result, err
+}
+
+// control takes a fix back if the failure goes with no edit too, as when it came of a race between threads.
+func (b *Baseline) control(ctx context.Context, result *Result, limit time.Duration) error {
+	options := replay.Options{NewHost: hosts.Plain, Edited: true, Hosts: b.only, Outlive: b.ended, EventLimit: limit, Quiet: true}
+	run, err := replay.Execute(ctx, b.Recording, options)
+	if err != nil {
+		return err
+	}
+	defer run.Close()
+	b.assertion.Apply(run)
+	if !slices.ContainsFunc(run.Report.Failures, func(f replay.Failure) bool { return among(Targets(b.Report.Failures), f) }) {
+		result.Verdict, result.Reason = Inconclusive, "the failure goes with no edit too, when threads take other turns, so it hangs on a race"
+	}
+	return nil
 }

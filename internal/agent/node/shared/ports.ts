@@ -51,6 +51,26 @@ export function noteReceived(port: Port, count: number): Port[] {
 export const SHARED_MEMORY = 'shared memory';
 export type MemoryChange = [region: number, at: number, base64: string];
 
+const SMALLEST_CHANGE = 256;
+
+interface ByteTools {
+  compare(a: Uint8Array, b: Uint8Array): number;
+  toBase64(bytes: Uint8Array): string;
+}
+
+/** Adds to `found` the stretches in which `known` is out of date, and brings it up to date. */
+export function findChanges(region: number, now: Uint8Array, known: Uint8Array, found: MemoryChange[], tools: ByteTools): void {
+  if (tools.compare(now, known) === 0) return;
+  if (now.length <= SMALLEST_CHANGE) {
+    known.set(now);
+    found.push([region, known.byteOffset, tools.toBase64(known)]);
+    return;
+  }
+  const half = now.length >>> 1;
+  findChanges(region, now.subarray(0, half), known.subarray(0, half), found, tools);
+  findChanges(region, now.subarray(half), known.subarray(half), found, tools);
+}
+
 /** The data of an event that ends some calls of `Atomics.waitAsync`. */
 export type Woken = [id: number, outcome: string][];
 
@@ -63,3 +83,9 @@ export function atomicsPrimordials(): PropertyDescriptorMap {
   const nameOf = (member: string) => `Atomics${member.charAt(0).toUpperCase()}${member.slice(1)}`;
   return Object.fromEntries([...ATOMICS, 'waitAsync'].map((member) => [nameOf(member), { value: atomics[member] }]));
 }
+
+/**
+ * A process may end as soon as it hears from a worker, whose event is then cut short. So a worker sends its log just before and
+ * after it tells another thread anything. This value says at which of an event's such points the log ends, or 0.
+ */
+export const CUT = 'cut';

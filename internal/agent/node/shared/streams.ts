@@ -33,3 +33,7 @@ export interface PassedHandle {
   sends?: string | undefined;
   mapped?: boolean | undefined;
 }
+
+/** The value that says why the HTTP parser refused some bytes, given by their checksum. */
+export const REFUSAL = 'parse error';
+export type Refusal = [sum: number, fault: [bytesParsed: number, code: string, reason: string]];

@@ -130,11 +130,19 @@ export const table: Table = {
     setFlagsFromString: plain,
     isStringOneByteRepresentation: plain,
     getCppHeapStatistics: plain,
+    getHashSeed: plain,
+    setHeapSnapshotNearHeapLimit: plain,
+    startCpuProfile: plain,
+    stopCpuProfile: plain,
+    'GCProfiler.*': plain,
     updateHeapStatisticsBuffer: { arrays: ['heapStatisticsBuffer'] },
     updateHeapCodeStatisticsBuffer: { arrays: ['heapCodeStatisticsBuffer'] },
     updateHeapSpaceStatisticsBuffer: { arrays: ['heapSpaceStatisticsBuffer'] },
   },
   contextify: { 'ContextifyScript.createCachedData': plain },
+  heap_utils: { triggerHeapSnapshot: plain, countObjectsWithPrototype: { key: first(0) } },
+  inspector: { open: plain, url: { guess: undefined }, waitForDebugger: plain },
+  watchdog: { 'TraceSigintWatchdog.*': succeeds },
   sea: { isSea: { guess: false } },
   report: { '*': plain },
   cares_wrap: { '*': plain, 'ChannelWrap.*': plain },
@@ -167,7 +175,7 @@ export const classOf = (object: object): string => object.constructor?.name ?? '
 const REMEMBERING = ['crypto', 'block_list'];
 const CHANGES = /^(?:init|update|set|add|generate)/;
 /** Methods that every handle has, and that are modelled. */
-const OF_EVERY_HANDLE = /^(?:constructor|getAsync\w+|asyncReset|getProviderType|close|ref|unref|hasRef)$/;
+export const OF_EVERY_HANDLE = /^(?:constructor|getAsync\w+|asyncReset|getProviderType|close|ref|unref|hasRef)$/;
 
 /** One function to wrap. */
 export interface Site {
@@ -181,13 +189,15 @@ export interface Site {
   remembers?: boolean;
 }
 
-const isClass = (name: string) => /^[A-Z]/.test(name);
+export const isClass = (name: string, value: Fn) => /^[A-Z]/.test(name) && value.prototype !== undefined;
 
 export function methodsOf(prototype: object | undefined): string[] {
   const names = new Set<string>();
   for (let at = prototype; at && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
     for (const name of Object.getOwnPropertyNames(at)) {
-      if (name !== 'constructor' && typeof Object.getOwnPropertyDescriptor(at, name)?.value === 'function') names.add(name);
+      // On a prototype, an older Node's `onread` gives whatever lies in memory.
+      if (name !== 'constructor' && name !== 'onread' && typeof Object.getOwnPropertyDescriptor(at, name)?.value === 'function')
+        names.add(name);
     }
   }
   return [...names];
@@ -202,7 +212,7 @@ export function sitesOf(bindingName: string, binding: Members): Site[] {
   for (const member of Object.getOwnPropertyNames(binding)) {
     const value = Object.getOwnPropertyDescriptor(binding, member)?.value;
     if (typeof value !== 'function') continue;
-    if (!isClass(member)) {
+    if (!isClass(member, value)) {
       const call = find(member, '*');
       if (call) sites.push({ name: `${bindingName}.${member}`, owner: binding, member, binding, call, remembers });
       continue;
@@ -236,7 +246,8 @@ export function rememberArguments(bindingName: string, binding: Members, codec: 
   for (const name of Object.getOwnPropertyNames(binding)) {
     const original = binding[name];
     // A random job's buffer is its output, and holds anything beforehand.
-    if (typeof original !== 'function' || !isClass(name) || calls[`${name}.*`] === null || name === 'RandomBytesJob') continue;
+    if (typeof original !== 'function' || !isClass(name, original as Fn) || calls[`${name}.*`] === null || name === 'RandomBytesJob')
+      continue;
     afterConstruct(binding, name, (object, args) => codec.histories.set(object, codec.sum(codec.name(name, args))));
   }
 }

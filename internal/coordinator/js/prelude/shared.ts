@@ -89,6 +89,7 @@ const atomics = {
   exchange: (cells: Cells, index: number, value: number) => update(cells, index, value, (_, b) => b),
   compareExchange: (cells: Cells, index: number, expected: number, value: number) =>
     update(cells, index, value, (old, next) => (holds(cells, index, expected) ? next : old)),
+  pause: () => {},
   isLockFree: (size: number) => [1, 2, 4, 8].includes(size),
   // No other thread can wake a waiter.
   wait: (cells: Cells, index: number, expected: number, _timeout: number) => (holds(cells, index, expected) ? 'timed-out' : 'not-equal'),

@@ -1,5 +1,6 @@
 // Starts Node's library as its executable does.
 
+import { HOOKS_MODULE } from '../../../agent/node/shared/hooks.ts';
 import { atomicsPrimordials } from '../../../agent/node/shared/ports.ts';
 import { type Fn, type Members, STARTED } from '../../../agent/node/shared/types.ts';
 import { startAtomics } from './atomics.ts';
@@ -7,15 +8,18 @@ import { fromLoop, resumeAsyncIds } from './callbacks.ts';
 import { startCalls } from './calls.ts';
 import { startClocks, unloggedPrimordials } from './clocks.ts';
 import { env } from './environment.ts';
-import { exitInfo } from './lifecycle.ts';
+import { areHooksBypassed, bypassHooks } from './hooks.ts';
+import { exitInfo, startKilling } from './lifecycle.ts';
+import { startLoaders } from './loaders.ts';
 import { codec, edited, runtime, start } from './log.ts';
 import { handlers } from './loop.ts';
 import { watchResolution } from './modules.ts';
 import { engine, world } from './native.ts';
 import { startLoop, startPerformance } from './performance.ts';
 import { binding, define, ignore, library, nothing, privateSymbol, provide } from './registry.ts';
+import { thread } from './threads.ts';
 import { startWeak } from './weak.ts';
-import { greet } from './workers.ts';
+import { greet, identify } from './workers.ts';
 
 const primordials: Members = Object.create(null);
 /** For the modules that were loaded before the agent, and after it. */
@@ -37,7 +41,10 @@ define('builtins', (target) => {
     },
     compileFunction(id: string): Fn {
       const load = engine.compileBuiltin(id, parameters);
-      return (...args) => load(...args.slice(0, -1), latePrimordials ?? earlyPrimordials);
+      return (...args) => {
+        load(...args.slice(0, -1), latePrimordials ?? earlyPrimordials);
+        if (id === HOOKS_MODULE && !thread.isLoader) bypassHooks(args[0] as Members);
+      };
     },
   });
   Object.defineProperty(target, 'natives', {
@@ -49,7 +56,7 @@ provide('process_methods', {
   patchProcessObject: (process: Members) => Object.assign(process, codec.decode(start.process)),
   _rawDebug: nothing,
 });
-ignore('inspector', 'url', 'emitProtocolEvent');
+ignore('inspector', 'emitProtocolEvent', 'asyncTaskScheduled', 'asyncTaskCanceled', 'asyncTaskStarted', 'asyncTaskFinished');
 provide('inspector', {
   console: {},
   isEnabled: () => false,
@@ -124,8 +131,11 @@ function startLogging(): void {
   startWeak();
   latePrimordials = Object.create(primordials, atomicsPrimordials());
   if (edited) watchResolution();
+  startLoaders();
+  startKilling();
   resumeAsyncIds();
   runtime.started = true;
+  engine.setBooting(false);
 }
 
 function mainScript(): string {
@@ -140,6 +150,9 @@ function mainScript(): string {
 }
 
 handlers.main = ({ input }) => {
+  if (input) identify(input);
+  if (thread.isLoader && areHooksBypassed()) world.end();
+  engine.setBooting(true);
   bootstrap();
   startAtPreload();
   fromLoop({ id: 1, trigger: 0, resource: {}, frame: undefined }, () =>

@@ -1,7 +1,9 @@
 // Answers the calls of agent/node/shared/table.ts from the log.
+import { LACKING } from '../../../agent/node/shared/lacking.ts';
 import { nameCall, rememberArguments, requestOf, type Site, sitesOf } from '../../../agent/node/shared/table.ts';
 import type { Completion, Json, Members, Outcome } from '../../../agent/node/shared/types.ts';
 import { callBack, complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
+import type { Exit } from './exits.ts';
 import { codec, edited, keep, logged, loggedBeginning, makeUp, parse, recall, runtime, stringify } from './log.ts';
 import { type LoopEvent, setActive, stopWaiting, wait } from './loop.ts';
 import { world } from './native.ts';
@@ -14,6 +16,8 @@ export interface Model {
   ended?(args: unknown[], result: unknown, extra: Json | undefined, receiver: Members): unknown;
   /** In an edited run: how the call ends now, if not as `known` says. `known` is from the log, if it has the call. */
   simulate?(args: unknown[], known: Outcome | undefined, receiver: Members, isTimely: boolean): Outcome | undefined;
+  /** In an edited run: how what the call has started comes to its end. */
+  exits?(receiver: Members): Exit | undefined;
 }
 
 /** By the name of the call's site. */
@@ -163,8 +167,9 @@ class Call {
     const repeats = !request && usual !== 'ondone';
     if (request && !contextOf(request)) initAsync(request, request.constructor.name.toUpperCase());
     if (repeats) setActive(receiver, true);
+    const exit = edited ? this.model?.exits?.(receiver) : undefined;
     const run = ({ data }: LoopEvent) => {
-      const { callback = usual, result, wrote, extra } = this.completion(data, usual);
+      const { callback = usual, result, wrote, extra } = this.withStatus(this.completion(data, usual), exit?.status());
       const args = (result as Json[]).map((arg) => this.decode(arg));
       this.apply(wrote);
       if (!args[0] && this.model?.ended) {
@@ -175,7 +180,16 @@ class Call {
       if (request) complete(request, ...args);
       else callBack(receiver, callback, ...args);
     };
-    wait({ kind: 'callback', cause, isLogged, delay: DELAY, run, ...(repeats ? { handle: receiver } : {}) });
+    const ending = exit && {
+      isTimely: ({ data }: LoopEvent) => exit.isTimely((data as Completion).result as Json[]),
+      overdue: () => exit.status() !== undefined && { callback: ENDS_HANDLE, result: [exit.status(), ''] },
+    };
+    wait({ kind: 'callback', cause, isLogged, delay: DELAY, run, ...(repeats ? { handle: receiver } : {}), ...ending });
+  }
+
+  private withStatus(completion: Completion, status: number | undefined): Completion {
+    if (status === undefined || (completion.result as Json[])[0] === status) return completion;
+    return keep(`ended ${this.name}`, { ...completion, result: [status, ''] });
   }
 }
 
@@ -192,6 +206,7 @@ export function answerSite(site: Site): void {
     return new Call(site, this as Members, args).perform();
   };
   site.owner[site.member] = Object.assign(Object.defineProperty(wrapper, 'name', { value: site.member }), site.owner[site.member]);
+  Reflect.deleteProperty(wrapper, LACKING);
 }
 
 define('fs', (target) => {

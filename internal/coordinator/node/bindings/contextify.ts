@@ -1,4 +1,5 @@
 // Compiles the app's code: CommonJS modules and the vm module.
+import { EXTENSIONS, OWN_JOBS } from '../../../agent/node/shared/lacking.ts';
 import type { Fn, Json, Members } from '../../../agent/node/shared/types.ts';
 import { sourceName } from './files.ts';
 import { codec, logged } from './log.ts';
@@ -114,7 +115,7 @@ onConstruct('ContextifyScript', (script, args) => {
 
 provide('contextify', {
   makeContext(given: object | symbol, ...[, , , , ownJobs, id]: unknown[]) {
-    if (ownJobs) world.unsupported("a vm context with microtaskMode 'afterEvaluate'");
+    if (ownJobs) world.unsupported(OWN_JOBS);
     const sandbox = typeof given === 'symbol' ? undefined : given;
     const [context, global] = scripts.newContext(sandbox);
     const result = sandbox ?? global;
@@ -126,7 +127,7 @@ provide('contextify', {
   isContext: (sandbox: object) => contexts.has(sandbox),
 
   compileFunction(text: string, url: string, line: number, column: number, ...[, , sandbox, extensions, parameters, id]: unknown[]) {
-    if ((extensions as unknown[] | undefined)?.length) world.unsupported('vm.compileFunction with contextExtensions');
+    if ((extensions as unknown[] | undefined)?.length) world.unsupported(EXTENSIONS);
     const source = sourceOf(text, url, line, column);
     const made = pointingAtFault(true, () => scripts.compileFunction(source, (parameters as string[]) ?? [], contextOf(sandbox)));
     referrerIds.set(url, id);

@@ -1,18 +1,18 @@
 // Hashes and HMACs are computed in every replay, and nothing of them is logged.
+
 import { bytesOf } from '../../../agent/node/shared/codec.ts';
+import { LACKING_HASHES } from '../../../agent/node/shared/lacking.ts';
 import { contentOf } from './crypto-keys.ts';
 import { compute, encodingNamed, isBytes } from './crypto-native.ts';
 import { toBuffer } from './log.ts';
 import { type Bytes, bytes, world } from './native.ts';
 import { codedError, define, onConstruct, prototypeOf } from './registry.ts';
 
-/** What OpenSSL has and package native lacks. */
-const LACKING = /sm3|keccak|md5-sha1|cshake|^null$|^sha-?256-?192$|^sha2-256\/192$/i;
 const digests = new WeakMap<object, object>();
 
 function started(digest: object | string, name: string, refusal: () => Error): object {
   if (typeof digest === 'object') return digest;
-  if (LACKING.test(name)) return world.unsupported(`the hash ${name}`);
+  if (LACKING_HASHES.test(name)) return world.unsupported(`the hash ${name}`);
   throw refusal();
 }
 

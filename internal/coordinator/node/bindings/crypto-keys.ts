@@ -138,6 +138,7 @@ define('crypto', (target) => {
       return make(Certificate);
     },
     // The library asks these only about an object that lacks its own mark.
+    getCryptoKeySlots: () => world.unsupported('a key from another thread'),
     isKeyObject: never,
     isCryptoKey: never,
     isX509Certificate: never,

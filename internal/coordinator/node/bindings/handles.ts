@@ -54,6 +54,9 @@ const ofResources = {
     initAsync(this, 'TCPWRAP', resource);
   },
   getProviderType: () => 0,
+  getAsyncContextFrameForDebuggingOnly(this: object) {
+    return contextOf(this)?.frame;
+  },
 };
 
 const ofHandles = {

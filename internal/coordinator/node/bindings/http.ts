@@ -1,7 +1,9 @@
 // The HTTP parser's binding. The parsing is done by package httpparse.
+import { bytesOf } from '../../../agent/node/shared/codec.ts';
+import { REFUSAL, type Refusal } from '../../../agent/node/shared/streams.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { type Context, destroyAsync, initAsync, within } from './callbacks.ts';
-import { edited, keep, logged, toBuffer } from './log.ts';
+import { codec, edited, keep, logged, start, toBuffer } from './log.ts';
 import { type Bytes, http, type ParseResult } from './native.ts';
 import { define, nothing, prototypeOf } from './registry.ts';
 import { streamOf } from './streams.ts';
@@ -12,12 +14,14 @@ interface State {
   list: Set<Parser> | undefined;
   isIdle: boolean;
   hasHead: boolean;
+  isRefused?: boolean;
   current: Bytes | undefined;
 }
 
 type Parser = Record<number, Fn | undefined> & { socket?: { _handle?: object } };
 
 const DEFAULT_MAX_HEAD = 16 << 10;
+const isOldParser = Number.parseInt((codec.decode(start.process.versions) as { llhttp: string }).llhttp, 10) < 9;
 const states = new WeakMap<object, State>();
 const lists = new WeakMap<object, Set<Parser>>();
 
@@ -66,8 +70,8 @@ define('http_parser', (target) => {
       },
       (major, minor, fields, method, url, status, reason, upgrade, keepAlive) => {
         state().hasHead = true;
-        const start = responses ? [undefined, undefined, status, reason] : [methods.indexOf(method), url, undefined, undefined];
-        return call(kOnHeadersComplete, major, minor, fields, ...start, upgrade, keepAlive);
+        const line = responses ? [undefined, undefined, status, reason] : [methods.indexOf(method), url, undefined, undefined];
+        return call(kOnHeadersComplete, major, minor, fields, ...line, upgrade, keepAlive);
       },
       (data) => call(kOnBody, toBuffer(data)),
       (trailers) => {
@@ -75,6 +79,7 @@ define('http_parser', (target) => {
         if (trailers.length > 0) call(kOnHeaders, trailers, '');
         call(kOnMessageComplete);
       },
+      isOldParser,
     );
   }
 
@@ -93,10 +98,16 @@ define('http_parser', (target) => {
     execute(this: Parser, data: Bytes) {
       const state = states.get(this) as State;
       state.current = data;
-      return outcome(http.execute(state.native, data));
+      // Each version of llhttp has its own words for a fault, and finds some that we do not.
+      const fault = logged<Refusal>(REFUSAL);
+      if (!fault || fault[0] !== codec.sum(bytesOf(data))) return outcome(http.execute(state.native, data));
+      http.execute(state.native, bytesOf(data).subarray(0, fault[1][0]));
+      state.isRefused = true;
+      return outcome(fault[1]);
     },
     finish(this: Parser) {
-      return outcome(http.finish((states.get(this) as State).native)) || undefined;
+      const { native, isRefused } = states.get(this) as State;
+      return isRefused ? undefined : outcome(http.finish(native)) || undefined;
     },
     getCurrentBuffer(this: Parser) {
       return states.get(this)?.current;

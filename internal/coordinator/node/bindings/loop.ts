@@ -1,4 +1,5 @@
 // The event loop's bookkeeping: what the process is waiting for, and which of it the log will not bring.
+import { UNKNOWN_CALLBACK } from '../../../agent/node/shared/lacking.ts';
 import { runtime } from './log.ts';
 import { world } from './native.ts';
 
@@ -51,6 +52,10 @@ export interface Wait {
   handle?: object;
   /** Milliseconds that it takes when the log does not say. */
   delay?: number;
+  /** Whether the logged event can happen now. */
+  isTimely?(event: LoopEvent): boolean;
+  /** For a handle's callback: the data with which it is to come, if the log will not bring it. */
+  overdue?(): object | false;
 }
 
 const waits = new Map<string, (Wait & { since: number })[]>();
@@ -88,11 +93,12 @@ export function stopWaiting(handle: object): void {
 export function dispatch(event: LoopEvent): Skip | undefined {
   const handler = handlers[event.kind];
   if (handler) return handler(event);
-  if (event.kind === 'unknown') return world.unsupported('a callback from native code that the agent does not know');
+  if (event.kind === 'unknown') return world.unsupported(UNKNOWN_CALLBACK);
   const key = `${event.kind} ${event.cause}`;
   const list = waits.get(key);
   const first = list?.[0];
   if (!list || !first) return { rule: RULE_CLOSED, reason: 'nothing is waiting for it' };
+  if (first.isTimely?.(event) === false) return { rule: RULE_NOT_SENT, reason: 'it is still running' };
   if (!first.handle && list.length > 1) list.shift();
   else if (!first.handle) waits.delete(key);
   first.run(event);
@@ -118,6 +124,9 @@ export function earliestDue(): Due | undefined {
   };
   const position = world.position();
   for (const [first] of waits.values()) {
+    const data = first?.overdue?.();
+    if (first && data && !world.next(first.kind, first.cause, position))
+      offer({ kind: first.kind, cause: first.cause, data, time: runtime.time });
     if (!first || first.handle || (first.isLogged && isLeftToLog(first, position))) continue;
     offer({ kind: first.kind, cause: first.cause, time: first.since + (first.delay ?? 0) });
   }

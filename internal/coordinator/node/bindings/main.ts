@@ -24,6 +24,7 @@ import { settleFiles, unknownPaths } from './contents.ts';
 import { beginEvent } from './lifecycle.ts';
 import { edited, parse, runtime, stringify } from './log.ts';
 import { dispatch, earliestDue, handlers, type Input, type Skip } from './loop.ts';
+import { enterMemory, leaveMemory } from './memory.ts';
 import { world } from './native.ts';
 import { deliver, receiverOf } from './ports.ts';
 import { isListenedFor, onMessage } from './sockets.ts';
@@ -53,9 +54,11 @@ export function run(
     settleFiles(seq > 0 ? seq - 1 : world.position());
     unknownPaths.clear();
   }
+  enterMemory();
   const input = channel === undefined ? undefined : ({ channel, type, data: bytes } as Input);
   const skip = dispatch({ kind, cause, data: data === undefined ? undefined : parse(data), seq, input });
   if (edited) settleFiles(seq);
+  if (edited && !skip) leaveMemory();
   return skip;
 }
 

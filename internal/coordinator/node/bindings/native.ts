@@ -9,7 +9,11 @@ interface World {
   shape(binding: string): string | undefined;
   edited(): boolean;
   position(): number;
+  /** The number of logged events. */
+  length(): number;
   logged(name: string): string | undefined;
+  /** What `logged` would give. */
+  peek(name: string): string | undefined;
   recall(name: string): string | undefined;
   makeUp(name: string, value: string): void;
   replace(name: string, value: string): void;
@@ -40,6 +44,10 @@ interface World {
   paths(): string[];
   /** The content of a file in the folder of --source, or true for a folder. */
   inTree(name: string): true | ArrayBuffer | undefined;
+  /** Whether an edit has changed what a module that came through a loader imports. */
+  importsChanged(): boolean;
+  /** Undefined if only the user's own loader can compile it. */
+  compileNew(path: string, text: string, isModule: boolean): string | undefined;
   fail(thrown: unknown): void;
   failWith(message: string): void;
   end(): never;
@@ -50,6 +58,7 @@ interface Engine {
   compileBuiltin(id: string, parameters: string[]): Fn;
   builtinSource(id: string): string;
   attempt(action: () => void, caught: (thrown: unknown) => void): boolean;
+  setBooting(isBooting: boolean): void;
   setTimeZone(name: string): void;
   runMicrotasks(): void;
   enqueueMicrotask(job: () => void): void;
@@ -116,6 +125,7 @@ interface Http {
     head: OnHead,
     body: (data: ArrayBuffer) => void,
     end: (trailers: string[]) => void,
+    allowsSpacedNames: boolean,
   ): object;
   execute(parser: object, data: Bytes): ParseResult;
   finish(parser: object): ParseResult;

@@ -1,4 +1,5 @@
 // Message ports. Between threads a message is a packet; within one, the clone itself is kept.
+
 import { reverseChannel } from '../../../agent/node/channels.ts';
 import {
   HOST_OTHER,
@@ -14,14 +15,28 @@ import {
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { callBack, contextOf, fromLoop, initAsync } from './callbacks.ts';
 import { clone, cloneHooks, isOpaque, isShared, portHooks } from './clone.ts';
+import { mayBeCut } from './cut.ts';
 import { Reader } from './deserialize.ts';
-import { edited, keep, logged, runtime, start, toBytes } from './log.ts';
-import { handlers, type Input, isReferenced, RULE_CLOSED, type Skip, setActive, setReferenced, wait } from './loop.ts';
-import { followMemory, share } from './memory.ts';
-import { world } from './native.ts';
-import { codedError, define, library, nothing, privateSymbol, symbol } from './registry.ts';
-import { makeWriter } from './serdes.ts';
+import { edited, keep, logged, parse, runtime, start, stringify, toBase64, toBytes } from './log.ts';
+import {
+  dueSources,
+  handlers,
+  type Input,
+  isReferenced,
+  RULE_CLOSED,
+  RULE_NOT_SENT,
+  type Skip,
+  setActive,
+  setReferenced,
+  wait,
+} from './loop.ts';
+import { followMemory, leaveMemory, shareReceived, shareSent } from './memory.ts';
+import { bytes, world } from './native.ts';
+import { binding, codedError, define, library, nothing, privateSymbol, symbol } from './registry.ts';
+import { timeLeft, waitFor } from './relatives.ts';
+import { makeWriter, withoutPools } from './serdes.ts';
 import { callSites } from './stacks.ts';
+import { board, isSharing, type Memory } from './threads.ts';
 
 type Opened = [message: unknown, ports: Members[]];
 
@@ -30,13 +45,31 @@ interface End {
   object: Members | undefined;
   other?: End;
   clones: (() => Opened)[];
+  route?: Route | undefined;
+  isStarted?: boolean;
 }
 
+/** Where threads really share (see threads.ts): the inbox of an end, and that of its other end or the name of its audience. */
+interface Route {
+  inbox: string;
+  to: string;
+  isBroadcast?: boolean;
+}
+
+interface Packet {
+  data: Uint8Array;
+  routes?: (Route | null)[];
+  memories?: Memory[];
+}
+
+/** The values of a saved run that have what a port took, in place of the event's input or after it. */
+const [PACKET, DRAINED] = ['packet', 'drained'];
 const LOADER_HOOKS = 'node:internal/modules/esm/hooks';
 const ends = new WeakMap<object, End>();
 const names = new WeakMap<object, { port: Port; cause: string }>();
 const open = new Set<Members>();
 let newIds = 0;
+let inboxes = 0;
 
 /** A worker's port to its parent, which closes only when the parent has ended the worker. */
 export const lifeline: { port?: Members } = {};
@@ -45,7 +78,11 @@ function MessagePort() {
   throw codedError(TypeError, 'ERR_CONSTRUCT_CALL_INVALID', 'Constructor cannot be called');
 }
 
-export function makePort(end: End = { object: undefined, clones: [] }): Members {
+export const newEnd = (route: Route | undefined): End => ({ object: undefined, clones: [], route: isSharing() ? route : undefined });
+const newInbox = () => `${binding('worker').threadId}.${++inboxes}`;
+const inboxOf = (object: Members) => (isSharing() ? ends.get(object)?.route?.inbox : undefined);
+
+export function makePort(end: End): Members {
   const object: Members = Object.create(MessagePort.prototype);
   end.object = object;
   ends.set(object, end);
@@ -88,12 +125,14 @@ portHooks.isPort = (value) => ends.has(value as object);
 portHooks.move = (object) => {
   const end = ends.get(object) as End;
   end.object = undefined;
-  shut(object);
+  // It stays known until its closing, which the agent logs even where it has not seen the port go.
+  setActive(object, false);
   return () => makePort(end);
 };
 
-function pack(message: unknown, carried: unknown[]): [Uint8Array, Members[]] {
+function pack(message: unknown, carried: unknown[], isReal: boolean): [Uint8Array, Members[], SharedArrayBuffer[]] {
   const found: Members[] = [];
+  const memories: SharedArrayBuffer[] = [];
   const writer = makeWriter({
     isQuiet: true,
     isPool: (buffer) => Boolean((buffer as Members)[privateSymbol('untransferable_object_private_symbol')]),
@@ -101,46 +140,108 @@ function pack(message: unknown, carried: unknown[]): [Uint8Array, Members[]] {
     writeHost(value) {
       writer.varint(ends.has(value) ? HOST_PORT : isShared(value) ? HOST_SHARED : HOST_OTHER);
       if (ends.has(value)) found.push(value as Members);
-      else if (isShared(value)) writer.varint(share(value as SharedArrayBuffer).byteLength);
+      if (!isShared(value)) return;
+      memories.push(value as SharedArrayBuffer);
+      shareSent(value as SharedArrayBuffer, isReal);
+      writer.varint((value as SharedArrayBuffer).byteLength);
     },
     refuse: nothing as () => never,
   });
   writer.value([message, carried.filter(portHooks.isPort)]);
-  return [writer.take(), found];
+  return [writer.take(), found, memories];
 }
 
-function unpack(data: Uint8Array): Opened {
+function unpack({ data, routes, memories }: Packet): Opened {
   const ports: Members[] = [];
   const reader = new Reader(data, () => {
     const kind = reader.varint();
-    if (kind === HOST_PORT) return ports[ports.push(makePort()) - 1];
+    if (kind === HOST_PORT) return ports[ports.push(makePort(newEnd(routes?.shift() ?? undefined))) - 1];
     if (kind === HOST_OTHER) return world.unsupported('a native object from another thread');
-    return share(new SharedArrayBuffer(reader.varint()));
+    return shareReceived(reader.varint(), memories?.shift());
   });
   return [(reader.value() as unknown[])[0], ports];
 }
 
-function take(object: Members, data: Uint8Array): Opened {
-  const opened = ends.get(object)?.clones.shift()?.() ?? unpack(data);
+function take(object: Members, packet: Packet): Opened {
+  const opened = ends.get(object)?.clones.shift()?.() ?? unpack(packet);
   noteReceived(portOf(object), opened[1].length).forEach((port, index) => void name(opened[1][index] as Members, port));
   followMemory();
   return opened;
 }
 
-export function deliver(input: Input, type: unknown = 'message'): Skip | undefined {
+/** Takes a port's next packet: from its inbox if it has one, and else from the value `key`, or failing that from `given`. */
+function nextPacket(object: Members, key: string, given?: ArrayBuffer): Packet | undefined {
+  const text = logged<string | null>(key);
+  const inbox = inboxOf(object);
+  if (inbox === undefined)
+    return text === undefined ? given && { data: new Uint8Array(given) } : text === null ? undefined : { data: toBytes(text, 'base64') };
+  const [data, routes, ...memories] = board.take(inbox) ?? [];
+  const isAsGiven = data && given && given.byteLength > data.byteLength && bytes.compare(withoutPools(given), withoutPools(data)) === 0;
+  const packet = data && { data: new Uint8Array(isAsGiven ? given : data), routes: parse(routes as string), memories };
+  if (text !== undefined || !packet || !given || bytes.compare(given, packet.data) !== 0) keep(key, packet ? toBase64(packet.data) : null);
+  return packet;
+}
+
+function emitter(object: Members, packet: Packet, type: unknown = 'message'): () => void {
+  const [message, ports] = take(object, packet);
+  return () => (library.perContext.emitMessage as Fn).call(object, message, ports.length > 0 ? ports : undefined, type);
+}
+
+/** In the recorded run nothing was waiting, since the agent made events of it first. */
+function drain(object: Members, run: (emit: () => void) => void): void {
+  if (!ends.get(object)?.isStarted) return;
+  for (let packet = nextPacket(object, DRAINED); packet; packet = nextPacket(object, DRAINED)) run(emitter(object, packet));
+}
+
+export function deliver(input: Input, type?: unknown): Skip | undefined {
   const object = receiverOf(input.channel);
   if (!object) return { rule: RULE_CLOSED, reason: 'the port is not open' };
   if (input.type === 'end') {
     if (edited && object === lifeline.port) world.end();
+    if (ends.get(object)?.object === object) drain(object, (emit) => fromLoop(contextOf(object), emit));
     portOf(object).isClosed = true;
     shut(object);
     return void callBack(object, symbol('handle_onclose'));
   }
-  const [message, ports] = take(object, new Uint8Array(input.data));
-  fromLoop(contextOf(object), () =>
-    (library.perContext.emitMessage as Fn).call(object, message, ports.length > 0 ? ports : undefined, type),
-  );
+  const packet = inboxOf(object) === undefined || ends.get(object)?.isStarted ? nextPacket(object, PACKET, input.data) : undefined;
+  if (!packet) return { rule: RULE_NOT_SENT, reason: 'no message is waiting at a port that listens' };
+  return void fromLoop(contextOf(object), emitter(object, packet, type));
+}
+
+handlers.posted = ({ cause }) => deliver({ channel: cause, type: 'packet', data: new ArrayBuffer(0) });
+
+// Not every packet comes as a message: none does to a BroadcastChannel, or where the recorded thread polled.
+dueSources.push(() => {
+  for (const object of isSharing() ? open : []) {
+    const [end, inbox] = [ends.get(object), inboxOf(object)];
+    if (inbox === undefined || end?.object !== object || !end.isStarted || !board.hasPacket(inbox)) continue;
+    const cause = reverseChannel(portOf(object).sends);
+    if (!world.next('port', cause, world.position()) && world.position() > 0) return { kind: 'posted', cause, time: runtime.time };
+  }
   return undefined;
+});
+
+function poll(object: Members): unknown {
+  portOf(object);
+  const inbox = inboxOf(object);
+  // The recorded thread found one here, which the sender may have posted as this event ran.
+  if (inbox !== undefined && !board.hasPacket(inbox) && world.peek('receive')?.startsWith('"')) {
+    leaveMemory();
+    waitFor(() => board.hasPacket(inbox), timeLeft(), 'another thread');
+  }
+  const packet = nextPacket(object, 'receive');
+  return packet ? take(object, packet)[0] : symbol('no_message_symbol');
+}
+
+/** The thread of the loader's hooks follows its log, and so does every port that leads there. */
+function postToInbox(end: End, data: Uint8Array, carried: End[], memories: SharedArrayBuffer[]): void {
+  if (!end.route || !isSharing()) {
+    for (const { other } of carried) if (other) other.route = undefined;
+    return;
+  }
+  const { inbox, to, isBroadcast } = end.route;
+  const routes = stringify(carried.map(({ route }) => route ?? null));
+  for (const each of isBroadcast ? board.audience(to) : [to]) if (each !== inbox) board.post(each, data, routes, ...memories);
 }
 
 handlers.port = ({ input, data }) => deliver(input as Input, data);
@@ -159,6 +260,7 @@ const handleMethods = {
     closeHere(this);
   },
   ref(this: Members) {
+    if (runtime.started) portOf(this);
     setReferenced(this, true);
   },
   unref(this: Members) {
@@ -171,11 +273,15 @@ const handleMethods = {
 
 Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
   start(this: Members) {
+    (ends.get(this) as End).isStarted = true;
     if (runtime.started) portOf(this);
   },
   postMessage(this: Members, message: unknown, list: unknown) {
     const port = portOf(this);
-    const [data, carried] = pack(message, transferListOf(list));
+    const end = ends.get(this) as End;
+    if ((message as Members | null | undefined)?.doEval === 'internal') end.route = undefined;
+    const [data, carried, memories] = pack(message, transferListOf(list), inboxOf(this) !== undefined);
+    if (runtime.started) mayBeCut();
     const copy = clone(message, transferListOf(list));
     if (port.isClosed) return undefined;
     // The answers of that thread come from the log, in the order of the recorded questions.
@@ -186,19 +292,28 @@ Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
         .slice(0, 2)
         .some((site) => site.getFileName() === LOADER_HOOKS)
     )
-      world.unsupported('a changed import under loader hooks that run in a thread of their own; compile to JavaScript and record that');
-    const other = ends.get(this)?.other;
-    if (other?.object) other.clones.push(copy);
+      world.unsupported(
+        'an import that is worked out anew, under loader hooks that run in a thread of their own; name the module in a string',
+      );
+    if (end.other?.object) end.other.clones.push(copy);
+    postToInbox(
+      end,
+      data,
+      carried.map((object) => ends.get(object) as End),
+      memories,
+    );
     world.send(port.sends, 'packet', data);
     noteSent(port, carried.map(portOf));
     for (const object of carried) closeHere(object);
+    if (runtime.started) mayBeCut();
     return true;
   },
 });
 
 function MessageChannel(this: Members) {
-  const first: End = { object: undefined, clones: [] };
-  first.other = { object: undefined, other: first, clones: [] };
+  const [inbox, to] = [newInbox(), newInbox()];
+  const first = newEnd({ inbox, to });
+  first.other = { ...newEnd({ inbox: to, to: inbox }), other: first };
   const objects = [makePort(first), makePort(first.other)] as const;
   [this.port1, this.port2] = objects;
   const id = logged<string>('ports') ?? (edited ? freshId('ports') : undefined);
@@ -214,16 +329,14 @@ define('messaging', (target) => {
       Object.defineProperty(owner, 'DOMException', { value: target.DOMException, writable: true, configurable: true }),
     setDeserializerCreateObjectFunction: (create: Fn) => Object.assign(cloneHooks, { create }),
     structuredClone: (value: unknown, options: unknown) => clone(value, transferListOf(options))()[0],
-    broadcastChannel: () => makePort(),
-    checkMessagePort: portHooks.isPort,
-    stopMessagePort: nothing,
-    // The agent has made events of the messages that this would deliver.
-    drainMessagePort: nothing,
-    receiveMessageOnPort(object: Members) {
-      portOf(object);
-      const data = logged<string | null>('receive');
-      const isWaiting = data === undefined ? ends.get(object)?.clones.length : data !== null;
-      return isWaiting ? take(object, toBytes(data ?? '', 'base64'))[0] : symbol('no_message_symbol');
+    broadcastChannel(to: string) {
+      const inbox = newInbox();
+      if (isSharing()) board.join(to, inbox);
+      return makePort(newEnd({ inbox, to, isBroadcast: true }));
     },
+    checkMessagePort: portHooks.isPort,
+    stopMessagePort: (object: Members) => void Object.assign(ends.get(object) ?? {}, { isStarted: false }),
+    drainMessagePort: (object: Members) => drain(object, (emit) => emit()),
+    receiveMessageOnPort: poll,
   });
 });

@@ -1,5 +1,6 @@
 // Node's internal bindings. Each starts from the shape that the agent found, with functions that
 // fail by name, and the other files of this folder fill them in.
+import { describeLacking, LACKING } from '../../../agent/node/shared/lacking.ts';
 import type { BindingShape, Fn, FunctionShape, Members } from '../../../agent/node/shared/types.ts';
 import { classMakers, classNames, codec, parse, runtime, start } from './log.ts';
 import { world } from './native.ts';
@@ -37,18 +38,18 @@ export function ignore(name: string, ...members: string[]): void {
   });
 }
 
-function unsupported(name: string): Fn {
+export function unsupported(what: string): Fn {
   // While it boots, the library only hands callbacks and settings to native code.
-  return () => (runtime.started ? world.unsupported(`Node's native function ${name}`) : undefined);
+  return assign(() => (runtime.started ? world.unsupported(what) : undefined), { [LACKING]: true });
 }
 
-function makeClass(name: string, shape: FunctionShape): Fn {
+function makeClass(bindingName: string, name: string, shape: FunctionShape): Fn {
   const steps = [...(initializers.get(EVERY) ?? []), ...(initializers.get(name) ?? [])];
   function Class(this: unknown, ...args: unknown[]) {
     for (const step of steps) step(this as Members, args, name);
   }
   defineProperty(Class, 'name', { value: name });
-  for (const method of shape.methods ?? []) Class.prototype[method] = unsupported(`${name}.${method}`);
+  for (const method of shape.methods ?? []) Class.prototype[method] = unsupported(describeLacking(bindingName, name, method));
   classNames.set(Class.prototype, name);
   classMakers.set(name, () => create(Class.prototype));
   return assign(Class, shape.statics);
@@ -63,8 +64,8 @@ function fromShape(name: string, shape: BindingShape): Members {
   for (const [member, functionShape] of entries(shape.functions)) {
     const path = `${name}.${member}`;
     const answer = start.answers[path];
-    if (functionShape.methods) target[member] = makeClass(member, functionShape);
-    else target[member] = answer === undefined ? unsupported(path) : () => codec.decode(answer);
+    if (functionShape.methods) target[member] = makeClass(name, member, functionShape);
+    else target[member] = answer === undefined ? unsupported(describeLacking(name, member)) : () => codec.decode(answer);
   }
   return target;
 }

@@ -1,5 +1,6 @@
 // v8.serialize, and the `advanced` format of IPC channels.
 import { bytesOf } from '../../../agent/node/shared/codec.ts';
+import { HOST_SHARED } from '../../../agent/node/shared/ports.ts';
 import { Writer, type WriterHooks } from '../../../agent/node/shared/serialize.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { Reader } from './deserialize.ts';
@@ -35,6 +36,19 @@ function rewritten(data: Uint8Array, marks: number): Uint8Array {
   const writer = makeWriter({ isHost: (value) => hosts.has(value), writeHost: (value) => writer.raw(hosts.get(value) as Uint8Array) });
   reader.header();
   writer.header();
+  writer.value(reader.value());
+  return writer.take();
+}
+
+/** A port's packet with each view cut to its own bytes. The recorded thread also got the pool that lay around them. */
+export function withoutPools(packet: ArrayBuffer): Uint8Array {
+  const hosts = new Set<object>();
+  const reader = new Reader(new Uint8Array(packet), () => {
+    const host = reader.varint() === HOST_SHARED ? new ArrayBuffer(reader.varint()) : {};
+    hosts.add(host);
+    return host;
+  });
+  const writer = makeWriter({ isHost: (value) => hosts.has(value), isPool: (buffer) => !hosts.has(buffer), writeHost() {} });
   writer.value(reader.value());
   return writer.take();
 }

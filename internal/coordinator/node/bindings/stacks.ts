@@ -44,7 +44,7 @@ function withLoggedFrames(stack: unknown): unknown {
   return message + (!edited || isSameStack(ours, theirs) ? theirs : keep(name, ours));
 }
 
-ignore('errors', 'setGetSourceMapErrorSource', 'setSourceMapsEnabled');
+ignore('errors', 'setGetSourceMapErrorSource', 'setSourceMapsEnabled', 'setMaybeCacheGeneratedSourceMap');
 provide('errors', {
   setPrepareStackTraceCallback(prepare: Fn) {
     engine.prepareStacks((error, sites) => (probes.has(error) ? sites : withLoggedFrames(prepare(globalThis, error, sites))));

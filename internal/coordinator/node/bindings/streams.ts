@@ -24,6 +24,8 @@ export interface Stream {
   read: number;
   /** What has come while the handle was not reading: bytes, or the status that ends them. */
   unread: (ArrayBuffer | number)[];
+  /** In an edited run: why a logged read cannot happen, if it cannot. */
+  refuses?(input: Input): Skip | undefined;
 }
 
 type StreamBinding = Record<`k${string}`, number> & { streamBaseState: Int32Array };
@@ -142,7 +144,7 @@ export function receive(input: Input, data: unknown): Skip | undefined {
   return undefined;
 }
 
-handlers.read = ({ input, data }) => receive(input as Input, data);
+handlers.read = ({ input, data }) => receivers.get(input?.channel ?? '')?.refuses?.(input as Input) ?? receive(input as Input, data);
 handlers['read nothing'] = ({ cause }) => {
   const stream = receivers.get(cause);
   return stream ? void deliver(stream, 0) : closedSkip;

@@ -82,6 +82,8 @@ interface Converter {
 const [FLUSH, FATAL, KEEPS_MARK] = [1, 2, 4];
 
 provide('icu', {
+  toASCII: urls.toASCII,
+  toUnicode: urls.toUnicode,
   getStringWidth: bytes.stringWidth,
   hasConverter: bytes.hasCharset,
   icuErrName: () => 'U_ILLEGAL_ARGUMENT_ERROR',

@@ -26,7 +26,7 @@ let offset = start.clocks.wall - now;
 let deadline = 0;
 /** That of the timer which was still waiting when the recorded process ended. */
 let lastDeadline: number | undefined;
-/** The number of the logged event that will run the waiting immediates, if there is one. */
+/** The number of the logged event that will run the waiting immediates, or that of the last if the host was ended first. */
 let immediateSeq = 0;
 
 const firstList = () => library.require<{ timerListQueue: { peek(): TimerList | undefined } }>('internal/timers').timerListQueue.peek();
@@ -111,7 +111,7 @@ dueSources.push(() => {
 
 /** Notes whether the recorded run, too, had immediates waiting after this event. */
 export function noteImmediates(seq: number): void {
-  if (logged('immediate') && seq > 0) immediateSeq = world.next('immediate', '', seq)?.[0] ?? 0;
+  if (logged('immediate') && seq > 0) immediateSeq = world.next('immediate', '', seq)?.[0] ?? world.length();
 }
 
 handlers.immediate = () => {

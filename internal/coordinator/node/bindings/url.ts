@@ -1,5 +1,6 @@
+import { describeLacking } from '../../../agent/node/shared/lacking.ts';
 import { urls } from './native.ts';
-import { codedError, provide } from './registry.ts';
+import { codedError, onConstruct, provide, unsupported } from './registry.ts';
 
 const ABSENT = 0xffffffff;
 const SCHEMES = ['http:', '', 'https:', 'ws:', 'ftp:', 'wss:', 'file:'];
@@ -83,3 +84,5 @@ provide('url', {
     return host === undefined ? href : measure(urls.update(href, SET_HOSTNAME, host) ?? href);
   },
 });
+
+onConstruct('URLPattern', unsupported(describeLacking('url_pattern', 'URLPattern')));

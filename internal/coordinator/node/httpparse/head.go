@@ -143,7 +143,8 @@ func (p *Parser) readField(line []byte, whole bool) int {
 		return 0
 	}
 	name, value, named := bytes.Cut(line, []byte(":"))
-	if at := slices.IndexFunc(name, isNotToken); at >= 0 || len(name) == 0 || whole && !named {
+	isWrong := func(char byte) bool { return isNotToken(char) && (char != ' ' || !p.options.SpacedNames) }
+	if at := slices.IndexFunc(name, isWrong); at >= 0 || len(name) == 0 || whole && !named {
 		p.fail("INVALID_HEADER_TOKEN", "Invalid header token")
 		return max(at, 0)
 	}

@@ -14,6 +14,8 @@ type Options struct {
 	MaxHead int
 	// Lenient is Node's insecureHTTPParser.
 	Lenient bool
+	// SpacedNames lets the name of a field have spaces, as llhttp did before version 9.
+	SpacedNames bool
 }
 
 // Next is what a Handler knows of the rest of a message.

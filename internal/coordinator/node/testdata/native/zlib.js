@@ -8,7 +8,7 @@ const word = edited ? 'changed, and longer' : 'recorded';
 let seed = 1;
 const noise = (size) => Buffer.from(Array.from({ length: size }, () => 32 + ((seed = (seed * 48271) % 2147483647) % 90)));
 const large = noise(90_000);
-const sum = (data) => `${data.length} ${zlib.crc32(data)}`;
+const sum = (data) => `${data.length} ${require('node:crypto').createHash('md5').update(data).digest('hex')}`;
 const pairs = [
   ['gzip', 'gunzip'],
   ['deflate', 'unzip'],

@@ -1,0 +1,23 @@
+// Under an edit, a child or worker that is a host ends when that host does, and with its status.
+import type { Json } from '../../../agent/node/shared/types.ts';
+import { catchUp, type Relative, relatives } from './relatives.ts';
+
+export interface Exit {
+  /** Whether the callback that the log has, with these arguments, can come now. */
+  isTimely(args: Json[]): boolean;
+  /** The status with which it has ended of its own accord, if it has. */
+  status(): number | undefined;
+}
+
+/** `wasOwn` says whether the logged end was of its own accord. One that came from outside still does. */
+export function exitOf(host: Relative | undefined, wasOwn: (args: Json[]) => boolean): Exit | undefined {
+  return (
+    host && {
+      isTimely(args) {
+        catchUp(host);
+        return relatives.hasEnded(host) || relatives.isStopped(host) || !wasOwn(args);
+      },
+      status: () => relatives.status(host),
+    }
+  );
+}

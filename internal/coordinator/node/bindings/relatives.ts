@@ -1,0 +1,42 @@
+// In an edited run, a host can ask after the hosts that are its threads and children, and wait for them.
+import { edited, runtime } from './log.ts';
+import { nativeGroup, world } from './native.ts';
+import { binding } from './registry.ts';
+
+export type Relative = object;
+
+/** relatives.go. */
+export const relatives = nativeGroup<{
+  find(pid: number, thread: number): Relative | undefined;
+  self(): Relative;
+  /** The processes that lived between two times, and that a program outside the recording started. */
+  orphans(from: number, to: number): Relative[];
+  /** That of its next logged event, or Infinity. */
+  nextTime(of: Relative): number;
+  hasEnded(of: Relative): boolean;
+  isStopped(of: Relative): boolean;
+  stop(worker: Relative): void;
+  /** Has this host's `due` asked again whenever the child prints. */
+  relay(child: Relative): void;
+  exit(status: number): void;
+  status(of: Relative): number | undefined;
+  /** Leaves out the last `ignored` of the logged events that have begun. */
+  wroteOtherwise(of: Relative, channel: string, ignored: number): boolean;
+  written(of: Relative, channel: string, from: number): ArrayBuffer;
+  wait(milliseconds: number, isOver: () => boolean): boolean;
+}>('relatives');
+
+export const self = edited ? relatives.self() : {};
+
+/** Lets the other hosts run in the middle of this event. */
+export function waitFor(isOver: () => boolean, milliseconds: number, what: string): void {
+  const goesOn = relatives.wait(milliseconds, () => isOver() || relatives.isStopped(self));
+  if (!goesOn && milliseconds === Infinity && binding('worker').isMainThread) world.unsupported(`a wait for ${what} that never ends`);
+  if (!goesOn || relatives.isStopped(self)) world.end();
+}
+
+/** How long the recorded event can have lasted. */
+export const timeLeft = () => Math.max(1, Math.min(1000, relatives.nextTime(self) - runtime.time));
+
+/** Events of one millisecond that no message links may be in either order. */
+export const catchUp = (other: Relative) => waitFor(() => relatives.nextTime(other) > runtime.time, 1, 'a child');

@@ -1,0 +1,179 @@
+package node
+
+import (
+	"encoding/json"
+	"hash/crc32"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/host"
+	"github.com/retake-debugger/retake/internal/recording"
+)
+
+// An identity is a host's place among processes and threads.
+type identity struct{ pid, parent, thread int }
+
+func identityOf(log *recording.Log) identity {
+	var described struct {
+		Start    struct{ Process struct{ Pid, Ppid int } }
+		Bindings struct {
+			Worker struct{ Values struct{ ThreadID int } }
+		}
+	}
+	_ = json.Unmarshal(log.Info, &described) // New reports a description that is damaged.
+	return identity{described.Start.Process.Pid, described.Start.Process.Ppid, described.Bindings.Worker.Values.ThreadID}
+}
+
+// kin is what the relatives of a host may ask of it in an edited run.
+type kin struct {
+	identity
+	household host.Household
+	shared    *board
+	// status is nil until the process or thread exits.
+	status *int
+	// isStopped says that its parent has terminated it.
+	isStopped bool
+	// isRelayed says that its parent reads what it prints.
+	isRelayed bool
+	piped     map[string]*piped
+}
+
+// piped is what has been written to a channel that no host receives as messages, such as a child's standard input.
+type piped struct {
+	data []byte
+	// The logged events up to checked wrote its first matched bytes, unless differs.
+	checked, matched int
+	differs          bool
+}
+
+// HasRelatives implements host.Relative.
+func (h *Host) HasRelatives() bool {
+	return slices.ContainsFunc(h.world.Recording().Logs, func(log *recording.Log) bool { return log.Kind == recording.Node && log.Name != h.world.Log().Name })
+}
+
+func (h *Host) relatives() (all []*Host) {
+	for _, other := range h.household.Hosts() {
+		if relative, is := other.(*Host); is {
+			all = append(all, relative)
+		}
+	}
+	return all
+}
+
+func (h *Host) relative(matches func(*Host) bool) *Host {
+	all := h.relatives()
+	if at := slices.IndexFunc(all, matches); at >= 0 {
+		return all[at]
+	}
+	return nil
+}
+
+func (h *Host) threadsAreInRun() bool {
+	if h.household == nil {
+		return false
+	}
+	return !slices.ContainsFunc(h.world.Recording().Logs, func(log *recording.Log) bool {
+		isLeftOut := log.Kind == recording.Node && h.relative(func(other *Host) bool { return other.world.Log().Name == log.Name }) == nil
+		return isLeftOut && identityOf(log).pid == h.pid
+	})
+}
+
+func (h *Host) pipedTo(channel string) *piped {
+	if h.piped[channel] == nil {
+		h.piped[channel] = &piped{}
+	}
+	return h.piped[channel]
+}
+
+func (h *Host) notePiped(message recording.Message) {
+	isStandard := message.Channel == recording.Stdout || message.Channel == recording.Stderr || message.Channel == "exit"
+	if h.piped != nil && (isStandard || strings.HasPrefix(message.Channel, "pipe:parent-of-")) {
+		written := h.pipedTo(message.Channel)
+		written.data = append(written.data, message.Data...)
+		if h.isRelayed {
+			h.household.Stir()
+		}
+	}
+}
+
+// wroteOtherwise reports whether this run has written something else to a channel than the logged events up to seq did.
+func (h *Host) wroteOtherwise(channel string, seq int) bool {
+	written := h.pipedTo(channel)
+	for ; written.checked < seq && !written.differs; written.checked++ {
+		for _, output := range h.world.Log().Events[written.checked].Outputs {
+			if rest := written.data[written.matched:]; output.Channel == channel && output.Size > 0 {
+				if len(rest) < output.Size {
+					return true
+				}
+				written.differs = written.differs || crc32.ChecksumIEEE(rest[:output.Size]) != output.Sum
+				written.matched += output.Size
+			}
+		}
+	}
+	return written.differs || written.matched < len(written.data)
+}
+
+// nextTime returns the time of the host's next logged event.
+func (h *Host) nextTime() float64 {
+	if events := h.world.Log().Events; h.world.Position() < len(events) {
+		return events[h.world.Position()].Time
+	}
+	return math.Inf(1)
+}
+
+// relativeNatives take and give hosts as handles.
+func (h *Host) relativeNatives() natives {
+	of := func(c call) *Host { return unwrap[*Host](c.Argument(0)) }
+	return natives{
+		"find": func(c call) any {
+			if found := h.relative(func(other *Host) bool { return other.pid == c.int(0) && other.thread == c.int(1) }); found != nil {
+				return &handle[*Host]{found}
+			}
+			return nil
+		},
+		"self":      func(call) any { return &handle[*Host]{h} },
+		"orphans":   h.orphans,
+		"nextTime":  func(c call) any { return of(c).nextTime() },
+		"hasEnded":  func(c call) any { return of(c).ended },
+		"isStopped": func(c call) any { return of(c).isStopped },
+		"stop":      func(c call) any { of(c).isStopped = true; h.household.Stir(); return nil },
+		"relay":     func(c call) any { of(c).isRelayed = true; return nil },
+		"exit": func(c call) any {
+			h.status = new(c.int(0))
+			h.household.Stir()
+			return nil
+		},
+		"status": func(c call) any {
+			if of(c).status == nil {
+				return nil
+			}
+			return *of(c).status
+		},
+		"wroteOtherwise": func(c call) any { return of(c).wroteOtherwise(c.text(1), of(c).world.Position()-c.int(2)) },
+		"written": func(c call) any {
+			data := of(c).pipedTo(c.text(1)).data
+			return h.newBuffer(slices.Clone(data[min(c.int(2), len(data)):]))
+		},
+		"wait": func(c call) any {
+			isOver := c.Argument(1)
+			return h.household.Wait(c.Argument(0).ToFloat(), func() bool {
+				answer, err := h.realm.Call(isOver, nil)
+				return err != nil || answer.ToBoolean()
+			})
+		},
+	}
+}
+
+// orphans returns the processes that began between two times, and that some other program started.
+func (h *Host) orphans(c call) any {
+	var found []any
+	for _, other := range h.relatives() {
+		events := other.world.Log().Events
+		isWithin := len(events) > 0 && events[0].Time >= c.Argument(0).ToFloat() && events[len(events)-1].Time <= c.Argument(1).ToFloat()
+		if isWithin && other.pid != h.pid && other.thread == 0 && h.relative(func(parent *Host) bool { return parent.pid == other.parent }) == nil {
+			found = append(found, &handle[*Host]{other})
+		}
+	}
+	return h.vm.NewArray(found...)
+}
