@@ -1,14 +1,16 @@
 // Environment variables often hold secrets, so one is stored only if the app reads it.
-import { binding, wrap } from './internals.ts';
+import { codec } from './bytes.ts';
+import { after, binding, wrap } from './internals.ts';
 import { log } from './link.ts';
 import { settings } from './settings.ts';
-import { makeEnv, READ_AT_BOOT } from './shared/env.ts';
+import { CHILD_ENV, makeEnv, READ_AT_BOOT } from './shared/env.ts';
 import { callers } from './stacks.ts';
 
 const PREFIX = 'NODE_OPTIONS=';
 const real = process.env;
 /** The variables whose values a replay will know. */
 const known = new Set(READ_AT_BOOT);
+const written = new Set<string>();
 /** The library is copying the variables for a child, which a replay does not start. */
 let copying = false;
 
@@ -21,6 +23,8 @@ export function restoreNodeOptions(): void {
 
 /** Puts the agent back, in the environment of a child that is about to start. */
 export function passAgentOn(pairs: string[] | undefined): void {
+  const given = copying ? [...written].map((name) => `${name}=${real[name]}`) : (pairs ?? []);
+  log.value(CHILD_ENV, codec.sum(given.join('\n')));
   copying = false;
   if (!pairs) return;
   const at = pairs.findIndex((pair) => pair.startsWith(PREFIX));
@@ -43,6 +47,7 @@ export function recordEnvironment(): void {
     peek: (name) => real[name],
     write(name, value) {
       known.add(name);
+      written.add(name);
       if (value === undefined) delete real[name];
       else real[name] = value;
     },
@@ -52,6 +57,9 @@ export function recordEnvironment(): void {
       log.value('env', copying ? null : names);
       return names;
     },
+  });
+  after(binding('process_wrap'), 'getEnvPairs', () => {
+    copying = true;
   });
   wrap(binding('credentials'), 'safeGetenv', () => (name) => read(name as string));
 }

@@ -166,6 +166,10 @@ else new Worker(__filename, { workerData: cells }).on('message', count).on('exit
 func TestWhatAnotherProgramWouldMakeOfAnEditIsInconclusive(t *testing.T) {
 	t.Parallel()
 	for want, source := range map[string]string{
+		"makes of note":      "require('fs').writeFileSync('note', 'old'); console.log('' + require('child_process').execSync('cat note'));",
+		"other variables":    "console.log('' + require('child_process').execSync('echo $A', { env: { A: 'old' } }));",
+		"no longer killed":   "const c = require('child_process').spawn('sleep', ['9']).on('exit', console.log); if ('old'[0] == 'o') c.kill();",
+		"a watcher":          "const fs = require('fs'), w = fs.watch('.', () => w.close()); console.log(1); if ('old'[0] == 'o') fs.writeFileSync('note', '');",
 		"the answer of cat":  "const cat = require('child_process').spawn('cat'); cat.stdout.pipe(process.stdout); cat.stdin.end('old');",
 		"what /bin/sh gives": "console.log(process.argv[2] ? 'old' : '' + require('child_process').execSync(process.execPath + ' main.js child | cat'));",
 	} {

@@ -56,10 +56,10 @@ type Host struct {
 	outside  outside.Connections
 	kin
 
-	run, due, accepts, isAwaited goja.Value // of bindings/main.ts
-	event                        *recording.Event
-	thrown                       *goja.Exception // the latest that reached the event loop
-	ended                        bool
+	run, due, accepts, isAwaited, entryAt goja.Value // of bindings/main.ts
+	event                                 *recording.Event
+	thrown                                *goja.Exception // the latest that reached the event loop
+	ended                                 bool
 }
 
 // New makes the host for world.Log(). tool may be nil.
@@ -70,7 +70,7 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 		return nil, fmt.Errorf("reading the description of the process: %w", err)
 	}
 	if household, is := world.(host.Household); is && world.Edited() {
-		h.kin = kin{identity: identityOf(world.Log()), household: household, piped: map[string]*piped{}}
+		h.kin = kin{identity: identityOf(world.Log()), household: household, piped: map[string]*piped{}, departed: map[string]*Host{}}
 	}
 	library := sync.OnceValues(func() (*library, error) { return loadLibrary(world) })
 	go func(rec *recording.Recording, files []recording.File) {
@@ -104,6 +104,7 @@ func (h *Host) loadBindings() error {
 	return h.realm.Try(func() {
 		exports := h.realm.Invoke(load, nil, h.natives()).ToObject(h.vm)
 		h.run, h.due, h.accepts, h.isAwaited = exports.Get("run"), exports.Get("due"), exports.Get("accepts"), exports.Get("isAwaited")
+		h.entryAt = exports.Get("filledEntryAt")
 	})
 }
 

@@ -3,9 +3,12 @@ package node
 import (
 	"encoding/json"
 	"hash/crc32"
+	"maps"
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/dop251/goja"
 
 	"github.com/retake-debugger/retake/internal/host"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -30,8 +33,13 @@ type kin struct {
 	identity
 	household host.Household
 	shared    *board
-	// status is nil until the process or thread exits.
-	status *int
+	// status is nil until it exits, and then a number or the name of a signal.
+	status  any
+	signals []int
+	// environment is JSON, from its parent.
+	environment string
+	// departed has the paths that relatives have changed since it last looked, and who did so last.
+	departed map[string]*Host
 	// isStopped says that its parent has terminated it.
 	isStopped bool
 	// isRelayed says that its parent reads what it prints.
@@ -140,16 +148,23 @@ func (h *Host) relativeNatives() natives {
 		"stop":      func(c call) any { of(c).isStopped = true; h.household.Stir(); return nil },
 		"relay":     func(c call) any { of(c).isRelayed = true; return nil },
 		"exit": func(c call) any {
-			h.status = new(c.int(0))
+			h.status = c.Argument(0).Export()
 			h.household.Stir()
 			return nil
 		},
-		"status": func(c call) any {
-			if of(c).status == nil {
+		"status": func(c call) any { return of(c).status },
+		"signal": func(c call) any { of(c).signals = append(of(c).signals, c.int(1)); h.household.Stir(); return nil },
+		"nextSignal": func(call) any {
+			if len(h.signals) == 0 {
 				return nil
 			}
-			return *of(c).status
+			return h.signals[0]
 		},
+		"takeSignal":     func(call) any { h.signals = h.signals[min(1, len(h.signals)):]; return nil },
+		"environment":    func(c call) any { return of(c).environment },
+		"setEnvironment": func(c call) any { of(c).environment = c.text(1); return nil },
+		"depart":         h.depart,
+		"takeDeparted":   h.takeDeparted,
 		"wroteOtherwise": func(c call) any { return of(c).wroteOtherwise(c.text(1), of(c).world.Position()-c.int(2)) },
 		"written": func(c call) any {
 			data := of(c).pipedTo(c.text(1)).data
@@ -176,4 +191,33 @@ func (h *Host) orphans(c call) any {
 		}
 	}
 	return h.vm.NewArray(found...)
+}
+
+// depart leaves out hosts that are not of the family, since they may be on another machine.
+func (h *Host) depart(c call) any {
+	for _, other := range h.relatives() {
+		if other != h && (other.parent == h.parent || other.parent == h.pid || other.pid == h.parent) {
+			other.departed[c.text(0)] = h
+		}
+	}
+	return nil
+}
+
+func (h *Host) takeDeparted(call) any {
+	var all []any
+	for _, path := range slices.Sorted(maps.Keys(h.departed)) {
+		owner := h.departed[path]
+		entry, err := owner.realm.Call(owner.entryAt, nil, owner.vm.ToValue(path))
+		must(err)
+		var kind, content any = goja.Undefined(), goja.Undefined()
+		if fields, known := entry.(*goja.Object); known {
+			kind = fields.Get("kind").String()
+			if holdsBytes(fields.Get("content")) {
+				content = h.newBuffer(slices.Clone(owner.bytesOf(fields.Get("content"))))
+			}
+		}
+		all = append(all, h.vm.NewArray(path, kind, content))
+	}
+	clear(h.departed)
+	return h.vm.NewArray(all...)
 }

@@ -11,6 +11,9 @@ export const READ_AT_BOOT = [
   'WATCH_REPORT_DEPENDENCIES',
 ];
 
+/** The value that sums up what a child's variables were, as far as its parent set them. */
+export const CHILD_ENV = 'child env';
+
 /** Where `process.env` gets its answers. */
 export interface EnvSource {
   /** The app is reading the value. */

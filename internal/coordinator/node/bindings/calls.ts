@@ -16,6 +16,8 @@ export interface Model {
   ended?(args: unknown[], result: unknown, extra: Json | undefined, receiver: Members): unknown;
   /** In an edited run: how the call ends now, if not as `known` says. `known` is from the log, if it has the call. */
   simulate?(args: unknown[], known: Outcome | undefined, receiver: Members, isTimely: boolean): Outcome | undefined;
+  /** In an edited run: whether a logged callback of the handle that the call started still has its cause. */
+  isTimely?(args: unknown[]): boolean;
   /** In an edited run: how what the call has started comes to its end. */
   exits?(receiver: Members): Exit | undefined;
 }
@@ -180,18 +182,23 @@ class Call {
       if (request) complete(request, ...args);
       else callBack(receiver, callback, ...args);
     };
-    const ending = exit && {
+    const isCaused = edited ? this.model?.isTimely : undefined;
+    const caused = isCaused && { isTimely: () => isCaused(this.args) };
+    const awaited = exit && {
       isTimely: ({ data }: LoopEvent) => exit.isTimely((data as Completion).result as Json[]),
-      overdue: () => exit.status() !== undefined && { callback: ENDS_HANDLE, result: [exit.status(), ''] },
+      overdue: () => exit.status() !== undefined && { callback: ENDS_HANDLE, result: ending(exit.status()) },
     };
-    wait({ kind: 'callback', cause, isLogged, delay: DELAY, run, ...(repeats ? { handle: receiver } : {}), ...ending });
+    wait({ kind: 'callback', cause, isLogged, delay: DELAY, run, ...(repeats ? { handle: receiver } : {}), ...caused, ...awaited });
   }
 
-  private withStatus(completion: Completion, status: number | undefined): Completion {
+  private withStatus(completion: Completion, status: number | string | undefined): Completion {
     if (status === undefined || (completion.result as Json[])[0] === status) return completion;
-    return keep(`ended ${this.name}`, { ...completion, result: [status, ''] });
+    return keep(`ended ${this.name}`, { ...completion, result: ending(status) });
   }
 }
+
+/** The arguments of `onexit`. */
+const ending = (status: number | string | undefined): Json[] => (typeof status === 'string' ? [0, status] : [status ?? 0, '']);
 
 /** Writes what a call wrote into an argument. */
 function fill(target: unknown, content: unknown): void {

@@ -4,13 +4,16 @@ import { childChannel } from '../../../agent/node/channels.ts';
 import { descriptorChannel } from '../../../agent/node/shared/files.ts';
 import { spawnOptions } from '../../../agent/node/shared/table.ts';
 import { models } from './calls.ts';
-import { endCopying } from './environment.ts';
+import { followRelatives, isChanged } from './contents.ts';
+import { passToChild } from './environment.ts';
 import { exitOf } from './exits.ts';
+import { absolute } from './files.ts';
 import { codec, edited, runtime, toBase64, toBuffer, toBytes } from './log.ts';
 import { dueSources, handlers, RULE_NOT_SENT } from './loop.ts';
 import { world } from './native.ts';
-import { provide } from './registry.ts';
+import { binding } from './registry.ts';
 import { catchUp, type Relative, relatives, self, waitFor } from './relatives.ts';
+import { signalName } from './signals.ts';
 import { attach, receive, type Stream } from './streams.ts';
 
 interface Child {
@@ -19,6 +22,8 @@ interface Child {
   host: Relative | undefined;
   /** The channels of its pipes, but for IPC between hosts, which is carried as any message is. */
   pipes: string[];
+  /** For another program: the signal with which only this run has ended it. */
+  killedBy?: string | undefined;
 }
 
 /** A pipe from which the parent reads what a host prints. */
@@ -36,6 +41,9 @@ const children = new WeakMap<object, Child>();
 /** By the channel that the parent receives on. */
 const relays = new Map<string, Relay>();
 
+/** How often this run has sent each signal to a child. */
+const kills = new Map<unknown, number>();
+
 const wroteOtherwise = (host: Relative, channel: string) => relatives.wroteOtherwise(host, channel, 0);
 const printsOtherwise = (host: Relative) => OUTPUTS.some((fd) => wroteOtherwise(host, descriptorChannel(fd)));
 const hasDeparted = ({ host, printed, isOwn }: Relay) => isOwn || wroteOtherwise(host, printed) || wroteOtherwise(host, 'exit');
@@ -43,6 +51,21 @@ const hasDeparted = ({ host, printed, isOwn }: Relay) => isOwn || wroteOtherwise
 function checkInput({ command, pipes }: Child): void {
   if (pipes.some((channel) => relatives.wroteOtherwise(self, channel, 1)))
     world.unsupported(`the answer of ${command} to other input than it was given when recorded`);
+}
+
+function checkKill({ command }: Child, name: string): void {
+  const signal = binding<{ os: { signals: Record<string, number> } }>('constants').os.signals[name];
+  if (world.passed(`Process.kill ${signal}`).length > (kills.get(signal) ?? 0))
+    world.unsupported(`what ${command} goes on to do, now that it is no longer killed`);
+}
+
+/** Another program is taken to answer as it did, unless it has other variables or is told of a file that this run has changed. */
+function checkStart(args: unknown[], host: Relative | undefined): void {
+  const { file, args: words = [], envPairs } = spawnOptions(args);
+  if (!passToChild(host, envPairs) && !host) world.unsupported(`what ${file} does with other variables than it had when recorded`);
+  const named = edited && !host ? words.slice(1).flatMap((word) => word.split(/[\s<>|;&='"]+/)) : [];
+  const changed = named.find((word) => word !== '' && isChanged(absolute(word)));
+  if (changed) world.unsupported(`what ${file} makes of ${changed}, which the edit has changed`);
 }
 
 /** What a shell, for one, makes of a host's output is not known. */
@@ -90,11 +113,11 @@ handlers.printed = ({ cause, data }) => {
 
 models['Process.spawn'] = {
   started(args, _, handle) {
-    endCopying();
     const { file, stdio = [] } = spawnOptions(args);
     const pid = (handle.pid as number) ?? 0;
     const child: Child = { command: file, began: runtime.time, host: edited ? relatives.find(pid, 0) : undefined, pipes: [] };
     children.set(handle, child);
+    checkStart(args, child.host);
     stdio.forEach(({ type, ipc, handle: pipe }, fd) => {
       if ((type !== 'pipe' && type !== 'overlapped') || !pipe) return;
       const stream = attach(pipe, childChannel(pid, fd));
@@ -109,11 +132,12 @@ models['Process.spawn'] = {
     return {
       isTimely(args) {
         // What a child was given last before it was killed has no answer.
-        if (!args[1]) checkInput(child);
+        if (args[1]) checkKill(child, args[1] as string);
+        else checkInput(child);
         if (!own) checkOrphans(child.command, relatives.orphans(child.began, runtime.time), child.pipes.length > 0);
         return own?.isTimely(args) ?? true;
       },
-      status: () => own?.status(),
+      status: () => child.killedBy ?? own?.status(),
     };
   },
 };
@@ -126,18 +150,20 @@ interface Finished {
 }
 
 models['spawn_sync.spawn'] = {
-  started: endCopying,
+  started: (args) => edited || checkStart(args, undefined),
   simulate(args, known) {
     const result = codec.decode(known?.result) as Finished | undefined;
-    if (!result) return undefined;
+    if (!result) return void passToChild(undefined);
     const { file } = spawnOptions(args);
     const host = relatives.find(result.pid, 0);
+    checkStart(args, host);
     const hosts = host ? [host] : relatives.orphans(runtime.time, relatives.nextTime(self));
     const isOver = (each: Relative) => relatives.hasEnded(each) || ((!host || result.signal) && relatives.nextTime(each) === Infinity);
     waitFor(() => hosts.every(isOver), Infinity, file);
+    followRelatives();
     if (!host) return void checkOrphans(file, hosts, Boolean(result.output?.some(Boolean)));
     const status = relatives.status(host);
-    const endsOtherwise = status !== undefined && status !== result.status;
+    const endsOtherwise = typeof status === 'number' && status !== result.status;
     const output = result.output?.map((data, fd) => {
       const printed = descriptorChannel(fd);
       return data && (endsOtherwise || wroteOtherwise(host, printed)) ? toBuffer(relatives.written(host, printed, 0)) : data;
@@ -146,5 +172,16 @@ models['spawn_sync.spawn'] = {
   },
 };
 
-// A child is not run, so its environment does not matter.
-provide('process_wrap', { getEnvPairs: () => [] });
+models['Process.kill'] = {
+  simulate([signal], _known, handle, isTimely) {
+    const child = children.get(handle);
+    kills.set(signal, (kills.get(signal) ?? 0) + 1);
+    // A call that has only moved is still the recorded one.
+    if (isTimely || !child || signal === 0 || (kills.get(signal) as number) <= world.every(`Process.kill ${signal}`).length)
+      return undefined;
+    if (child.host) relatives.signal(child.host, signal as number);
+    else if (/^SIG(?:TERM|KILL|INT)$/.test(signalName(signal as number) ?? '')) child.killedBy = signalName(signal as number);
+    else world.unsupported(`what ${child.command} does on a signal that it was not sent when recorded`);
+    return { result: 0, guessed: !child.host };
+  },
+};

@@ -1,7 +1,9 @@
 // What an edited run knows of the file system: what it has read and written, over the stored files.
 import { relativeName } from '../../../agent/node/shared/files.ts';
+import { isClosed } from './handles.ts';
 import { start } from './log.ts';
 import { world } from './native.ts';
+import { relatives } from './relatives.ts';
 
 export interface Entry {
   kind: 'file' | 'folder' | 'none';
@@ -67,7 +69,42 @@ export function setEntry(path: string, entry: Entry): Entry {
   return entry;
 }
 
-export const depart = (path: string) => void departed.add(path);
+export function depart(path: string): void {
+  departed.add(path);
+  relatives.depart(path);
+}
+
+/** For a relative that is told of the path. */
+export function filledEntryAt(path: string): Entry | undefined {
+  const entry = entryAt(path);
+  return entry && { kind: entry.kind, content: contentOf(entry) };
+}
+
+/** Takes in what other processes and threads have changed. */
+export function followRelatives(): void {
+  for (const [path, kind, content] of relatives.takeDeparted()) {
+    departed.add(path);
+    // A descriptor that is open on it keeps the entry.
+    const entry = { kind: kind as Entry['kind'], content: content && new Uint8Array(content), file: undefined };
+    if (kind) entries.set(path, Object.assign(entries.get(path) ?? entry, entry));
+    else entries.delete(path);
+  }
+}
+
+/** Whether a file is known to differ from what the recorded run had there. */
+export const isChanged = (path: string) => departed.has(path) && entries.get(path)?.kind !== 'folder';
+
+/** The paths that are being watched, and whether the folders within count. */
+export const watched = new Map<object, [path: string, isRecursive: boolean]>();
+
+/** To be told of a change that only one of this run and the recorded one makes. */
+export function checkWatchers(path: string): void {
+  for (const [handle, [root, isRecursive]] of watched) {
+    const isWithin = path === root || (isRecursive ? path.startsWith(`${root}/`) : parentOf(path) === root);
+    if (isWithin && !isClosed(handle)) world.unsupported(`what a watcher sees of ${path}, which the edit writes more or less often`);
+  }
+}
+
 export const within = (folder: string, among: Iterable<string>) => [...among].filter((path) => path.startsWith(`${folder}/`));
 export const knownPaths = () => new Set([...entries.keys(), ...storedEntries().keys()]);
 
@@ -111,7 +148,9 @@ export function settleFiles(seq: number): void {
   while (settledUpTo < seq) {
     const { byPath, byDescriptor } = changesOf(++settledUpTo);
     for (const path of [...byPath.keys(), ...byDescriptor.flatMap(([descriptor]) => paths.ofDescriptor.get(descriptor) ?? [])]) {
-      if (isUnmade(settledUpTo, path)) departed.add(path);
+      if (!isUnmade(settledUpTo, path)) continue;
+      depart(path);
+      checkWatchers(path);
     }
   }
 }

@@ -5,8 +5,8 @@ import { catchUp, type Relative, relatives } from './relatives.ts';
 export interface Exit {
   /** Whether the callback that the log has, with these arguments, can come now. */
   isTimely(args: Json[]): boolean;
-  /** The status with which it has ended of its own accord, if it has. */
-  status(): number | undefined;
+  /** The status with which it has ended, or the name of a signal that only this run has ended it with. */
+  status(): number | string | undefined;
 }
 
 /** `wasOwn` says whether the logged end was of its own accord. One that came from outside still does. */

@@ -12,8 +12,8 @@ import {
 } from '../../../agent/node/shared/files.ts';
 import type { Json, Members } from '../../../agent/node/shared/types.ts';
 import { models } from './calls.ts';
-import { type Entry, paths, seenAt } from './contents.ts';
-import { start, toBytes } from './log.ts';
+import { type Entry, paths, seenAt, watched } from './contents.ts';
+import { edited, start, toBytes } from './log.ts';
 import { bytes, world } from './native.ts';
 import { provide } from './registry.ts';
 
@@ -91,7 +91,12 @@ models['fs.openFileHandle'] = {
 models['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
 models['FileHandle.close'] = { started: (_args, _result, handle: Members) => descriptors.delete(handle.fd as number) };
 // A watcher is closed only if it says that it was started.
-models['FSEvent.start'] = { started: (_args, status, watcher) => Object.assign(watcher, { initialized: !status }) };
+models['FSEvent.start'] = {
+  started([path, , isRecursive], status, watcher) {
+    Object.assign(watcher, { initialized: !status });
+    if (edited) watched.set(watcher, [absolute(path), Boolean(isRecursive)]);
+  },
+};
 models['fs.read'] = { ended: read };
 models['fs.readFileUtf8'] = { ended: (_, text, file) => (typeof file === 'number' ? bytes.decode(world.content(file), 'utf8') : text) };
 models['fs.stat'] = { ended: statOfPath };

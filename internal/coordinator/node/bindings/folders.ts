@@ -1,6 +1,17 @@
 // The calls that make, move, remove and list paths, in edited runs. disk.ts explains the model.
 import type { Outcome } from '../../../agent/node/shared/types.ts';
-import { depart, departedWithin, type Entry, entryAt, hasDeparted, knownPaths, seenAt, setEntry, within } from './contents.ts';
+import {
+  checkWatchers,
+  depart,
+  departedWithin,
+  type Entry,
+  entryAt,
+  hasDeparted,
+  knownPaths,
+  seenAt,
+  setEntry,
+  within,
+} from './contents.ts';
 import { failure, fromEntry, hasFailed, simulate } from './disk.ts';
 import { absolute } from './files.ts';
 import { toBase64 } from './log.ts';
@@ -27,6 +38,7 @@ function change(
     if (hasFailed((outcome ?? known) as Outcome)) return outcome;
     apply(...paths);
     if (outcome) paths.forEach(depart);
+    if (!isTimely) paths.forEach(checkWatchers);
     return outcome;
   });
 }

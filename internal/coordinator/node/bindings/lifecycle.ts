@@ -62,23 +62,6 @@ provide('process_methods', {
   },
 });
 
-/** The signals that do not end a Node process which has no listener for them. */
-const HARMLESS = /^SIG(?:CHLD|CONT|INFO|PIPE|STOP|TSTP|TTIN|TTOU|URG|USR1|WINCH|XFSZ)$/;
-
-/** A process that sends itself a deadly signal dies within the call, which is then not in the log. */
-export function startKilling(): void {
-  const { process } = library;
-  const kill = process._kill as Fn;
-  process._kill = function _kill(pid: number, number: number) {
-    const { signals } = binding<{ os: { signals: Record<string, number> } }>('constants').os;
-    const name = Object.keys(signals).find((each) => signals[each] === number);
-    const isDeadly = name !== undefined && !HARMLESS.test(name) && (process.listenerCount as Fn)(name) === 0;
-    const isOwn = pid === 0 || Math.abs(pid) === process.pid;
-    if (isOwn && isDeadly && world.peek(`process._kill ${pid} ${number}`) === undefined) world.end();
-    return kill.call(this, pid, number);
-  };
-}
-
 const stillRunning = () => ({ rule: RULE_TIMERS, reason: `the process is still waiting for ${keptAliveBy()}` });
 
 handlers.beforeExit = () => {

@@ -98,7 +98,7 @@ export function dispatch(event: LoopEvent): Skip | undefined {
   const list = waits.get(key);
   const first = list?.[0];
   if (!list || !first) return { rule: RULE_CLOSED, reason: 'nothing is waiting for it' };
-  if (first.isTimely?.(event) === false) return { rule: RULE_NOT_SENT, reason: 'it is still running' };
+  if (first.isTimely?.(event) === false) return { rule: RULE_NOT_SENT, reason: 'what brought it about has not happened' };
   if (!first.handle && list.length > 1) list.shift();
   else if (!first.handle) waits.delete(key);
   first.run(event);

@@ -20,7 +20,7 @@ import './tls.ts';
 import './url.ts';
 import './util.ts';
 import './zlib.ts';
-import { settleFiles, unknownPaths } from './contents.ts';
+import { followRelatives, settleFiles, unknownPaths } from './contents.ts';
 import { beginEvent } from './lifecycle.ts';
 import { edited, parse, runtime, stringify } from './log.ts';
 import { dispatch, earliestDue, handlers, type Input, type Skip } from './loop.ts';
@@ -30,6 +30,7 @@ import { deliver, receiverOf } from './ports.ts';
 import { isListenedFor, onMessage } from './sockets.ts';
 import { noteImmediates } from './timers.ts';
 
+export { filledEntryAt } from './contents.ts';
 export { isAwaited } from './streams.ts';
 export const accepts = (channel: string) => isListenedFor(channel) || receiverOf(channel) !== undefined;
 
@@ -53,6 +54,7 @@ export function run(
     noteImmediates(seq);
     settleFiles(seq > 0 ? seq - 1 : world.position());
     unknownPaths.clear();
+    followRelatives();
   }
   enterMemory();
   const input = channel === undefined ? undefined : ({ channel, type, data: bytes } as Input);

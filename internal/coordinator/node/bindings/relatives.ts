@@ -18,8 +18,19 @@ export const relatives = nativeGroup<{
   stop(worker: Relative): void;
   /** Has this host's `due` asked again whenever the child prints. */
   relay(child: Relative): void;
-  exit(status: number): void;
-  status(of: Relative): number | undefined;
+  /** A string is the name of a signal. */
+  exit(status: number | string): void;
+  status(of: Relative): number | string | undefined;
+  signal(to: Relative, number: number): void;
+  nextSignal(): number | undefined;
+  takeSignal(): void;
+  /** JSON, or nothing if its parent is not in the run. */
+  environment(of: Relative): string;
+  setEnvironment(of: Relative, json: string): void;
+  /** Tells the other processes and threads of the family that this run has changed a path. */
+  depart(path: string): void;
+  /** Takes what they have told this one: each path with its kind and content. */
+  takeDeparted(): [path: string, kind: string | undefined, content: ArrayBuffer | undefined][];
   /** Leaves out the last `ignored` of the logged events that have begun. */
   wroteOtherwise(of: Relative, channel: string, ignored: number): boolean;
   written(of: Relative, channel: string, from: number): ArrayBuffer;

@@ -4,6 +4,7 @@ import { type MemoryChange, newPort } from '../../../agent/node/shared/ports.ts'
 import type { Members } from '../../../agent/node/shared/types.ts';
 import { initAsync } from './callbacks.ts';
 import { models } from './calls.ts';
+import { passToWorker } from './environment.ts';
 import { exitOf } from './exits.ts';
 import { edited, logged, start } from './log.ts';
 import type { Input } from './loop.ts';
@@ -14,9 +15,11 @@ import { binding, onConstruct, provide } from './registry.ts';
 import { relatives } from './relatives.ts';
 import { thread } from './threads.ts';
 
-onConstruct('Worker', (handle) => {
+onConstruct('Worker', (handle, [, variables]) => {
   initAsync(handle, 'WORKER');
   handle.threadId = logged('thread') ?? world.unsupported('a worker thread that the recorded run did not start');
+  const worker = hostOf(handle);
+  if (worker) passToWorker(worker, variables);
   handle.messagePort = makePort(newEnd({ inbox: `parent of ${handle.threadId}`, to: `thread ${handle.threadId}` }));
 });
 
