@@ -63,9 +63,9 @@ func (r *Run) runEdits(before *order.Entry) {
 				w.skew = w.log.Events[0].Time - before.Time
 			}
 			w.takeTurn(func() {
- w.perform(w.addedStep(recording.Event{Kind: recording.KindEdit, Cause: edit.Cause, Data: edit.Data}, before.Time), nil, nil)
-			w.askDue()
-})
+				w.perform(w.addedStep(recording.Event{Kind: recording.KindEdit, Cause: edit.Cause, Data: edit.Data}, before.Time), nil, nil)
+				w.askDue()
+			})
 		}
 	}
 }

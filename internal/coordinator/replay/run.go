@@ -30,7 +30,7 @@ type Run struct {
 	network   *network // of an edited run
 	watchdog  *watchdog
 	relatives []*world // the hosts that can wait
-	stirred bool
+	stirred   bool
 	now       float64 // virtual time, as in order.Entry
 	count     int
 	over      bool

@@ -36,9 +36,9 @@ type world struct {
 	stopped  bool // by a divergence
 	ended    bool // by its own exit
 
-	turns *turns // nil unless it has relatives
-	routed map[int]int // of each message in sent that went out before a wait, how many bytes
-	entry *order.Entry // of the step; nil if it is added
+	turns  *turns       // nil unless it has relatives
+	routed map[int]int  // of each message in sent that went out before a wait, how many bytes
+	entry  *order.Entry // of the step; nil if it is added
 
 	due         *recording.Event // what the host's Due gave after its latest step
 	lastMessage float64          // the virtual time of the latest added message
