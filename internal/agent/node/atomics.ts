@@ -29,7 +29,7 @@ export function recordAtomics(): void {
     after(Atomics, member, (_, _args, result) => log.value(`Atomics.${member}`, [codec.encode(result), memoryChanges(member === 'wait')]));
   // A pool's worker may spend its life in one event, and be ended while it waits.
   before(Atomics, 'wait', sendAll);
-  before(Atomics, 'notify', mayBeCut);
+  before(Atomics, 'notify', () => mayBeCut());
   let lastWait = 0;
   after(Atomics, 'waitAsync', (_, _args, result) => {
     const { value } = result as { value: string | Promise<string> };

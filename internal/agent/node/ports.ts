@@ -17,6 +17,8 @@ export interface Packet {
   data: Uint8Array;
   ports: Members[];
   memories: SharedArrayBuffer[];
+  /** It has nothing for which Node may refuse it. */
+  isPlain: boolean;
 }
 
 const KINDS =
@@ -59,14 +61,19 @@ function isOpaque(value: object): boolean {
 function pack(message: unknown, carried: unknown[], receiver?: Port): Packet {
   const found: Members[] = [];
   const memories: SharedArrayBuffer[] = [];
+  let isPlain = carried.length === 0;
   const writer = new Writer({
     kindOf,
     isQuiet: true,
     isPool: (buffer) => Boolean((buffer as Members)[POOL as symbol]),
     encode: toBytes,
-    refuse: () => undefined as never, // Node throws when it is given the message.
+    refuse() {
+      isPlain = false;
+      return undefined as never; // Node throws when it is given the message.
+    },
     isHost: (value) => isPort(value) || types.isSharedArrayBuffer?.(value) || isOpaque(value),
     writeHost(value) {
+      isPlain = false;
       const size = types.isSharedArrayBuffer?.(value) ? (value as ArrayBuffer).byteLength : undefined;
       writer.varint(isPort(value) ? HOST_PORT : size === undefined ? HOST_OTHER : HOST_SHARED);
       if (isPort(value)) found.push(value);
@@ -77,7 +84,7 @@ function pack(message: unknown, carried: unknown[], receiver?: Port): Packet {
     },
   });
   writer.value([message, carried.filter(isPort)]);
-  return { data: writer.take(), ports: found, memories };
+  return { data: writer.take(), ports: found, memories, isPlain };
 }
 
 export function adopt(object: Members, port: Port): Port {
@@ -85,7 +92,8 @@ export function adopt(object: Members, port: Port): Port {
   objects.set(port, object);
   const cause = port.sends;
   function onClose(this: Members) {
-    if (port.isClosed) begin('port closed', cause);
+    // If its other end is here and open, it has been moved, as by structuredClone.
+    if (port.isClosed || port.peer?.isClosed === false) begin('port closed', cause);
     else begin('port', undefined, undefined, { channel: reverseChannel(port.sends), type: 'end' });
     port.isClosed = true;
     return (portPrototype[ON_CLOSE] as Fn | undefined)?.call(this);
@@ -111,12 +119,18 @@ function postMessage(original: Fn): Fn {
     const packet = contained(() => pack(args[0], carried));
     if (packet && args.length > 0) args[0] = posting.prepare(port, args[0], packet);
     for (const memory of packet?.memories ?? []) share(memory, false);
-    mayBeCut();
+    const logPacket = () => {
+      if (!packet || port.isClosed) return;
+      log.output(port.sends, 'packet', packet.data);
+      noteSent(port, packet.ports.map(portOf));
+      mayBeCut();
+    };
+    // In a worker it is logged first if it can be, since this thread may be ended as soon as it has gone.
+    const isLoggedFirst = threadId !== 0 && packet?.isPlain && args.length > 0;
+    mayBeCut(!isLoggedFirst);
+    if (isLoggedFirst) logPacket();
     const result = apply(original, this, args);
-    if (!packet || port.isClosed) return result;
-    log.output(port.sends, 'packet', packet.data);
-    noteSent(port, packet.ports.map(portOf));
-    mayBeCut();
+    if (!isLoggedFirst) logPacket();
     return result;
   };
 }

@@ -2,9 +2,11 @@
 // loop's clock is enough to run the lists again.
 import { after, binding, requireBuiltin, wrap } from './internals.ts';
 import { atEventEnd, atLastChance, begin, log } from './link.ts';
+import { UNREFERENCED } from './shared/types.ts';
 
 interface TimersBinding {
   immediateInfo: Uint32Array;
+  timeoutInfo: Int32Array;
   setupTimers(immediates: () => void, timers: (now: number) => number): void;
 }
 
@@ -49,7 +51,11 @@ export function recordTimers(): void {
       processImmediate.call(this);
     },
     function (this: unknown, now) {
-      begin('timer', `${lists.timerListQueue.peek()?.msecs ?? 0} ms`, [now, deadline]);
+      begin(
+        'timer',
+        `${lists.timerListQueue.peek()?.msecs ?? 0} ms`,
+        timers.timeoutInfo[0] === 0 ? [now, deadline, UNREFERENCED] : [now, deadline],
+      );
       const next = processTimers.call(this, now);
       deadline = Math.abs(next);
       return next;

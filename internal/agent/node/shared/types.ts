@@ -3,6 +3,9 @@
 /** Marks `process` once the agent has run, since the test runner preloads a second time. */
 export const STARTED = Symbol.for('retake.started');
 
+/** Ends the data of a timer event that came while no timer kept the process running. */
+export const UNREFERENCED = 'unref';
+
 export type Fn = (this: unknown, ...args: unknown[]) => unknown;
 
 /** An object whose members are known only at run time, such as one of Node's internal bindings. */

@@ -43,6 +43,13 @@ export function setPrivate(owner: object, name: string, value: unknown): void {
   defineProperty(owner, privateSymbol(name), { value, writable: true, configurable: true });
 }
 
+/** An older library leaves it to native code to make the symbol. */
+function identify(referrer: object, url: string, given: unknown): void {
+  const id = typeof given === 'symbol' ? given : Symbol(url);
+  referrerIds.set(url, id);
+  setPrivate(referrer, 'host_defined_option_symbol', id);
+}
+
 function magicComment(text: string, name: string): string | undefined {
   const at = text.lastIndexOf(`//# ${name}=`);
   return at < 0 ? undefined : /^[^=]*=([^\s'"]+)[ \t]*$/m.exec(text.slice(at).split('\n', 1)[0] as string)?.[1];
@@ -102,8 +109,7 @@ onConstruct('ContextifyScript', (script, args) => {
     script,
     pointingAtFault(true, () => scripts.compileScript(sourceOf(text, url, line, column))),
   );
-  referrerIds.set(url, id);
-  setPrivate(script, 'host_defined_option_symbol', id);
+  identify(script, url, id);
   if (cachedData) script.cachedDataRejected = logged('cachedDataRejected') ?? false;
   if (produces) {
     const produced = logged<Json>('cachedData');
@@ -130,8 +136,7 @@ provide('contextify', {
     if ((extensions as unknown[] | undefined)?.length) world.unsupported(EXTENSIONS);
     const source = sourceOf(text, url, line, column);
     const made = pointingAtFault(true, () => scripts.compileFunction(source, (parameters as string[]) ?? [], contextOf(sandbox)));
-    referrerIds.set(url, id);
-    setPrivate(made, 'host_defined_option_symbol', id);
+    identify(made, url, id);
     return { function: made, ...commentsOf(text) };
   },
 

@@ -1,5 +1,5 @@
 // The ways in which a process ends.
-import type { Fn, Members } from '../../../agent/node/shared/types.ts';
+import { type Fn, type Members, UNREFERENCED } from '../../../agent/node/shared/types.ts';
 import { fromLoop } from './callbacks.ts';
 import { unknownPaths } from './contents.ts';
 import { edited, runtime } from './log.ts';
@@ -93,5 +93,7 @@ dueSources.push(() => {
   const position = world.position();
   // What keeps nothing running may still have its turn in the loop's last round.
   const isNext = (other: string) => world.next(other, '', position)?.[0] === position + 1;
-  return [kind, 'immediate', 'port'].some(isNext) ? undefined : { kind, time: runtime.time };
+  const [, , timer] = (isNext('timer') && world.next('timer', '', position)) || [];
+  const isLastTimer = timer?.includes(UNREFERENCED) && world.next(kind, '', position)?.[0] === position + 2;
+  return isLastTimer || [kind, 'immediate', 'port'].some(isNext) ? undefined : { kind, time: runtime.time };
 });

@@ -114,6 +114,7 @@ function shut(object: Members): void {
 }
 
 function closeHere(object: Members): void {
+  if (!open.has(object)) return;
   shut(object);
   const cause = names.get(object)?.cause;
   if (!cause) return;
@@ -125,8 +126,9 @@ portHooks.isPort = (value) => ends.has(value as object);
 portHooks.move = (object) => {
   const end = ends.get(object) as End;
   end.object = undefined;
-  // It stays known until its closing, which the agent logs even where it has not seen the port go.
-  setActive(object, false);
+  // One whose other end is elsewhere stays known, since the agent may have taken its going for that end's.
+  if (names.get(object)?.port.peer) closeHere(object);
+  else setActive(object, false);
   return () => makePort(end);
 };
 
