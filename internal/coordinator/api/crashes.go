@@ -80,8 +80,8 @@ func (s *Server) crashSource(_ context.Context, params protocol.CrashSourceParam
 		return source, protocol.Errorf(protocol.NotFound, "there is no crash %.40q; `crashes` lists them", params.Crash)
 	}
 	crash := crashes[at]
-	hash := cmp.Or(crash.Code[params.File], crash.Written[params.File])
-	if light := crash.Light; light != nil {
+	hash := cmp.Or(crash.Written[params.File], crash.Code[params.File])
+	if light := crash.Light; light != nil && crash.Written[params.File] == "" {
 		for _, file := range light.Files {
 			if file.File == params.File {
 				hash, source.Process = file.Hash, &protocol.Coverage{Excluded: file.Excluded, Slice: file.Slice}

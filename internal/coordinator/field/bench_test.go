@@ -2,6 +2,7 @@ package field
 
 import (
 	"bufio"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -89,14 +91,41 @@ func (s subject) crash(batches int, state string, flags ...string) *Crash {
 func (s subject) light(coverage string) []string {
 	state := s.TempDir()
 	rules := pathRules(s.B, state, s.crash(1, state))
-	loaded, err := os.ReadFile(s.dir + "/loaded")
-	if err != nil {
-		s.Fatal(err)
-	}
-	for name := range strings.FieldsSeq(string(loaded)) {
+	for _, name := range s.loaded() {
 		rules = append(rules, "--trace", name+"="+coverage)
 	}
 	return rules
+}
+
+// everything returns a state folder whose policy is the last one, which none of these crashes needs.
+func (s subject) everything() string {
+	state := s.TempDir()
+	crash := s.crash(1, state)
+	p := &program{store: &Store{dir: state}, models: map[string]*flow.File{}}
+	for _, name := range s.loaded() {
+		text, err := os.ReadFile(filepath.Join(s.dir, name))
+		if err != nil {
+			s.Fatal(err)
+		}
+		p.sources = append(p.sources, NewSource(name, string(text)))
+	}
+	for i, frame := range crash.Frames {
+		crash.Frames[i].Node = p.model(frame.File).NodeAt(p.model(frame.File).Offset(frame.Line, frame.Column))
+	}
+	report := Report{Message: crash.Failure, Frames: crash.Frames, Files: p.sources}
+	if err := errors.Join(p.store.widen(crash, report, p, lastRound), p.store.put(crashesDir, crash.ID, crash)); err != nil {
+		s.Fatal(err)
+	}
+	return state
+}
+
+// loaded lists the files of the last process that crashed.
+func (s subject) loaded() []string {
+	names, err := os.ReadFile(filepath.Join(s.dir, "loaded"))
+	if err != nil {
+		s.Fatal(err)
+	}
+	return strings.Fields(string(names))
 }
 
 // start returns what has a process do one batch, and gives the time of that.
@@ -164,8 +193,8 @@ func BenchmarkWatch(b *testing.B) {
 		b.Run(load.name, func(b *testing.B) {
 			s, tracing := subject{b, livetest.App(b, map[string]string{"main.js": load.main + harness})}, b.TempDir()
 			b.ReportMetric(float64(s.crash(1, tracing).Traced), "traced-functions")
-			names := []string{"plain", "control", "detect", "light", "trace"}
-			commands := [][]string{{"node", "main.js"}, {"node", "main.js"}, s.watch(b.TempDir()), s.watch(b.TempDir(), s.light("calls")...), s.watch(tracing)}
+			names := []string{"plain", "control", "detect", "light", "trace", "everything"}
+			commands := [][]string{{"node", "main.js"}, {"node", "main.js"}, s.watch(b.TempDir()), s.watch(b.TempDir(), s.light("calls")...), s.watch(tracing), s.watch(s.everything())}
 			sums, squares, count := make([]float64, len(names)), make([]float64, len(names)), float64(*sets)
 			for range *sets {
 				for i, ratio := range s.race(commands) {

@@ -89,14 +89,16 @@ func hashOf(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(
 
 // A Plan is a policy as an agent needs it. agent/field/shared/plan.ts is its twin.
 type Plan struct {
-	Policy   string         `json:"policy"`
-	Crash    string         `json:"crash,omitempty"`
-	Handle   string         `json:"handle"`
-	Size     int            `json:"size"`
-	Slots    int            `json:"slots"`
-	Thorough bool           `json:"thorough"`
-	Throws   bool           `json:"throws"`
-	Files    []*weave.Woven `json:"files"`
+	Policy    string         `json:"policy"`
+	Crash     string         `json:"crash,omitempty"`
+	Handle    string         `json:"handle"`
+	Size      int            `json:"size"`
+	Slots     int            `json:"slots"`
+	Thorough  bool           `json:"thorough"`
+	Keys      []string       `json:"keys,omitempty"`
+	AllWrites bool           `json:"allWrites"`
+	Throws    bool           `json:"throws"`
+	Files     []*weave.Woven `json:"files"`
 }
 
 // Plans is what a population is to trace.

@@ -66,6 +66,8 @@ func TestKindsOfCrash(t *testing.T) {
 		{"a variable taken out", "const options = { hook: null };\nconst { hook } = options;\nhook.call();", "1 3", 2},
 		{"what a call returned", "const kept = {};\nconst get = () => kept;\nget().push(1);", "1 3", 2},
 		{"part of parsed JSON", "const all = JSON.parse('{\"a\":[{\"b\":null}]}');\nfor (const one of all.a)\n  one.b.c;", "1 3", 2},
+		{"a write under a computed key", "var odd = /a/g // which goja ends late\nconst point = { x: 1 };\nfor (const key of ['y', 'x'])\n  point[key] = null;\npoint.x.z;", "2 4 5", 2},
+		{"a write by a helper that no name leads to", "const tools = [function (to, key) {\n  let a = 1\n  to[key] = null\n}];\nconst points = [{ x: 1 }];\ntools[0](points[0], 'x');\npoints[0].x.z;", "5 3 7", 2},
 		{"a private field", "class Q {\n  #items = [];\n  static { Q.made = 0; }\n  reset() { this.#items = null; }\n  add(x) { this.#items.push(x); }\n}\nconst q = new Q();\nq.reset();\nq.add(2);", "7 4 5", 2},
 		{"a generator's value", "function* rows() {\n  yield { v: 2 };\n}\n(async () => { for await (const row of rows()) console.log([...row.v]); })();", "2 4", 2},
 		{"one of several tasks", "const bad = { tags: null };\nconst good = { tags: [] };\nconst show = async (one) => { await 1; one.tags.join(); };\n[bad, good].forEach(show);", "1 3", 2},

@@ -59,7 +59,7 @@ func (s *Store) know(source Source) {
 
 // publish numbers a policy's nodes, weaves its files, and stores both.
 func (p *program) publish(policy *weave.Policy) (Plan, error) {
-	plan := Plan{Crash: policy.Crash, Size: 1, Thorough: policy.Round >= lastRound, Throws: policy.Throws}
+	plan := Plan{Crash: policy.Crash, Size: 1, Thorough: policy.Round >= lastRound, Throws: policy.Throws, Keys: policy.Keys, AllWrites: policy.AllWrites}
 	for i, file := range policy.Files {
 		policy.Files[i].Base, plan.Size = plan.Size, plan.Size+len(p.model(file.Name).Nodes)
 		policy.Files[i].SlotBase, plan.Slots = plan.Slots, plan.Slots+weave.FindSlots(p.model(file.Name), policy, &file).Count()

@@ -47,7 +47,7 @@ func (p *program) policyFor(report Report, round int) *weave.Policy {
 		policy.Returns = policy.Returns || chain == nil
 		s.value(suspicion.Of, expression, false)
 	}
-	policy.Keys = append(policy.Keys, s.keys...)
+	policy.Keys, policy.Computed = append(policy.Keys, s.keys...), s.lost || len(s.keys) > 0
 	modes := s.modes(policy.Keys)
 	for _, file := range files {
 		own := p.filePolicy(file, func(function *flow.Function) weave.Mode {

@@ -132,6 +132,12 @@ func (t *translator) place(crash *Crash) error {
 	for i := range crash.Listeners {
 		move(&crash.Listeners[i].Node)
 	}
+	// Where a loader has compiled a file, its name can stand for only one text.
+	for i, frame := range crash.Frames {
+		if place, _, mapped := t.find(frame.File, frame.Line, frame.Column); mapped && place.File == frame.File {
+			crash.Frames[i].Line, crash.Frames[i].Column = place.Line, place.Column
+		}
+	}
 	crash.Written = map[string]string{}
 	var kept []Source
 	for name, text := range originals {

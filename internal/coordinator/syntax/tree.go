@@ -55,7 +55,7 @@ func (t *Tree) blankLiterals() {
 	engine.Walk(t.Program, func(node ast.Node) bool {
 		switch n := node.(type) {
 		case *ast.RegExpLiteral:
-			t.fill(Offset(n.Idx0()), Offset(n.Idx1()), '"')
+			t.fill(Offset(n.Idx0()), t.end(n), '"')
 		case *ast.StringLiteral:
 			if start := Offset(n.Idx); t.Text[start] == '"' || t.Text[start] == '\'' {
 				t.fill(start, Offset(n.Idx1()), '"')
@@ -117,6 +117,9 @@ func (t *Tree) previous(at int) int {
 	}
 	return at
 }
+
+// EndBefore returns the end of the last token before an offset.
+func (t *Tree) EndBefore(at int) int { return t.previous(at) + 1 }
 
 func (t *Tree) is(at int, char byte) bool { return at >= 0 && at < len(t.bare) && t.bare[at] == char }
 
@@ -218,6 +221,9 @@ func (t *Tree) end(expression ast.Node) int {
 		return t.nameEnd(Offset(n.Identifier.Idx) + 1)
 	case *ast.UnaryExpression:
 		return t.Next(t.Outer(n.Operand).End) + len("++")
+	case *ast.RegExpLiteral:
+		// goja's end takes in a comment that follows the flags.
+		return Offset(n.Idx) + len("//") + len(n.Pattern) + len(n.Flags)
 	case *ast.NewExpression:
 		return Offset(n.RightParenthesis) + 1
 	case *ast.ArrowFunctionLiteral:

@@ -5,7 +5,7 @@ import "testing"
 func TestExtent(t *testing.T) {
 	for _, statement := range []string{
 		"f(`${a}`)", "f(`é//${a}/*${`)`}`).b", "(a) + (b /* ) */);", "x = /[/)]/.test('//');", "return_: for (;;) break return_;",
-		"var a = (1), b = (() => (2));", "new (f())", "a?.b?.[(c)]", "x = -(y)++;", "if (a) b; else (c)",
+		"var a = (1), b = (() => (2));", "new (f())", "a?.b?.[(c)]", "x = -(y)++;", "if (a) b; else (c)", "x = /a/g", "x = /=/",
 	} {
 		text := "/* before */ " + statement + " // after\nlast.one"
 		tree, err := Parse(text)

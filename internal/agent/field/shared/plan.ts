@@ -15,6 +15,9 @@ export interface Plan {
   /** One more than the highest node number. */
   size: number;
   slots: number;
+  /** The properties whose writes are logged, and whether those of all others are too. */
+  keys?: unknown[];
+  allWrites: boolean;
   /** A stack is to be taken at each throw. */
   throws: boolean;
   /** It is the last try at a crash, in which cost counts for less. */

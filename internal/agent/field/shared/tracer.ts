@@ -26,6 +26,7 @@ export function startTracer(plan: Plan): Tracer {
   const counter = `${plan.handle}t`;
   const now = () => globals[counter] as number;
   const covered = new Uint8Array(plan.size);
+  const { keys = [], allWrites } = plan;
   const untapped = {};
   const taps = new Array<unknown>(plan.slots).fill(untapped);
   const routes = new Array<Route | undefined>(plan.slots).fill(undefined);
@@ -85,6 +86,11 @@ export function startTracer(plan: Plan): Tracer {
     },
     w(node: number, holder: unknown) {
       if (isObject(holder)) writes.add(holder, node, 0, now());
+      return holder;
+    },
+    x(node: number, key: unknown, holder: unknown) {
+      const nth = typeof key === 'string' ? keys.indexOf(key) + 1 : 0;
+      if ((nth > 0 || allWrites) && isObject(holder)) writes.add(holder, node, nth, now());
       return holder;
     },
     v(node: number, route: () => Route) {

@@ -34,5 +34,5 @@ export function textOf(value: unknown): string {
   const longest = 80;
   if (!isObject(value)) return typeof value === 'string' ? 'a string' : String(value).slice(0, longest);
   const name = walk([value, 'constructor', 'name'])[2];
-  return `${typeof name === 'string' ? name : 'Object'} {…}`;
+  return `${(typeof name === 'string' && name) || 'Object'} {…}`;
 }

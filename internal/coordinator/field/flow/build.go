@@ -51,8 +51,11 @@ func build(function *Function) {
 	b.list(statements[b.File.Directives(statements):])
 	b.flowTo(b.Exit)
 	for _, node := range b.Nodes {
-		if node.findFacts(); len(node.Calls) > 0 && b.leaders[node] != nil {
-			b.leaders[node].Leads = true
+		node.findFacts()
+		for at := node; len(node.Calls) > 0 && at != nil; at = at.Guard {
+			if leader := b.leaders[at]; leader != nil {
+				leader.Leads = true
+			}
 		}
 	}
 }

@@ -78,8 +78,8 @@ type Node struct {
 	// From is the branch that chooses an Arm. Restarts marks an Arm at which an acyclic path begins.
 	From     *Node
 	Restarts bool
-	// Leads says that it starts a straight run of statements with a call in it. Only an exception
-	// keeps the rest from following, so one probe here covers all of those calls.
+	// Leads says that it starts a straight run of statements with a call in it, or a test that
+	// decides one. Only an exception keeps the rest from following, so one probe here covers them all.
 	Leads bool
 	Facts
 }
@@ -141,6 +141,16 @@ func (f *Function) Parameters() *ast.ParameterList {
 		return n.ParameterList
 	}
 	return nil
+}
+
+// Extent returns a statement's span in the source. The tree has a semicolon for the first letter of
+// an import or export, which a statement before it that has none would take for its own.
+func (f *File) Extent(statement ast.Statement) syntax.Span {
+	span := f.Tree.Extent(statement)
+	if last := span.End - 1; last > span.Start && last >= f.Start && last < f.Start+len(f.Source) && f.Text[last] == ';' && f.Source[last-f.Start] != ';' {
+		span.End = f.EndBefore(last)
+	}
+	return span
 }
 
 // Place returns the line and column of an offset, from 1.

@@ -39,6 +39,7 @@ type Seen struct {
 	Text   string  `json:"text"`
 	Mark   *[3]int `json:"mark"`
 	// Writes holds, in the same form, the latest changes to the properties that the policy names.
+	// The middle number is, for a computed key, its place among the policy's Keys, from 1.
 	Writes [][3]int `json:"writes"`
 }
 

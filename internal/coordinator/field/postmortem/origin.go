@@ -175,7 +175,7 @@ func (t *tracker) follow(expression ast.Expression, place, hops int) origin {
 	}
 	if holder, _ := weave.Member(expression); holder != nil {
 		// What was not seen may be an object of the host's, which nothing has made.
-		if found := t.heldBy(holder, keyOf(node, expression), place, hops); found.node != nil || !t.Everything {
+		if found := t.heldBy(holder, keyOf(node, expression), place, hops); found.node != nil || !t.Everything || hops == 0 {
 			return found
 		}
 	}
@@ -195,8 +195,6 @@ func (t *tracker) follow(expression ast.Expression, place, hops int) origin {
 		if n.Name != "undefined" {
 			return t.variable(n.Name.String(), place, hops)
 		}
-	case *ast.NewExpression, *ast.ObjectLiteral, *ast.ArrayLiteral:
-		here.object = "the object made at the start"
 	case *ast.ConditionalExpression:
 		for _, arm := range []ast.Expression{n.Consequent, n.Alternate} {
 			// A call that was made shows which arm was taken.

@@ -64,6 +64,7 @@ func (c *Case) Path() (path *crashpath.Path, gap bool) {
 	if !path.Complete {
 		return path, false
 	}
+	path.Object = cmp.Or(path.Object, "the one made at the start")
 	last := path.Steps[len(path.Steps)-1]
 	if throw := c.node(c.Dump.ThrownAt); throw != nil && suspicion.MadeByCode {
 		last.Node, crash = describe(throw, throw.Span.Start), t.throwOf(throw, crash)
@@ -128,28 +129,37 @@ func (w *teller) tell(from, to int, last crashpath.Step) {
 	}
 	keep(w.start)
 	keep(w.crash)
-	written := map[int]string{}
+	// A write in a function that is not traced goes after the label that was then the latest.
+	written := map[int][]crashpath.Step{}
 	for _, write := range w.origin.writes {
-		node := w.node(write[0])
-		if place := lastOf(w.labels, node, w.placeAt(write[2])); node != nil && place > from && place < to {
-			if written[place] = w.target(node); written[place] != "" {
-				keep(w.labels[place].call)
-			}
+		node, place := w.node(write[0]), w.placeAt(write[2])-1
+		if node != nil && w.mode(node.Function)&weave.Trace != 0 {
+			place = lastOf(w.labels, node, place+1)
 		}
+		if node == nil || place < max(from, 0) || place >= to || w.labels[place].call == nil || w.target(node, write[1]) == "" {
+			continue
+		}
+		step := crashpath.Step{Label: crashpath.Write, Node: describe(node, node.Span.Start), Depth: w.labels[place].call.depth}
+		step.Name = w.target(node, write[1])
+		written[place] = append(written[place], step)
+		keep(w.labels[place].call)
 	}
-	for i := from + 1; i < to; i++ {
-		if at := w.labels[i]; written[i] != "" {
-			w.add(crashpath.Write, at, written[i], "")
-		} else if at.call != nil {
+	for i := max(from, 0); i < to; i++ {
+		if i > from && w.labels[i].call != nil {
 			w.step(i, to)
 		}
+		w.path.Steps = append(w.path.Steps, written[i]...)
 	}
 	last.Depth = w.crash.depth
 	w.path.Steps = append(w.path.Steps, last)
 }
 
 // target returns the code by which a node writes to a property, or "" if it is not the one of interest.
-func (w *teller) target(node *flow.Node) (text string) {
+func (w *teller) target(node *flow.Node, nthKey int) (text string) {
+	computed := ""
+	if nthKey > 0 && nthKey <= len(w.Policy.Keys) {
+		computed = w.Policy.Keys[nthKey-1]
+	}
 	node.Walk(func(part ast.Node) {
 		var target ast.Expression
 		switch n := part.(type) {
@@ -166,7 +176,7 @@ func (w *teller) target(node *flow.Node) (text string) {
 			}
 		}
 		wanted := w.path.Property
-		if holder, key := weave.Member(target); holder != nil && text == "" && (wanted == "" || wanted[0] == '[' || key == wanted) {
+		if holder, key := weave.Member(target); holder != nil && text == "" && (wanted == "" || wanted[0] == '[' || cmp.Or(key, computed) == wanted) {
 			text = node.Function.File.TextOf(part)
 		}
 	})

@@ -110,6 +110,8 @@ func (f *frame) weave() {
 		}
 		if f.mode&Trace != 0 {
 			f.traceValues(node)
+		} else if f.whole.Computed && !f.function.Dynamic {
+			f.traceWrites(node)
 		}
 	}
 }
@@ -176,6 +178,8 @@ func (f *frame) precede(statement ast.Statement, code string) {
 	// That leaves the statement's own line alone. Node's assert reads it from the file, by its column.
 	if span.Start = previous; f.isFirst(statement) {
 		span.Start = f.top()
+	} else if f.function.Holder == nil {
+		span.Start = max(previous, f.top())
 	}
 	f.wrap(statement, span, ";"+code+";", "")
 }
@@ -208,12 +212,14 @@ func (f *frame) top() int {
 }
 
 // absent stands in for the agent, as in a worker that loads a page's script.
-const absent = `{k(){},v(){},s(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v,j:(n,a,v)=>v}`
+const absent = `{k(){},v(){},s(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v,j:(n,a,v)=>v,x:(n,a,v)=>v}`
 
 func (f *frame) encloseTopLevel() {
 	span := syntax.Span{Start: f.top(), End: f.top()}
 	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]sc=[],globalThis.%[1]sr=[],globalThis.%[1]st=0,globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry)), ""
-	if statements, _ := f.function.Body(); f.mode&Trace != 0 && len(statements) > 0 {
+	// The tree has an empty statement where the text has the first letter of an import or export.
+	statements, _ := f.function.Body()
+	if statements = slices.DeleteFunc(slices.Clone(statements), isEmpty); f.mode&Trace != 0 && len(statements) > 0 {
 		span.End, after = max(span.End, f.file.Extent(statements[len(statements)-1]).End), ";"+f.label(f.function.Exit)+";"
 	}
 	f.wrap(f.function.Syntax, span, before, after)

@@ -18,7 +18,7 @@ import (
 
 // version is part of a policy's ID. It changes when numbering or the woven code does, so that a
 // dump is never read with the wrong model.
-const version = 2
+const version = 3
 
 // PathsKept is how many finished acyclic paths a frame remembers.
 const PathsKept = 4
@@ -68,6 +68,8 @@ type Policy struct {
 	// AllWrites logs those of every property, and Returns keeps what Passers return.
 	AllWrites bool `json:"allWrites,omitempty"`
 	Returns   bool `json:"returns,omitempty"`
+	// Computed logs writes under computed keys even in functions that are not traced, such as those that copy objects.
+	Computed bool `json:"computed,omitempty"`
 	// Throws takes a stack at each throw, for a crash whose error has none in the app.
 	Throws bool `json:"throws,omitempty"`
 }

@@ -187,8 +187,7 @@ func spell(file *flow.File, chain []ast.Expression) string {
 	parts := []string{Dotted(chain[0])}
 	for i, link := range chain[1:] {
 		_, key := Member(link)
-		quoted, _ := json.Marshal(key) // It is a string.
-		part := strings.ReplaceAll(string(quoted), "/", `\/`)
+		part := quote(key)
 		switch n := link.(type) {
 		case *ast.PrivateDotExpression:
 			// Only code in the class can read it.
@@ -209,11 +208,19 @@ func spell(file *flow.File, chain []ast.Expression) string {
 	return "[" + strings.Join(parts, ",") + "]"
 }
 
+// quote writes a string so that it ends no marker and no page's script.
+func quote(text string) string {
+	quoted, _ := json.Marshal(text) // It is a string.
+	return strings.ReplaceAll(string(quoted), "/", `\/`)
+}
+
 // spellSum writes an index such as `list.length - 1`.
 func spellSum(expression ast.Expression) string {
 	switch n := expression.(type) {
 	case *ast.NumberLiteral:
 		return n.Literal
+	case *ast.StringLiteral:
+		return quote(n.Value.String())
 	case *ast.Identifier:
 		return Dotted(n)
 	case *ast.DotExpression:

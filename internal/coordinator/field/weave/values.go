@@ -21,6 +21,17 @@ func (f *frame) traceValues(node *flow.Node) {
 	if f.policy.lists(f.policy.Makers, node) {
 		Passed(node, func(value ast.Expression, kept bool) { f.mark(node, value, kept) })
 	}
+	f.traceWrites(node)
+	node.Walk(func(part ast.Node) {
+		if n, is := part.(*ast.AwaitExpression); is {
+			f.suspends(n.Argument)
+		} else if n, is := part.(*ast.YieldExpression); is && n.Argument != nil && !n.Delegate {
+			f.suspends(n.Argument)
+		}
+	})
+}
+
+func (f *frame) traceWrites(node *flow.Node) {
 	node.Walk(func(part ast.Node) {
 		switch n := part.(type) {
 		case *ast.AssignExpression:
@@ -31,12 +42,6 @@ func (f *frame) traceValues(node *flow.Node) {
 		case *ast.UnaryExpression:
 			if n.Operator == token.DELETE || n.Operator == token.INCREMENT || n.Operator == token.DECREMENT {
 				f.written(node, n.Operand)
-			}
-		case *ast.AwaitExpression:
-			f.suspends(n.Argument)
-		case *ast.YieldExpression:
-			if n.Argument != nil && !n.Delegate {
-				f.suspends(n.Argument)
 			}
 		}
 	})
@@ -141,7 +146,18 @@ func (f *frame) mark(node *flow.Node, value ast.Expression, kept bool) {
 
 func (f *frame) written(node *flow.Node, target ast.Node) {
 	holder, key := Member(target)
-	if wraps(holder) && (f.whole.AllWrites || key != "" && slices.Contains(f.whole.Keys, key)) {
+	// With no label before it, a statement that starts with a parenthesis could join the line above.
+	if f.mode&Trace == 0 && holder != nil {
+		if key != "" || !wraps(holder) {
+			return
+		}
+		if statement, is := node.Statement.(*ast.ExpressionStatement); is && f.file.Span(holder).Start == node.Span.Start {
+			f.precede(f.anchor(statement), "0")
+		}
+	}
+	if computed, is := target.(*ast.BracketExpression); is && wraps(holder) && len(f.whole.Keys) > 0 && len(Chain(computed.Member)) == 1 {
+		f.pass(holder, f.call("x", node)+","+Dotted(computed.Member))
+	} else if wraps(holder) && (f.whole.AllWrites || key != "" && slices.Contains(f.whole.Keys, key)) {
 		f.pass(holder, f.call("w", node))
 	}
 }

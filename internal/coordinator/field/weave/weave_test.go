@@ -13,6 +13,32 @@ import (
 
 var inserted = regexp.MustCompile(`/\*<rk\*/.*?/\*rk>\*/`)
 
+func checkWoven(t *testing.T, name, text string) {
+	t.Helper()
+	file, err := flow.Parse(name, text)
+	if err != nil {
+		t.Fatal(name, err)
+	}
+	for _, mode := range []Mode{Calls, Statements | Frames | Paths | Trace | Values} {
+		own := FilePolicy{Base: 1, Modes: slices.Repeat([]Mode{mode}, len(file.Functions))}
+		woven, err := Weave(file, &Policy{Round: 2, AllWrites: true, Returns: true, Keys: []string{"length", "condition"}}, &own, "$test")
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+		} else if inserted.ReplaceAllString(woven.Text, "") != text {
+			t.Errorf("%s is not as it was with the insertions taken out", name)
+		}
+	}
+}
+
+func TestOddEdgesOfStatements(t *testing.T) {
+	for _, text := range []string{
+		"const a = f()\nexport { a }", "const a = f()\n// note\nexport default a", "f()\nimport 'a'\nexport const b = f()\nexport * from 'c'",
+		"#!/usr/bin/env node\nimport a from 'a';\na();", "if (a) b()\nexport {}", "var a = /b/g // c\nf(a)", "class A { static { f(this) } }",
+	} {
+		checkWoven(t, text, text)
+	}
+}
+
 func TestRealPackagesParseWovenAndComeBackWhole(t *testing.T) {
 	var paths []string
 	for _, pattern := range []string{"ioredis/built/*.js", "ioredis/built/*/*.js", "express/lib/*.js", "ws/lib/*.js", "ws/*.mjs", "bootstrap/dist/js/bootstrap.min.js"} {
@@ -26,18 +52,6 @@ func TestRealPackagesParseWovenAndComeBackWhole(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		file, err := flow.Parse(path, string(text))
-		if err != nil {
-			t.Fatal(path, err)
-		}
-		for _, mode := range []Mode{Calls, Statements | Frames | Paths | Trace | Values} {
-			own := FilePolicy{Base: 1, Modes: slices.Repeat([]Mode{mode}, len(file.Functions))}
-			woven, err := Weave(file, &Policy{Round: 2, AllWrites: true, Returns: true, Keys: []string{"length", "condition"}}, &own, "$test")
-			if err != nil {
-				t.Errorf("%s: %v", path, err)
-			} else if inserted.ReplaceAllString(woven.Text, "") != string(text) {
-				t.Errorf("%s is not as it was with the insertions taken out", path)
-			}
-		}
+		checkWoven(t, path, string(text))
 	}
 }
