@@ -47,6 +47,8 @@ func TestFromFailureToCauseToEditToVerdict(t *testing.T) {
 	u.clicks("#tab-redis", "")
 	u.clicks("#pane-redis .row", "kitchen:orders")
 	u.sees("#pane-redis .element", `" dairy"`)
+	u.clicks("#pane-redis button", "Why?")
+	u.sees("#pane-why .step", "server.js")
 	u.clicks("#tab-network", "")
 	u.clicks("#pane-network input", "")
 	u.presses("post /orders")

@@ -34,9 +34,6 @@ func (v view) during(step *graph.Step) string {
 			}
 		}
 	}
-	if cause := step.Event.Cause; strings.HasPrefix(cause, step.Event.Kind+" ") {
-		return brief(cause)
-	}
 	return DescribeEvent(step)
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/retake-debugger/retake/internal/coordinator/order"
@@ -134,6 +135,8 @@ func (w *world) reportChanges(entry *order.Entry) {
 // Describe says in a few words what an event is.
 func Describe(event *recording.Event) string {
 	switch {
+	case strings.HasPrefix(event.Cause, event.Kind+" "):
+		return event.Cause
 	case event.Cause != "":
 		return event.Kind + " " + event.Cause
 	case event.Input != nil:

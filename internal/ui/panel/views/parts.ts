@@ -25,7 +25,8 @@ export function eventLink(at: string): HTMLElement {
 
 export function eventWords(row: EventRow | undefined): Child {
   if (!row) return h('span.words');
-  return h('span.words', {}, h('b', {}, row.kind), ' ', h('span.dim', {}, row.received?.summary || row.cause || row.sent?.summary));
+  const cause = row.cause?.startsWith(`${row.kind} `) ? row.cause.slice(row.kind.length + 1) : row.cause;
+  return h('span.words', {}, h('b', {}, row.kind), ' ', h('span.dim', {}, row.received?.summary || cause || row.sent?.summary));
 }
 
 export function placeText(file: string | undefined, line: number | undefined): Child {

@@ -1,5 +1,6 @@
-import { type Child, empty, h, live, onlyIf } from '../lib/dom.ts';
+import { button, type Child, empty, h, live, onlyIf } from '../lib/dom.ts';
 import { counted } from '../lib/format.ts';
+import { icon } from '../lib/icons.ts';
 import { field } from '../lib/layout.ts';
 import { computed, type Readable, Signal } from '../lib/signal.ts';
 import { VirtualList } from '../lib/virtual.ts';
@@ -7,6 +8,7 @@ import type { Key } from '../protocol.ts';
 import { call } from '../state/client.ts';
 import { selectedEvent } from '../state/place.ts';
 import { aboutRun } from '../state/runs.ts';
+import { ask } from '../state/why.ts';
 import { asOf, hostChooser } from './page.ts';
 import { badge, bar, column, spacer } from './parts.ts';
 
@@ -19,6 +21,11 @@ function written(value: unknown): Child {
   const entries = Object.entries(value);
   const rows = entries.slice(0, MOST_ELEMENTS).map(([name, item]) => h('div.element', {}, h('span.dim', {}, name), text(item)));
   return [rows, entries.length > MOST_ELEMENTS && `and ${entries.length - MOST_ELEMENTS} more`];
+}
+
+function whyButton({ db, name }: Key, event: string): HTMLElement {
+  const expression = `${db > 0 ? `-n ${db} ` : ''}${/^\w[\w:.-]*$/.test(name) ? name : JSON.stringify(name)}`;
+  return button([icon('why'), 'Why?'], () => ask({ at: event, expression }), { title: `Where did the value of ${name} come from?` });
 }
 
 export function redisView(visible: Readable<boolean>): HTMLElement {
@@ -57,7 +64,10 @@ export function redisView(visible: Readable<boolean>): HTMLElement {
       control,
       field('Filter keys', text),
       spacer(),
-      live(h('span.group'), () => asOf(keys.get()?.event)),
+      live(h('span.group'), () => {
+        const [key, event] = [current.get(), keys.get()?.event];
+        return [asOf(event), key && event && whyButton(key, event)];
+      }),
     ),
     onlyIf(() => current.get(), keys.fades(h('div.halves', {}, list.element, content))),
     live(h('div'), () => !current.get() && keys.show(none)),
