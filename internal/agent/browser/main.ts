@@ -99,11 +99,11 @@ function start(): void {
   if (worker) {
     recordWorker(worker.parent);
   } else {
+    recordStorage();
     recordInput();
     recordLeaving();
     recordWindowPosts();
     recordReach();
-    recordStorage();
   }
   recordClocks();
   recordIntl(value);

@@ -7,7 +7,7 @@ import { apply, globals, wrap } from './natives.ts';
 import { arrayOf, typeOf } from './shared/messages.ts';
 import { serialize } from './shared/serial.ts';
 import { isNode, type Tagged } from './shared/surface.ts';
-import { type Asked, acceptViews, askedName, isObject, makeView, perform, type Step, TAKE_NODES } from './shared/views.ts';
+import { type Asked, acceptViews, askedName, isObject, type Method, makeView, perform, type Step, TAKE_NODES } from './shared/views.ts';
 import { MARK } from './transport.ts';
 import { describeEvent, encodeValue, idOf, isBlank, tags } from './values.ts';
 
@@ -17,6 +17,13 @@ type Marked = Record<symbol, { serve?: Serve } | undefined>;
 
 const enqueue = queueMicrotask.bind(globalThis);
 const { toString: sourceOf } = Function.prototype;
+
+/** The browser's functions need real objects, unless they only keep them or pass them on, as a promise's `resolve` does. */
+const needsReals = (method: Method, self: unknown) =>
+  apply(sourceOf, method, []).endsWith('[native code] }') &&
+  !/^(|call|apply|bind|bound .*)$/.test(method.name) &&
+  !/^(Array|(Weak)?(Map|Set))$/.test(typeOf(self));
+
 const isWindow = (object: object): object is Window => (object as Window).window === object;
 const isError = (object: unknown) => /^(Error|DOMException)$/.test(typeOf(object));
 
@@ -119,7 +126,7 @@ function makeEnd(logs: boolean) {
   }
 
   const serve: Serve = (operation, [target, ...given], from) => {
-    const isNative = /apply|construct/.test(operation) && apply(sourceOf, target, []).endsWith('[native code] }');
+    const isNative = /apply|construct/.test(operation) && needsReals(target as Method, given[0]);
     const keeps = (real: unknown) => isNative && typeof real === 'object' && real && !isWindow(real);
     const args = [
       views.get(target as object) ?? leave(target),
@@ -141,13 +148,13 @@ function makeEnd(logs: boolean) {
     return [leave(result), threw];
   };
 
-  return { serve, enter, view, isView, leave };
+  return { serve, enter, view, leave };
 }
 
-const { serve, enter, view, isView, leave } = makeEnd(true);
+const { serve, enter, view, leave } = makeEnd(true);
 const serveUnlogged = makeEnd(false).serve;
 
-export { isView, leave as realOf, serve };
+export { leave as realOf, serve };
 
 function serverOf(other: object): Serve {
   try {
@@ -190,11 +197,10 @@ export function recordReach(): void {
     isHanded = false;
     const inner = element.contentWindow;
     isHanded = true;
-    try {
-      return isView(inner) ? inner?.document : call();
-    } catch {
-      return null; // It has gone to another origin.
-    }
+    const real = call();
+    const made = real && !isBlank(leave(inner) as Window) && enter(real, serverOf(leave(inner) as Window));
+    value('contentDocument', encodeValue(made));
+    return made || real;
   };
   wrap(frame, 'contentDocument', getDocument, 'get');
   if (window === top) return;

@@ -2,9 +2,9 @@
 // how it began and what other tabs have changed.
 
 import { output, value } from './log.ts';
-import { apply, wrap } from './natives.ts';
+import { apply, listen, wrap } from './natives.ts';
 import { encode } from './shared/messages.ts';
-import { HANDOVER } from './transport.ts';
+import { HANDOVER, storage as session } from './transport.ts';
 
 const getItem = globalThis.Storage?.prototype.getItem;
 
@@ -84,6 +84,11 @@ export function recordStorage(): void {
       'get',
     );
   }
+  // Pages compare an event's area with their own, and must not hear a frame hand over.
+  const areaOf = (call: () => unknown, event: Event) =>
+    event.isTrusted ? window[value('storageArea', call() === session ? 'sessionStorage' : 'localStorage') as 'localStorage'] : call();
+  wrap(StorageEvent.prototype, 'storageArea', areaOf, 'get');
+  listen(window, 'storage', (event) => (event as StorageEvent).key?.startsWith('__retake') && event.stopImmediatePropagation());
   const actions: Record<string, (area: Area, key: string, item: string) => unknown> = {
     getItem: read,
     key: (area, index) => keys(area)[Number(index) >>> 0] ?? null,

@@ -36,7 +36,8 @@ script?.remove();
 const { send } = WebSocket.prototype;
 const beacon = navigator.sendBeacon?.bind(navigator);
 const Socket = WebSocket;
-let storage: Storage | undefined;
+/** The browser's own sessionStorage. */
+export let storage: Storage | undefined;
 let tab: Tab = { id: newID(), next: 0, unconfirmed: {} };
 let socket: WebSocket | undefined;
 let records: unknown[] = [];

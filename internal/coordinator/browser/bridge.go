@@ -51,6 +51,7 @@ func (p *page) logFunctions() map[string]any {
 		"clock":         p.world.Clock,
 		"entropy":       func(size int) goja.Value { return p.buffer(p.world.Entropy(size)) },
 		"own":           p.files.own,
+		"hasAudience":   p.hasAudience,
 		"soleDatabases": p.files.soleDatabases,
 		"effect":        p.effect,
 		"send": func(channel, kind string, data []byte) {

@@ -70,7 +70,7 @@ func TestEdits(t *testing.T) {
 		{"rule 1: fewer values", 0, "note('coin', Math.random() < 1);", ""},
 		{"rule 2: more values", 2, "note('coin', Math.random() < 1);", "note('coin', Math.random() < 1, Math.random() < 1, Date.now() > 0);"},
 		{"rule 5: a removed timer", 5, "setTimeout(() => note('quick'), 10);", ""},
-		{"rules 3 and 5: a new timer", 5, "// More here.", "setTimeout(() => note('new', Date.now() > 0), 60);"},
+		{"rules 3 and 5: a new timer", 5, "clearTimeout(doomed);", "clearTimeout(doomed); setTimeout(() => note('new', Date.now() > 0), 60);"},
 		{"rule 5: a timer that is no longer cleared", 5, "clearTimeout(doomed);", ""},
 		{"rule 6: a new listener", 0, "// More here.", "byID('idle').onclick = (event) => note('idle', event.button, event.target.id);"},
 		{"rule 6: a removed listener", 6, "byID('field').onkeyup", "byID('field').unused"},

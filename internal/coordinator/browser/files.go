@@ -1,6 +1,8 @@
 package browser
 
 import (
+	"bytes"
+	"slices"
 	"strings"
 
 	agent "github.com/retake-debugger/retake/internal/agent/browser"
@@ -116,4 +118,14 @@ func (f *files) address(name string) string {
 		}
 	}
 	return ""
+}
+
+// hasAudience reports whether another host has a BroadcastChannel, or this one has had a message on any logged object.
+func (t *Tab) hasAudience() bool {
+	isChannel := func(file recording.File) bool { return file.Path == "shape:BroadcastChannel" }
+	return slices.ContainsFunc(t.world.Recording().Logs, func(log *recording.Log) bool {
+		return log.Name != t.world.Log().Name && slices.ContainsFunc(log.Files, isChannel)
+	}) || slices.ContainsFunc(t.log.events, func(event *recording.Event) bool {
+		return event.Kind == "notify" && bytes.Contains(event.Data, []byte("MessageEvent message"))
+	})
 }

@@ -36,6 +36,8 @@ export function estimate(member: string, name: string, args: unknown[]): unknown
   if (member === 'Crypto.getRandomValues') {
     return { $: 'bytes', v: ['Uint8Array', go.toBase64(new Uint8Array(go.entropy((args[0] as Uint8Array).byteLength)))] };
   }
+  // Libraries tell other tabs of each change, whether or not there are any.
+  if (member === 'BroadcastChannel.postMessage' && !go.hasAudience()) return NOTHING;
   // Any other answer could keep a loop going for ever.
   if (member === 'XPathResult.iterateNext') return null;
   const fallback = DEFAULTS.find(([pattern]) => pattern.test(member));

@@ -47,6 +47,8 @@ interface Native {
   own(name: string): string;
   /** The names under which the agent has kept the tab's databases, unless it has not, or another host uses one. */
   soleDatabases(): string[] | null;
+  /** Whether anything in the recording may hear what the page posts to a BroadcastChannel. */
+  hasAudience(): boolean;
   nameLike(start: string, end: string): string;
   /** The names of the event's values. */
   names(): string[] | null;

@@ -1,6 +1,6 @@
 // Web storage and cookies, which start as they were recorded and take an edited run's writes.
 
-import { defineProperty, expose, go, logged, makeUp, parse, stringify } from './native.ts';
+import { define, defineProperty, expose, getOwnPropertyDescriptor, go, logged, makeUp, parse, stringify } from './native.ts';
 import { replayCall } from './opaque.ts';
 
 interface Carried {
@@ -155,6 +155,13 @@ export function defineStorage(): void {
     };
     defineProperty(window, name, { get, enumerable: true, configurable: true });
   }
+  const given = getOwnPropertyDescriptor(StorageEvent.prototype, 'storageArea')?.get as () => unknown;
+  define(StorageEvent.prototype, {
+    get storageArea() {
+      if (!(this as StorageEvent).isTrusted) return given.call(this);
+      return window[logged<'localStorage'>('storageArea') ?? makeUp('storageArea', 'localStorage')];
+    },
+  });
   defineProperty(Document.prototype, 'cookie', { get: getCookies, set: setCookie });
 }
 

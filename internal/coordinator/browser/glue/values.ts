@@ -154,7 +154,6 @@ export function decodeEvent(target: EventTarget, { is, ...described }: Described
   }
   // What a page adds to a form that the browser sends comes back with the next page.
   if (kind === 'FormDataEvent') fields.formData = new FormData();
-  if (kind === 'StorageEvent') fields.storageArea = localStorage;
   if (flags & 8) fields.isTrusted = false;
   if (kind in MODELLED_EVENTS) return { target, kind, type, fields };
   // The DOM has no such interface, so the event holds its own fields.

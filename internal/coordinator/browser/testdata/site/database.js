@@ -34,6 +34,7 @@ run(async () => {
   await walk(store().index('table').openCursor());
   store().add({ id: 1 });
   note((await once(database, 'error')).target.error.name);
+  new BroadcastChannel('orders').postMessage(await result(store().count()));
   // More here.
   note(await result(store().count()));
 });
