@@ -16,6 +16,7 @@ const ANSWERS = [
   'options.getCLIOptionsInfo',
   'options.getEmbedderOptions',
   'options.getOptionsAsFlags',
+  'performance.getTimeOriginTimestamp',
   'uv.getErrorMap',
   'os.getOSInformation',
   'config.getDefaultLocale',

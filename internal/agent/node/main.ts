@@ -8,8 +8,8 @@ function isLauncher(): boolean {
 }
 
 /** The first release of each version whose library a replay can boot. */
-const OLDEST_MINORS: Record<number, number> = { 20: 6, 22: 0, 24: 0 };
-const REMEDY = 'use Node 20 (from 20.6), 22 or 24';
+const OLDEST_MINORS: Record<number, number> = { 20: 11, 22: 0, 24: 0 };
+const REMEDY = 'use Node 20 (from 20.11), 22 or 24';
 
 const warn = (text: string) => (process as unknown as { _rawDebug(text: string): void })._rawDebug(`retake: ${text}`);
 

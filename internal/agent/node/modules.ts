@@ -26,8 +26,7 @@ const packageReader = scopeOf(requireBuiltin('internal/modules/package_json_read
 
 /** Empties the caches that loading the agent filled, so that the app's own look-ups are logged. */
 export function forgetPreload(): void {
-  // Before Node 20.10 the loader has this function itself.
-  const helpers = scopeOf(requireBuiltin('internal/modules/helpers').toRealPath ?? _findPath);
+  const helpers = scopeOf(requireBuiltin('internal/modules/helpers').toRealPath);
   for (const value of [...Object.values(packageReader), helpers.realpathCache]) {
     if (Object.prototype.toString.call(value) === '[object Map]') (value as Map<unknown, unknown>).clear();
   }

@@ -12,7 +12,8 @@ const { captureStackTrace } = Error;
 const probes = new WeakSet<object>();
 
 export function hideFromStacks(): void {
-  const prepare = requireBuiltin<{ prepareStackTraceCallback: Prepare }>('internal/errors').prepareStackTraceCallback;
+  const errors = requireBuiltin<{ prepareStackTraceCallback?: Prepare; prepareStackTrace: Prepare }>('internal/errors');
+  const prepare = errors.prepareStackTraceCallback ?? errors.prepareStackTrace;
   binding<{ setPrepareStackTraceCallback(callback: Prepare): void }>('errors').setPrepareStackTraceCallback((global, error, frames) => {
     const shown = frames.filter((frame) => frame.getFileName() !== __filename);
     if (probes.has(error)) return shown;

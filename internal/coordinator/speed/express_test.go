@@ -3,6 +3,7 @@ package speed
 import (
 	"bufio"
 	_ "embed"
+	"encoding/json"
 	"fmt"
 	"io"
 	"net"
@@ -14,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/dop251/goja"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/retake-debugger/retake/internal/livetest"
@@ -105,6 +107,29 @@ func measure(b *testing.B, dir string, words ...string) (seconds, megabytes floa
 
 func newApp(b *testing.B) string { return livetest.App(b, map[string]string{"server.js": server}) }
 
+// compiler is the floor of start-up: goja only compiles the code that the server loads, on every core, and runs none of it.
+func compiler(b *testing.B, dir string) livetest.Contender {
+	command := exec.CommandContext(b.Context(), "node", "server.js", "sources")
+	command.Dir = dir
+	output, err := command.Output()
+	check(b, err)
+	var sources []string
+	check(b, json.Unmarshal(output, &sources))
+	return livetest.Contender{Name: "compiling", Measure: func() float64 {
+		var cores errgroup.Group
+		cores.SetLimit(runtime.GOMAXPROCS(0))
+		started := time.Now()
+		for _, source := range sources {
+			cores.Go(func() error {
+				_, _ = goja.Compile("", "(function () {"+source+"\n})", false) // What it cannot parse only lowers the floor.
+				return nil
+			})
+		}
+		check(b, cores.Wait())
+		return time.Since(started).Seconds() * 1000
+	}}
+}
+
 // Both commands load Express, listen and end.
 func BenchmarkExpressStartUp(b *testing.B) {
 	dir := newApp(b)
@@ -117,12 +142,12 @@ func BenchmarkExpressStartUp(b *testing.B) {
 	}
 	livetest.Interleave(b, 7, "ms",
 		livetest.Contender{Name: "live", Measure: milliseconds("node", "server.js")},
-		livetest.Contender{Name: "replay", Measure: milliseconds(livetest.Binary(b), "replay", rec)})
+		livetest.Contender{Name: "replay", Measure: milliseconds(livetest.Binary(b), "replay", rec)},
+		compiler(b, dir))
 }
 
-// replayer records some requests. The rate of their replay leaves out its start-up, as a live server's does.
-func replayer(b *testing.B, name, dir, idle string, requests int) livetest.Contender {
-	rec := record(b, dir, requests)
+// replayer measures a recording of some requests. Their rate leaves out start-up, as a live server's does.
+func replayer(b *testing.B, name, dir, idle, rec string, requests int) livetest.Contender {
 	return livetest.Contender{Name: name, Measure: func() float64 {
 		startUp, _ := measure(b, dir, livetest.Binary(b), "replay", idle)
 		whole, megabytes := measure(b, dir, livetest.Binary(b), "replay", rec)
@@ -131,16 +156,22 @@ func replayer(b *testing.B, name, dir, idle string, requests int) livetest.Conte
 	}}
 }
 
+// "engine" is the ceiling: the same requests from memory, with no socket, event or scheduler, so that only the interpreter works.
 func BenchmarkExpressReplay(b *testing.B) {
 	dir := newApp(b)
+	idle := record(b, dir, 0)
+	inMemory, _ := livetest.Record(b, dir, "node", "server.js", "memory", fmt.Sprint(usual))
 	livetest.Interleave(b, 3, "req/s",
 		livetest.Contender{Name: "live", Measure: func() float64 { return usual / serve(b, dir, usual) }},
-		replayer(b, "replay", dir, record(b, dir, 0), usual))
+		replayer(b, "replay", dir, idle, record(b, dir, usual), usual),
+		replayer(b, "engine", dir, idle, inMemory, usual))
 }
 
 // If time is linear and memory flat, the two have the same figures.
 func BenchmarkExpressReplayTenfold(b *testing.B) {
 	dir := newApp(b)
 	idle := record(b, dir, 0)
-	livetest.Interleave(b, 1, "req/s", replayer(b, "usual", dir, idle, usual), replayer(b, "tenfold", dir, idle, 10*usual))
+	livetest.Interleave(b, 1, "req/s",
+		replayer(b, "usual", dir, idle, record(b, dir, usual), usual),
+		replayer(b, "tenfold", dir, idle, record(b, dir, 10*usual), 10*usual))
 }

@@ -13,6 +13,7 @@ export const cryptoCalls: Record<string, Call | null> = {
   getHashes: { guess: ['md5', 'sha1', 'sha256', 'sha384', 'sha512'] },
   getCiphers: { guess: ['aes-128-cbc', 'aes-128-ctr', 'aes-128-gcm', 'aes-256-cbc', 'aes-256-ctr', 'aes-256-gcm'] },
   getCurves: { guess: ['prime256v1', 'secp384r1', 'secp521r1'] },
+  getRootCertificates: { guess: [] },
   getFipsCrypto: { guess: 0 },
   'SecureContext.*': { guess: undefined },
   startLoadingCertificatesOffThread: { guess: undefined },

@@ -41,7 +41,7 @@ export const modelled: Record<string, string> = {
   modules: 'setLazyPathHelpers getCompileCacheEntry saveCompileCacheEntry',
   options: 'getCLIOptionsValues getCLIOptionsInfo getEmbedderOptions getCLIOptions getOptionsAsFlags',
   os: 'getOSInformation',
-  performance: `setupObservers installGarbageCollectionTracking removeGarbageCollectionTracking notify markBootstrapComplete now
+  performance: `setupObservers installGarbageCollectionTracking removeGarbageCollectionTracking notify markBootstrapComplete getTimeOriginTimestamp now
     updateGarbageCollectionTracking`,
   pipe_wrap: `${STREAM} listen connect`,
   process_methods: `hrtime hrtimeBigInt abort _getActiveRequests _getActiveHandles _rawDebug cwd dlopen reallyExit patchProcessObject

@@ -1,5 +1,6 @@
-// The servers that BenchmarkRecording loads: node server.js KIND PORT [REDIS]
-const [kind, port, redis] = process.argv.slice(2);
+// The servers that BenchmarkRecording loads: node server.js KIND PORT METER-PORT [REDIS]
+// The second port tells the microseconds of processor time that the process has used.
+const [kind, port, meterPort, redis] = process.argv.slice(2);
 
 function application() {
   const app = require('express')();
@@ -13,6 +14,7 @@ function application() {
   return app.get('/users/:id', answers[kind]);
 }
 
-require('node:http')
-  .createServer(kind === 'http' ? (_req, res) => res.end('Hello, world') : application())
-  .listen(port, '127.0.0.1');
+const { createServer } = require('node:http');
+
+createServer((_req, res) => res.end(`${process.cpuUsage().user + process.cpuUsage().system}`)).listen(meterPort, '127.0.0.1');
+createServer(kind === 'http' ? (_req, res) => res.end('Hello, world') : application()).listen(port, '127.0.0.1');
