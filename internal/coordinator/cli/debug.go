@@ -38,9 +38,8 @@ Commands may also be piped in; the exit status is then 2 if any was refused.`,
 			if err != nil {
 				return err
 			}
-			bar := newProgress(cmd.ErrOrStderr(), "indexing")
 			session := prompt.New(cmd.OutOrStdout(), check)
-			session.Progress = bar.until
+			session.Progress = progressOf(cmd).counter("indexing")
 			if err := session.Open(cmd.Context(), rec); err != nil {
 				return errors.Join(err, session.Close())
 			}

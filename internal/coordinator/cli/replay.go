@@ -35,8 +35,8 @@ Exits 0 if every host did what it did then, a crash included, and 1 if one diver
 			if err != nil {
 				return err
 			}
-			if bar := showReplays(cmd); !asJSON {
-				options.Stdout, options.Stderr = clearing{cmd.OutOrStdout(), bar}, clearing{cmd.ErrOrStderr(), bar}
+			if !asJSON {
+				options.Stdout, options.Stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
 			}
 			run, err := replay.Execute(cmd.Context(), rec, options)
 			if err != nil {

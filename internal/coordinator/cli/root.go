@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
@@ -23,15 +22,14 @@ const errNo = exitStatus(1)
 
 // Main runs the command line and returns its exit status.
 func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	stopProgress := func() {}
 	root := &cobra.Command{
 		Use:           "retake",
 		Short:         "Record a JavaScript web app once; replay it, question it and try fixes on it",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			if slices.Contains([]string{"eval", "why", "path", "diff", "scrub"}, cmd.Name()) {
-				showReplays(cmd)
-			}
+			stopProgress = showProgress(cmd)
 			if name := logLevel(cmd); hclog.LevelFromString(name) == hclog.NoLevel {
 				return fmt.Errorf("%q is not a log level; use trace, debug, info, warn, error or off", name)
 			}
@@ -51,6 +49,7 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root.SetErr(stderr)
 
 	err := root.ExecuteContext(context.Background())
+	stopProgress()
 	if status, plain := errors.AsType[exitStatus](err); plain || err == nil {
 		return int(status)
 	}

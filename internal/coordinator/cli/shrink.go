@@ -82,10 +82,10 @@ func (f *shrinkFlags) shrink(cmd *cobra.Command, path string) error {
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // A second Ctrl-C ends the program.
-	bar := newProgress(cmd.ErrOrStderr(), "inputs ruled out")
-	f.options.Progress = func(p shrink.Progress) { bar.report(p.Inputs-p.Left, p.Inputs) }
+	report := progressOf(cmd).counter("inputs ruled out")
+	f.options.Progress = func(p shrink.Progress) { report(p.Inputs-p.Left, p.Inputs) }
 	result, err := shrink.Shrink(ctx, rec, f.output, f.options)
-	if bar.clear(); errors.Is(err, context.Canceled) {
+	if errors.Is(err, context.Canceled) {
 		return errors.New("stopped before the search had begun, so nothing was written")
 	} else if err != nil {
 		return err

@@ -86,8 +86,8 @@ func (f *tryFlags) findWorkers(cmd *cobra.Command) (err error) {
 
 func (f *tryFlags) tryOne(cmd *cobra.Command, path string) error {
 	options := f.options
-	if bar := showReplays(cmd); !f.asJSON {
-		options.Stdout, options.Stderr = clearing{cmd.OutOrStdout(), bar}, clearing{cmd.ErrOrStderr(), bar}
+	if !f.asJSON {
+		options.Stdout, options.Stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
 	}
 	outcome := suite.Run(path, func(incident suite.Incident) (*trial.Result, error) {
 		return f.try(cmd, incident, options, cmd.ErrOrStderr())

@@ -21,7 +21,6 @@ func (f *tryFlags) tryAll(cmd *cobra.Command, paths []string) error {
 	out := cmd.ErrOrStderr()
 	var outcomes []suite.Outcome
 	good, broken := 0, 0
-	showReplays(cmd)
 	results := f.startAll(cmd, paths)
 	for i, path := range paths {
 		outcome := <-results[i]

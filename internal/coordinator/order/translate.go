@@ -113,11 +113,23 @@ func checksums(ends []end, read Reader) map[string]*uint32 {
 	return sums
 }
 
-// joinSums continues a CRC with that of a write. A CRC is linear: that of A then B is that of A then
-// zeroes, less that of the zeroes, plus that of B.
+// joinSums continues a CRC with that of a write. A CRC is a remainder of polynomials over two elements,
+// so each bit that follows multiplies it by x.
 func joinSums(sum uint32, write recording.Output) uint32 {
-	zeroes := make([]byte, write.Size)
-	return crc32.Update(sum, crc32.IEEETable, zeroes) ^ crc32.ChecksumIEEE(zeroes) ^ write.Sum
+	const xToThe8 = 1 << 23 // The highest bit stands for x to the 0.
+	for size, factor := write.Size, uint32(xToThe8); size > 0; size, factor = size/2, multiply(factor, factor) {
+		if size%2 == 1 {
+			sum = multiply(sum, factor)
+		}
+	}
+	return sum ^ write.Sum
+}
+
+func multiply(a, b uint32) (product uint32) {
+	for ; a != 0; a, b = a<<1, b>>1^(b&1)*crc32.IEEE {
+		product ^= (a >> 31) * b
+	}
+	return product
 }
 
 func sortIfOneHost(ends []end) bool {

@@ -2,8 +2,11 @@ package order
 
 import (
 	"fmt"
+	"hash/crc32"
 	"reflect"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -48,4 +51,14 @@ func TestConnectionsThroughABalancerAreLinkedByTheirBytes(t *testing.T) {
 	if !reflect.DeepEqual(got, want) || len(merged.Forced) > 0 || merged.Entries[0].Log != client {
 		t.Errorf("replies came from %v, want %v; %d forced", got, want, len(merged.Forced))
 	}
+}
+
+func TestChecksumsJoinAsTheirBytesDo(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		first, second := rapid.SliceOf(rapid.Byte()).Draw(t, "first"), rapid.SliceOfN(rapid.Byte(), 0, 3000).Draw(t, "second")
+		got := joinSums(crc32.ChecksumIEEE(first), recording.Output{Size: len(second), Sum: crc32.ChecksumIEEE(second)})
+		if want := crc32.ChecksumIEEE(append(first, second...)); got != want {
+			t.Fatalf("got %x, want %x", got, want)
+		}
+	})
 }
