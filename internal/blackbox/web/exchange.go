@@ -233,7 +233,7 @@ func (x *exchange) readBody(decode decoder, body io.Reader) ending {
 		}
 	}
 	if x.scheme() == schemePage {
-		if x.page = page; x.redirected {
+		if x.page = page; x.redirected || x.request.Moved {
 			page = recording.WithAddress(page, x.request.URL)
 		}
 		x.toPage(recording.Packet, page)

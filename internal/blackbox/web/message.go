@@ -63,6 +63,8 @@ type request struct {
 	Headers headers `json:"headers"`
 	// Opaque says that the page could not read the body that it sent, as with a file.
 	Opaque bool `json:"opaque,omitempty"`
+	// Moved says that an edit has sent the tab here, and not where the browser went.
+	Moved bool `json:"moved,omitempty"`
 
 	body []byte
 }

@@ -125,6 +125,8 @@ func (p *page) documentFunctions() map[string]any {
 		"fire":          p.fire,
 		"listens":       w.Listens,
 		"write":         p.write,
+		"followLink":    p.followLink,
+		"isNear":        p.isNear,
 		"leave":         p.leave,
 		"setCancelled":  func(cancelled bool) { p.cancelled = cancelled },
 		"hadOutputs":    func() bool { return len(p.event.Outputs) > 0 },

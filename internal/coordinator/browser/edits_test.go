@@ -14,7 +14,7 @@ import (
 
 func useEdits(t testing.TB, tab *chromium.Tab) {
 	t.Helper()
-	check(t, tab.WaitFor(`document.body.className === 'ready'`), tab.Click("#idle"), tab.Click("#rows > li:nth-of-type(2) > b"),
+	check(t, tab.WaitFor(`document.body.className === 'ready'`), tab.Click("#idle"), tab.Click("#link"), tab.Click("#rows > li:nth-of-type(2) > b"),
 		tab.Click("#box"), tab.Click("#locked"), tab.Type("#field", "ab"), tab.Click("#save"))
 }
 
@@ -79,6 +79,7 @@ func TestEdits(t *testing.T) {
 		{"rule 7: a new sibling", 0, "// More here.", "document.body.prepend(document.createElement('hr'));"},
 		{"rule 7: a row with another class", 0, "// More here.", "byID('rows').firstChild.className = 'done';"},
 		{"rule 7: a row with another class, itself", 0, "// More here.", "byID('rows').children[1].className = 'done';"},
+		{"a link to another hash", 0, "// More here.", "byID('link').hash = 'two';"},
 		{"other text in a field", 0, "// More here.", "byID('field').onfocus = () => { byID('field').value = '> '; };"},
 		{"rule 8: an aborted request", 8, "// Abort here.", "queueMicrotask(() => stop.abort());"},
 		{"rule 8: a closed socket", 8, "socket.send('ping');", "socket.send('ping'); socket.close(); finish();"},
@@ -121,4 +122,21 @@ func TestAnEditedPageThatNoLongerLeaves(t *testing.T) {
 	}
 	report := execute(t, edit(t, rec, "form.html", "note('sent');", "location = '/away';"), replay.Options{Edited: true}).Report
 	stopsWith(t, report, "/away, where the browser never went")
+}
+
+func TestEditsOfAPageThatReachesIntoAFrame(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "reach.html", useFrame)
+	const from, to = "note('greeted',", "note('welcomed', guest.name.length,"
+	sameAsReallyRun(t, edit(t, rec, "reach.html", from, to), "reach.html", useFrame, from, to)
+	for _, test := range []struct{ file, from, to, stop string }{
+		{"reach.html", "'red'", "'blue'", "set color in another window, which the log does not have"},
+		{"reach.html", "page.querySelector('button').click();", "", "leaving out a write or a call to another frame"},
+		{"reached.html", "open: true", "open: false", "another answer than the recorded one to another frame's get open"},
+	} {
+		report := execute(t, edit(t, rec, test.file, test.from, test.to), replay.Options{Edited: true}).Report
+		if !slices.ContainsFunc(report.Divergences, func(d replay.Divergence) bool { return strings.Contains(d.Message, test.stop) }) {
+			t.Errorf("with %q for %q: %+v", test.to, test.from, report.Divergences)
+		}
+	}
 }

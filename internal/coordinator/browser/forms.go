@@ -26,6 +26,7 @@ type pageRequest struct {
 }
 
 // requestAfter returns the first request with that method and path that the running event may have set off.
+// With no path it takes any, but only one that comes at once.
 func (p *page) requestAfter(method, path string) *pageRequest {
 	// The two clocks are this machine's, but are read in different ways.
 	const skew, patience = 20, 60_000
@@ -39,7 +40,8 @@ func (p *page) requestAfter(method, path string) *pageRequest {
 			}
 			found := &pageRequest{event: recording.Ref{Host: log.Name, Seq: event.Seq}}
 			found.head, found.body = recording.SplitRequest(event.Input.Data)
-			if json.Unmarshal(found.head, found) == nil && found.Method == method && strings.Split(found.URL, "?")[0] == path {
+			if json.Unmarshal(found.head, found) == nil && found.Method == method &&
+				(strings.Split(found.URL, "?")[0] == path || path == "" && event.Time < p.event.Time+soon) {
 				return found
 			}
 		}
@@ -91,15 +93,24 @@ func (p *page) sendForm(form, submitter *tree.Node) {
 	if err != nil || !known {
 		return
 	}
-	logged := p.requestAfter(strings.ToUpper(cmp.Or(attribute("method"), "GET")), action.EscapedPath())
-	switch {
-	case logged == nil:
-	case logged.Method == "GET":
-		if _, query, _ := strings.Cut(logged.URL, "?"); !sameFields(query, fields) {
-			p.unsupported("the page now goes to " + action.Path + "?" + fields + ", where the browser never went")
+	method := strings.ToUpper(cmp.Or(attribute("method"), "GET"))
+	logged := cmp.Or(p.requestAfter(method, action.EscapedPath()), p.requestAfter(method, ""))
+	if logged == nil {
+		return
+	}
+	if method == "GET" {
+		if path, query, _ := strings.Cut(logged.URL, "?"); path != action.EscapedPath() || !sameFields(query, fields) {
+			p.divert(logged, action.Scheme+"://"+action.Host+action.EscapedPath()+"?"+fields)
 		}
-	case !strings.Contains(logged.Headers["content-type"], "urlencoded") || sameFields(string(logged.body), fields):
-	default:
-		courier.Amend(logged.event, slices.Concat(logged.head, []byte("\n"+fields)))
+		return
+	}
+	isChanged := strings.Contains(logged.Headers["content-type"], "urlencoded") && !sameFields(string(logged.body), fields)
+	if isChanged {
+		logged.body = []byte(fields)
+	}
+	if logged.URL != action.RequestURI() {
+		p.divert(logged, withoutFragment(address))
+	} else if isChanged {
+		courier.Amend(logged.event, slices.Concat(logged.head, []byte("\n"), logged.body))
 	}
 }

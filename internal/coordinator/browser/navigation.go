@@ -1,7 +1,11 @@
 package browser
 
 import (
+	"encoding/json"
+	"net/http"
+	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 	"github.com/retake-debugger/retake/internal/host"
@@ -25,9 +29,45 @@ type navigation struct {
 // leave is told that the page's code, or a default action that the log lacks, goes to another page.
 func (p *page) leave(address string) {
 	var logged navigation
-	if p.world.Edited() && (!p.logged("navigate", &logged) || logged.URL != address) {
-		p.unsupported("the page now goes to " + address + ", where the browser never went")
+	if !p.world.Edited() || p.logged("navigate", &logged) && logged.URL == address {
+		return
 	}
+	var asked *pageRequest
+	if was, err := url.Parse(logged.URL); err == nil && was.Path != "" {
+		asked = p.requestAfter(http.MethodGet, was.EscapedPath())
+	}
+	p.divert(asked, address)
+}
+
+// divert has a logged request for a page go to another address of the site. asked may be nil.
+func (p *page) divert(asked *pageRequest, address string) {
+	courier, can := p.world.(host.Courier)
+	path, isOwn := strings.CutPrefix(address, p.files.origin+"/")
+	if asked == nil || !can || !isOwn || strings.Contains(path, "#") {
+		p.unsupported("the page now goes to " + address + ", where the browser never went")
+		return
+	}
+	head := map[string]any{"method": asked.Method, "url": "/" + path, "headers": asked.Headers, "moved": true}
+	courier.Amend(asked.event, slices.Concat(must(json.Marshal(head)), []byte("\n"), asked.body))
+}
+
+// followLink is told of the address of another page, to which a link that the user has clicked now leads.
+func (p *page) followLink(address string) {
+	var logged navigation
+	values := p.event.Values["navigate"]
+	if len(values) == 1 && json.Unmarshal(values[0], &logged) == nil && !logged.Scripted || len(values) == 0 && p.isNear("popstate") {
+		p.leave(address)
+	}
+}
+
+// isNear reports whether an event of some kind follows from the running input, before the user does anything else.
+func (p *page) isNear(kind string) bool {
+	for _, event := range p.log.events[p.world.Position():] {
+		if event.Kind == kind || event.Kind == "pointerdown" || event.Kind == "keydown" || event.Time > p.event.Time+soon {
+			return event.Kind == kind
+		}
+	}
+	return false
 }
 
 // submit is told that the page's code sends a form. The browser sets off in a task of its own.

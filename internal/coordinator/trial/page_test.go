@@ -17,9 +17,9 @@ require('node:http').createServer((request, response) => {
   if (request.url === '/old') return response.writeHead(302, { location: '/name' }).end();
   if (/name$/.test(request.url)) return response.end(request.url + (request.headers.cookie ?? ''));
   // More routes.
-  if (request.method === 'POST') return request.on('data', (body) => { guests = String(body); response.writeHead(303, { location: '/' }).end(); });
+  if (request.method === 'POST') return request.on('data', (body) => { guests = String(body) + request.url.replace('/?first', ''); response.writeHead(303, { location: '/' }).end(); });
   response.setHeader('content-type', 'text/html; charset=utf-8');
-  response.end('<script src=settings.js></script><form method=post><input name=who value=ann><button>Sign</button></form><p>' + guests +
+  response.end('<script src=settings.js></script><a href=/?first>Go</a><form method=post><input name=who value=ann><button>Sign</button></form><p>' + guests +
     '</p><script>document.querySelector("p").append(settings.sign); fetch("/old").then((r) => r.text()).then((text) => { document.title = text; setTimeout(() => { document.dir = "ltr"; }, 1500); })</script>');
 }).listen(process.env.PORT, '127.0.0.1', () => console.log('ready'));`
 
@@ -33,6 +33,8 @@ func TestRule10PagesScriptsAndFormsThatTheBrowserCarries(t *testing.T) {
 	defer browser.Close()
 	tab, err := browser.Open("http://" + proxy)
 	must(t, err)
+	must(t, tab.Click("a"))
+	must(t, tab.WaitFor(`location.search && document.title`))
 	must(t, tab.Click("button"))
 	// The page rests before it is left, which gives an edit's further requests their time.
 	must(t, tab.WaitFor(`document.dir && document.querySelector("p").textContent === "who=ann!"`))
@@ -52,12 +54,14 @@ func TestRule10PagesScriptsAndFormsThatTheBrowserCarries(t *testing.T) {
 		{name: "a script", from: "'!'", to: "'?'", shown: "who=ann? /name"},
 		{name: "a page", from: "String(body)", to: "String(body).toUpperCase()", shown: "WHO=ANN! /name"},
 		{name: "a form", from: "method=post", to: `method=post onsubmit="who.value += 2"`, shown: "who=ann2! /name"},
+		{name: "a link", from: "href=/?first>Go</a>", to: "href=/?second>Go</a>", shown: "who=ann/?second! /name"},
+		{name: "a form with another action", from: "method=post", to: "method=post action=/sign", shown: "who=ann/sign! /name"},
 		{name: "a new script", from: "<form", to: "<script src=more.js></script><form", shown: "who=ann!more /name"},
 		{name: "a new module", from: "<form", to: "<script type=module src=/main.mjs></script><form", shown: "who=ann! /name  module"},
 		{name: "a script that a script adds", from: "<form", to: late + "<form", shown: "who=ann! /name  !more"},
 		{name: "a script that is nowhere", from: "<form", to: "<script src=none.js></script><form", stop: "none.js, which the browser never fetched"},
 		{name: "a form that leads elsewhere", from: "location: '/' }", to: "location: '/?signed' }", shown: "who=ann! /name ?signed"},
-		{name: "a form that is answered at once", from: "303, { location: '/' }).end()", to: "200).end('<p>thanks')", shown: "thanks"},
+		{name: "a form that is answered at once", from: "303, { location: '/' }).end()", to: "200).end('<p>thanks')", shown: "thanks  ?first"},
 		{name: "a page that is now redirected", from: routes, to: "if (guests !== 'none' && request.url === '/') return response.writeHead(302, { location: '/?moved' }).end();", shown: "who=ann! /name ?moved"},
 		{name: "a page that leaves the site", from: "location: '/' }", to: "location: 'http://elsewhere.test/' }", stop: "where the browser never went"},
 		{name: "a fetch that leads elsewhere", from: "location: '/name'", to: "location: '/surname', 'set-cookie': 'a=1'", shown: "who=ann! /surnamea=1"},

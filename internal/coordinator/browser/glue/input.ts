@@ -1,7 +1,7 @@
 // Fires the events that the browser sent to the page.
 
 import { ELEMENT_EVENTS, isNode, SELECTED, SELECTING } from '../../../agent/browser/shared/surface.ts';
-import { arrive, navigate } from './location.ts';
+import { arrive, isWithinPage, navigate } from './location.ts';
 import {
   apply,
   define,
@@ -119,6 +119,30 @@ function* actByDefault(type: string, target: Element): Steps {
   }
 }
 
+/** Where in the page the link leads that the user has just clicked. The logged popstate event goes there. */
+let linked: string | undefined;
+
+/** Follows a link that the recorded click did too, though an edit may have changed its address. */
+function followLink(target: Element, { altKey, ctrlKey, metaKey, shiftKey }: Record<string, unknown>): void {
+  const link = target.closest<HTMLAnchorElement>('a[href]');
+  const href = `${link?.href}`;
+  if (href.startsWith('javascript:') || logged('new link')) return void navigate(href);
+  const isPlain = link && !(altKey || ctrlKey || metaKey || shiftKey || link.isContentEditable || link.hasAttribute('download'));
+  if (!go.edited || !isPlain || !href.startsWith('http') || !/^(_self)?$/.test(link.target)) return;
+  if (!isWithinPage(href)) return void go.followLink(href);
+  if (go.isNear('popstate')) linked = href;
+  if (linked || href === go.url()) return;
+  go.replace('new link', 'true');
+  navigate(href);
+}
+
+function arrivedAt(): string {
+  const [recorded, clicked] = [logged<string>('location'), linked];
+  linked = undefined;
+  if (clicked) go.replace('location', stringify(clicked));
+  return clicked ?? recorded ?? go.url();
+}
+
 export function* input(type: string, name: string, { control, password: _, ...described }: Described): Steps {
   if (FOLLOWERS[cancelled]?.test(type)) return { rule: 8, reason: `the page has cancelled the ${cancelled} that led to it` };
   cancelled = '';
@@ -129,7 +153,7 @@ export function* input(type: string, name: string, { control, password: _, ...de
   const changesState = control || /^(click|reset|popstate|readystatechange|pagehide)$/.test(type);
   if (go.edited && !changesState && go.hadOutputs() && !go.listens(target, type)) return { rule: 6, reason: 'nothing listens for it' };
   const firing = { ...decodeEvent(target, described as Described), outside: true };
-  if (type === 'popstate') return yield* arrive(logged<string>('location') ?? go.url(), firing.fields.state ?? null);
+  if (type === 'popstate') return yield* arrive(arrivedAt(), firing.fields.state ?? null);
   if (type === 'readystatechange') go.setReadyState(logged<string>('readyState') ?? document.readyState);
   if (type === 'mouseover' || type === 'pointerover') go.setHovered(target);
   if (control) setControl(target, control as Control);
@@ -141,9 +165,7 @@ export function* input(type: string, name: string, { control, password: _, ...de
   if (go.edited && !uncancelled && !wasCancelled) cancelled = type;
   if (type in FOLLOWERS) go.setCancelled(!!cancelled);
   if (uncancelled && wasCancelled && target instanceof Element) return yield* actByDefault(type, target);
-  const link =
-    uncancelled && type === 'click' && target instanceof Element && target.closest<HTMLAnchorElement>('a[href^="javascript:" i]');
-  if (link) navigate(link.href);
+  if (uncancelled && type === 'click' && target instanceof Element) followLink(target, firing.fields);
 }
 
 /** An element may get events while it is outside the document, where it has only an id. */

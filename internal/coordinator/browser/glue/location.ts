@@ -15,6 +15,8 @@ function parts(): URLParts {
 
 const withoutHash = (url: string) => url.split('#')[0];
 
+export const isWithinPage = (url: string): boolean => url.includes('#') && withoutHash(url) === withoutHash(go.url());
+
 /** Changes the address, and tells a page that listens to the Navigation API. */
 function* move(url: string, newState: unknown): Steps {
   for (const type of ['navigate', 'currententrychange']) {
@@ -47,7 +49,7 @@ export function navigate(reference: unknown): void {
   if (!target) throw new DOMException(`Failed to set the 'href' property on 'Location': '${reference}' is not a valid URL.`, 'SyntaxError');
   const { href } = target;
   if (href.startsWith('javascript:')) go.unmarked(() => go.evaluate(decodeURIComponent(href.slice(11))));
-  else if (href.includes('#') && withoutHash(href) === withoutHash(go.url())) fireAll(arrive(href, null));
+  else if (isWithinPage(href)) fireAll(arrive(href, null));
   else if (href.startsWith('http')) leave(href);
 }
 

@@ -80,6 +80,9 @@ interface Native {
   listens(target: EventTarget, type: string): boolean;
   write(text: string): void;
   leave(url: string): void;
+  followLink(url: string): void;
+  /** Whether the log has an event of that kind before the user's next action. */
+  isNear(kind: string): boolean;
   setCancelled(cancelled: boolean): void;
   /** Whether the recorded event put anything out. */
   hadOutputs(): boolean;

@@ -17,7 +17,7 @@ byID('locked').onclick = (event) => event.preventDefault();
 byID('locked').onchange = () => note('unlocked');
 byID('field').onkeyup = (event) => note('typed', event.target.value);
 // More here.
-byID('rows').onclick = ({ target }) => note('row', target.textContent);
+byID('rows').onclick = ({ target }) => note('row', target.textContent, location.hash);
 
 function finish() {
   note(localStorage.kept, document.cookie.includes(`kept${location.port}=${kept}`), byID('box').checked, byID('field').value);
