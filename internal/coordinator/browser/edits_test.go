@@ -1,6 +1,7 @@
 package browser_test
 
 import (
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -138,5 +139,27 @@ func TestEditsOfAPageThatReachesIntoAFrame(t *testing.T) {
 		if !slices.ContainsFunc(report.Divergences, func(d replay.Divergence) bool { return strings.Contains(d.Message, test.stop) }) {
 			t.Errorf("with %q for %q: %+v", test.to, test.from, report.Divergences)
 		}
+	}
+}
+
+func TestAnEditMayAddScripts(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "added.html", nil)
+	extra, err := os.ReadFile("testdata/site/added/extra.js")
+	check(t, err)
+	for name, change := range map[string][2]string{
+		"inline and blocking": {"<!-- More here. -->", `<script>note('first')</script><script src="added/extra.js" onload="note(extra)"></script>`},
+		"deferred":            {"<!-- More here. -->", `<script defer src="added/extra.js"></script>`},
+		"a module":            {"<!-- More here. -->", `<script type="module" src="added/extra.js"></script>`},
+		"before a logged one": {"// More loading here.", `document.head.append(document.createElement('script'));`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			edited := edit(t, rec, "added.html", change[0], change[1])
+			offered := recording.File{Path: recording.Offered + "public/added/extra.js"}
+			edited.SetFile(&offered, extra)
+			edited.Logs[1].Files = append(edited.Logs[1].Files, offered)
+			sameAsReallyRun(t, edited, "added.html", nil, change[0], change[1])
+		})
 	}
 }

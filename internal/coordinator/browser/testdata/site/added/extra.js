@@ -1,0 +1,1 @@
+globalThis.extra = 'extra';

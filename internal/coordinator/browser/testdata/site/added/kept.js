@@ -1,0 +1,1 @@
+note('kept', globalThis.extra ?? 'alone');
