@@ -15,9 +15,47 @@ export interface Marks {
   index(): (object: object) => Mark[];
 }
 
+interface Table {
+  get(object: object): Mark[] | undefined;
+  set(object: object, marks: Mark[]): unknown;
+}
+
+// biome-ignore lint/complexity/useArrowFunction: An arrow cannot be a class's parent.
+const Given = function (object: object) {
+  return object;
+} as unknown as new (
+  object: object,
+) => object;
+
+/** Keeps marks in a private field, which no code of the app's can see. A WeakMap of every object would slow each collection. */
+function stamps(): Table {
+  class Stamped extends Given {
+    #marks: Mark[];
+
+    constructor(object: object, marks: Mark[]) {
+      super(object);
+      this.#marks = marks;
+    }
+
+    static get(object: object): Mark[] | undefined {
+      return #marks in object ? object.#marks : undefined;
+    }
+
+    static set(object: object, marks: Mark[]): unknown {
+      try {
+        return new Stamped(object, marks);
+      } catch {
+        // A window takes no private field.
+        return undefined;
+      }
+    }
+  }
+  return Stamped;
+}
+
 /** thorough remembers every object, whatever it costs. */
 export function startMarks(nodes: number, thorough: boolean): Marks {
-  const lasting = new WeakMap<object, Mark[]>();
+  const lasting: Table = thorough ? stamps() : new WeakMap<object, Mark[]>();
   const made = new Int32Array(nodes);
   const recent = new Array<object | undefined>(RECENT).fill(undefined);
   const recentMarks = new Int32Array(3 * RECENT);
