@@ -99,7 +99,7 @@ func Find(ctx context.Context, session *provenance.Session, q provenance.Questio
 // firstThrow goes back through the handlers that only threw an error on.
 func firstThrow(g *graph.Graph, crash graph.ID) graph.ID {
 	for id := g.At(crash).A; id != 0 && g.At(id).Value == g.At(crash).Value; id = g.At(id).A {
-		if kind := g.At(id).Kind; kind == graph.Throw || kind == graph.Fault || kind == graph.Make && g.At(crash).Site == 0 {
+		if kind := g.At(id).Kind; (kind == graph.Throw || kind == graph.Fault) && (g.At(id).Site != 0 || g.At(crash).Site == 0) || kind == graph.Make && g.At(crash).Site == 0 {
 			crash = id
 		}
 	}

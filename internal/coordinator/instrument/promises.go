@@ -52,7 +52,36 @@ func (t *tracer) resolve(p *object, with operand) {
 	rare.outcome = slotOf(with)
 	if other, is := with.value.(*goja.Object); is && other != p.self && (machine.ObjectType(other) == types.promise || machine.Peek(other, "then") != nil) {
 		rare.follows = t.shadow(other)
+		if from := t.graph.At(with.tag); from.Site != 0 {
+			t.noteWait(wait{other, from.Site, from.Hit, from.Control})
+		}
 	}
+}
+
+// A wait is a promise, and the place in the user's code that takes on its outcome.
+type wait struct {
+	promise goja.Value
+	site    graph.SiteID
+	hit     uint32
+	control tag
+}
+
+func (t *tracer) noteWait(w wait) { t.waits[copy(t.waits[:], t.waits[1:])] = w }
+
+// placeRejection gives a failure of the runtime's own the place of the innermost wait that it has reached.
+func (t *tracer) placeRejection(failure tag, thrown goja.Value) tag {
+	for _, w := range slices.Backward(t.waits[:]) {
+		self, is := w.promise.(*goja.Object)
+		if !is || machine.ObjectType(self) != types.promise || t.graph.At(failure).Site != 0 {
+			continue
+		}
+		if p := self.Export().(*goja.Promise); p.State() == goja.PromiseStateRejected && machine.Box(p.Result()) == machine.Box(thrown) {
+			id, node := t.graph.Add(graph.Throw)
+			node.Value, node.A, node.Site, node.Hit, node.Control = t.encode(thrown, 0), failure, w.site, w.hit, w.control
+			return id
+		}
+	}
+	return failure
 }
 
 // fromThenable notes a call, if it is the engine's of the `then` of a library's own promise. What

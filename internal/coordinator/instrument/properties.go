@@ -91,6 +91,9 @@ func (o *op) read(f *frame, from property, value goja.Value) tag {
 	if !known {
 		source = o.guess(holder, from, value)
 	}
+	if o.site != 0 && (from.key == o.statusKeys[0] || from.key == o.statusKeys[1]) && o.graph.At(source).Site == 0 {
+		source = cmp.Or(o.status(value), source)
+	}
 	return o.readNode(from, holder, operand{value, source}, known)
 }
 

@@ -136,6 +136,14 @@ func (r *Recorder) End(step *replay.Step) bool { return r.Stop == nil || !r.Stop
 
 // Failure returns the node of a failure. thrown is nil if nothing was, as with process.exit(1).
 func (h *Host) Failure(thrown goja.Value, message string) graph.ID {
+	id := h.failure(thrown, message)
+	if h.active != nil && thrown != nil {
+		return h.active.placeRejection(id, thrown)
+	}
+	return id
+}
+
+func (h *Host) failure(thrown goja.Value, message string) graph.ID {
 	t, cause := h.active, tag(0)
 	if t != nil && thrown != nil {
 		if id := t.throwOf(thrown); id != 0 {

@@ -44,6 +44,9 @@ func (o *op) suspend(vm *machine.VM) {
 		o.yielded[copy(o.yielded[:], o.yielded[1:])] = yielded
 	case suspendsToAwait:
 		s.awaited = o.at(0)
+		if o.site != 0 {
+			o.noteWait(wait{s.awaited.value, o.site, f.hit, f.control})
+		}
 	case suspendsInLoop:
 		f.begin(o, vm.SP, 0)
 	}

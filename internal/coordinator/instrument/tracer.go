@@ -48,8 +48,11 @@ type tracer struct {
 	regExp          *object
 	objectPrototype *goja.Object
 	lengthKey       graph.Key
-	sizeKey         graph.Key
-	valueKey        graph.Key
+	statusKeys      [2]graph.Key
+	// waits holds the latest promises that the user's code has awaited or returned to another promise.
+	waits    [16]wait
+	sizeKey  graph.Key
+	valueKey graph.Key
 }
 
 func newTracer(h *Host, realm *js.Realm) *tracer {
@@ -57,6 +60,7 @@ func newTracer(h *Host, realm *js.Realm) *tracer {
 		graph: h.recorder.Graph, host: h, realm: realm, vm: machine.Of(realm.VM), resumed: machine.Resumed(realm.VM),
 		objects: map[*goja.Object]*object{}, symbols: map[*goja.Symbol]graph.Key{},
 	}
+	t.statusKeys = [2]graph.Key{t.graph.KeyOf("status"), t.graph.KeyOf("statusCode")}
 	t.lengthKey, t.sizeKey, t.valueKey = t.graph.KeyOf("length"), t.graph.KeyOf("size"), t.graph.KeyOf("value")
 	t.globalObject = t.shadow(realm.VM.GlobalObject())
 	t.regExp = t.shadow(realm.VM.Get("RegExp").(*goja.Object))

@@ -193,6 +193,24 @@ func (t *tracer) arrived(value goja.Value, decoded bool) tag {
 	return id
 }
 
+// status returns the tag of a number that came as the status of an HTTP response, or 0.
+func (t *tracer) status(value goja.Value) tag {
+	if value == nil || !goja.IsNumber(value) {
+		return 0
+	}
+	code := value.String()
+	for _, sent := range slices.Backward(t.host.inbox) {
+		for _, o := range sent.offers {
+			if strings.HasPrefix(o.text, "HTTP/1.1 "+code+" ") {
+				id, node := t.addHere(graph.Receive, t.encode(value, 0))
+				node.A = cmp.Or(t.host.recorder.wire.pieces.find(t.graph, o.tag, code), o.tag)
+				return id
+			}
+		}
+	}
+	return 0
+}
+
 // sourceOf finds the string that a text was before it was sent. What this step was sent comes first.
 func (h *Host) sourceOf(text string, decoded bool) tag {
 	if text == "" {

@@ -51,3 +51,48 @@ func TestThroughAFormAndARenderedPage(t *testing.T) {
 	answer, err = find(t, session, provenance.Question{}).Why(provenance.Options{})
 	expect(t, answer, err, "page.js:3", "-page.js:4")
 }
+
+const refusing = `require('node:http').createServer((request, response) => {
+  if (request.url === '/page.js') return response.end(require('node:fs').readFileSync('page.js'))
+  const gone = 400 + 10
+  response.statusCode = request.url === '/data' ? gone : 200
+  response.setHeader('content-type', 'text/html')
+  response.end(request.url === '/' ? '<p id=status></p><p id=hash></p><p id=post></p><script src=/page.js></script>' : '{cut')
+}).listen(process.env.PORT, '127.0.0.1')`
+
+const asking = `const show = (id, text) => { document.getElementById(id).textContent = text }
+const route = 'it' + 'em'
+const word = 'pi' + 'ng'
+onhashchange = () => show('hash', location.hash)
+location.hash = route
+const { port1, port2 } = new MessageChannel()
+port2.onmessage = (event) => show('post', event.data.word)
+port1.postMessage({ word })
+fetch('/data').then((response) => {
+  show('status', response.status)
+  return response.json()
+}).finally(() => setTimeout(() => { document.title = 'done' }, 1))`
+
+func TestThroughAStatusAHashAndAChannel(t *testing.T) {
+	t.Parallel()
+	dir, front, back := livetest.Dir(t, map[string]string{"server.js": refusing, "page.js": asking}), livetest.FreeAddress(t), livetest.FreeAddress(t)
+	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(back)}, "record", "-o", "rec", "--web", front+"="+back, "--", "node", "server.js")
+	recorder.UntilListening(back)
+	browser, err := chromium.Launch(context.Background())
+	check(t, err)
+	defer browser.Close()
+	tab, err := browser.Open("http://" + front)
+	check(t, err)
+	check(t, tab.WaitFor("document.title === 'done' && [...document.querySelectorAll('p')].every((p) => p.textContent)"), tab.Navigate("about:blank"))
+	recorder.Stop()
+
+	session := open(t, filepath.Join(dir, "rec"))
+	for selector, wants := range map[string][]string{"#status": {"server.js:3", "-page.js:2"}, "#hash": {"page.js:2", "-page.js:3"}, "#post": {"page.js:3", "-page.js:2"}} {
+		answer, err := find(t, session, provenance.Question{Selector: selector}).Why(provenance.Options{DataOnly: true})
+		expect(t, answer, err, wants...)
+	}
+	failure := find(t, session, provenance.Question{})
+	if thrown := provenance.Describe(failure.Graph, failure.Root); thrown.File != "page.js" || thrown.Line != 11 {
+		t.Errorf("the rejection is at %s", thrown.Place())
+	}
+}

@@ -19,6 +19,8 @@ export const isWithinPage = (url: string): boolean => url.includes('#') && witho
 
 /** Changes the address, and tells a page that listens to the Navigation API. */
 function* move(url: string, newState: unknown): Steps {
+  if (withoutHash(url) !== withoutHash(go.url())) go.probe(true, 'location', 'path', url);
+  go.probe(true, 'location', 'hash', url);
   for (const type of ['navigate', 'currententrychange']) {
     const described = logged<Described>(`navigation ${type}`);
     if (described) yield decodeEvent(globals.navigation as unknown as EventTarget, described);
@@ -96,7 +98,11 @@ for (const part of ['href', ...PARTS] as const) {
   if (part === 'username' || part === 'password') continue;
   defineProperty(place, part, {
     enumerable: true,
-    get: () => parts()[part],
+    get() {
+      if (part === 'href' || part === 'pathname' || part === 'search') go.probe(false, 'location', 'path', go.url());
+      if (part === 'href' || part === 'hash') go.probe(false, 'location', 'hash', go.url());
+      return parts()[part];
+    },
     set(value) {
       if (part === 'href') return navigate(value);
       const target = go.changeURL(go.url(), part, part === 'hash' ? `${value}` || '#' : `${value}`);
