@@ -42,7 +42,7 @@ test: test-parts
 
 # One package at a time, so that each has the machine to itself.
 bench: test-parts
-	@scripts/install-program nutcracker wrk
+	@scripts/install-program nutcracker wrk valgrind
 	go test -p 1 -timeout 2h -run '^$$' -bench '$(BENCH)' -benchtime 1x $(DIRS:%=./%/...)
 
 fuzz:

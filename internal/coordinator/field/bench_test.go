@@ -11,7 +11,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -21,11 +23,12 @@ import (
 )
 
 // harness does one batch of work for each line that it reads, and prints the processor time of all its
-// threads. Given a number, it does that many and then calls crash().
+// threads. Given a number, it does that many and then calls crash(), or with a second argument exits.
 const harness = `
 (async () => {
   if (process.argv[2]) {
     for (let batch = 0; batch < +process.argv[2]; batch++) await work();
+    if (process.argv[3]) process.exit();
     require('fs').writeFileSync('loaded', Object.keys(require.cache).filter((path) => path.endsWith('.js')).map((path) => require('path').relative('.', path)).join(' '));
     return crash();
   }
@@ -187,14 +190,14 @@ func (s subject) race(commands [][]string) (ratios []float64) {
 
 // BenchmarkWatch measures each kind of tracing beside the same program unwatched, once V8 has warmed to it.
 // V8 compiles differently from run to run, so it gives the mean of several sets of processes and its standard error.
-// The control is a second unwatched process.
+// The control is a process that a watcher has started with no agent.
 func BenchmarkWatch(b *testing.B) {
 	for _, load := range workloads {
 		b.Run(load.name, func(b *testing.B) {
 			s, tracing := subject{b, livetest.App(b, map[string]string{"main.js": load.main + harness})}, b.TempDir()
 			b.ReportMetric(float64(s.crash(1, tracing).Traced), "traced-functions")
 			names := []string{"plain", "control", "detect", "light", "trace", "everything"}
-			commands := [][]string{{"node", "main.js"}, {"node", "main.js"}, s.watch(b.TempDir()), s.watch(b.TempDir(), s.light("calls")...), s.watch(tracing), s.watch(s.everything())}
+			commands := [][]string{{"node", "main.js"}, instead(s.watch(b.TempDir()), "env", "-u", "NODE_OPTIONS", "node"), s.watch(b.TempDir()), s.watch(b.TempDir(), s.light("calls")...), s.watch(tracing), s.watch(s.everything())}
 			sums, squares, count := make([]float64, len(names)), make([]float64, len(names)), float64(*sets)
 			for range *sets {
 				for i, ratio := range s.race(commands) {
@@ -209,6 +212,45 @@ func BenchmarkWatch(b *testing.B) {
 			if crash := s.crash(1, tracing); !crash.Complete {
 				b.Error("the first policy does not explain the crash")
 			}
+			b.ReportMetric(0, "ns/op")
+		})
+	}
+}
+
+// instead puts other words in the place of node, in a command that ends with `node main.js`.
+func instead(command []string, words ...string) []string {
+	return slices.Concat(command[:len(command)-2], words, []string{"main.js"})
+}
+
+var instructionCount = regexp.MustCompile(`I +refs: +([\d,]+)`)
+
+// BenchmarkInstructions counts what the processor does, which resolves differences that timing cannot.
+// The steady cost is that of the second ten batches; the first ten include start-up and V8's compiling.
+func BenchmarkInstructions(b *testing.B) {
+	for _, load := range workloads {
+		b.Run(load.name, func(b *testing.B) {
+			s := subject{b, livetest.App(b, map[string]string{"main.js": load.main + harness})}
+			count := func(command []string, batches string) float64 {
+				command = append(instead(command, "valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null", "node", "--predictable"), batches, "exit")
+				cmd := exec.Command(command[0], command[1:]...)
+				cmd.Dir = s.dir
+				output, err := cmd.CombinedOutput()
+				match := instructionCount.FindSubmatch(output)
+				if err != nil || match == nil {
+					b.Fatalf("%v; is valgrind installed?\n%s", err, output)
+				}
+				total, _ := strconv.ParseFloat(strings.ReplaceAll(string(match[1]), ",", ""), 64)
+				return total
+			}
+			plain := []string{"node", "main.js"}
+			first := count(plain, "10")
+			steady := count(plain, "20") - first
+			for name, command := range map[string][]string{"detect": s.watch(b.TempDir()), "light": s.watch(b.TempDir(), s.light("calls")...)} {
+				own := count(command, "10")
+				b.ReportMetric((count(command, "20")-own)/steady, name+"/plain")
+				b.ReportMetric((own-first)/1e6, name+"-first-extra-millions")
+			}
+			b.ReportMetric(first/1e6, "plain-first-millions")
 			b.ReportMetric(0, "ns/op")
 		})
 	}

@@ -20,7 +20,7 @@ interface Table {
   set(object: object, marks: Mark[]): unknown;
 }
 
-// biome-ignore lint/complexity/useArrowFunction: An arrow cannot be a class's parent.
+/** As a parent class, it has a constructor add its fields to any object. */
 const Given = function (object: object) {
   return object;
 } as unknown as new (
