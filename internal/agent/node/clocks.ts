@@ -25,13 +25,11 @@ export function recordClocks(): void {
   const { now } = recordDate(globalThis);
   // Up to Node 22 it prints the time, with a Date that it took before the agent ran.
   whenLoaded('util', (util) => before(util, 'log', () => now()));
-  // An older library works it out from hrtime.
-  if (binding('performance').now)
-    wrap(requireBuiltin('internal/perf/utils'), 'now', (original) => () => log.value('performance.now', original.call(undefined)));
+  wrap(requireBuiltin('internal/perf/utils'), 'now', (original) => () => log.value('performance.now', original.call(undefined)));
 
   // Logged as milliseconds since the start, which a number holds to the nanosecond for weeks.
-  const methods = binding<{ hrtimeBuffer: Uint32Array | ArrayBuffer }>('process_methods');
-  const parts = ArrayBuffer.isView(methods.hrtimeBuffer) ? methods.hrtimeBuffer : new Uint32Array(methods.hrtimeBuffer);
+  const methods = binding<{ hrtimeBuffer: Uint32Array }>('process_methods');
+  const parts = methods.hrtimeBuffer;
   const whole = new BigUint64Array(parts.buffer, 0, 1);
   const logTime = (nanoseconds: bigint) => log.value('hrtime', Number(nanoseconds - startHrtime) / 1e6);
   after(methods, 'hrtimeBigInt', () => logTime(whole[0] as bigint));

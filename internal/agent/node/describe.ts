@@ -17,6 +17,8 @@ const ANSWERS = [
   'options.getEmbedderOptions',
   'options.getOptionsAsFlags',
   'performance.getTimeOriginTimestamp',
+  'report.shouldReportOnSignal',
+  'report.getSignal',
   'uv.getErrorMap',
   'os.getOSInformation',
   'config.getDefaultLocale',
@@ -114,7 +116,7 @@ export function describeProcess(pipeDescriptor: number, workerArguments = 0): Pr
     clocks: {
       wall: Date.now(),
       loop: binding<{ getLibuvNow(): number }>('timers').getLibuvNow(),
-      performance: requireBuiltin<{ now(): number }>('internal/perf/utils').now(),
+      performance: binding<{ now(): number }>('performance').now(),
       hrtime: `${startHrtime}`,
     },
   };

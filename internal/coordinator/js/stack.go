@@ -31,6 +31,9 @@ type trace struct {
 	message goja.Value
 }
 
+// stackIsAccessor is the first version of V8 in which `stack` is a getter and a setter.
+const stackIsAccessor = 119
+
 var errorTypes = []string{"Error", "EvalError", "RangeError", "ReferenceError", "SyntaxError", "TypeError", "URIError", "AggregateError"}
 
 func (r *Realm) installErrors() {
@@ -45,7 +48,7 @@ func (r *Realm) installErrors() {
 	r.method(r.pristine["Error"], "captureStackTrace", 2, r.captureStackTrace)
 	must(r.pristine["Error"].Set("stackTraceLimit", 10))
 	must(r.VM.GlobalObject().Delete("GoError"))
-	if r.engine.version < 119 {
+	if r.engine.version < stackIsAccessor {
 		r.showStacksAsData()
 	}
 }
@@ -157,7 +160,7 @@ func (r *Realm) framesOfDefaultConstructor(class *goja.Object) int {
 	return through
 }
 
-// attachStack gives an object a `stack` that turns into a data property when it is read or set.
+// attachStack gives an object a `stack`. For an older V8 it turns into a data property when it is read or set.
 func (r *Realm) attachStack(object *goja.Object, skip int) {
 	if inside := machine.ErrorOf(object); inside != nil {
 		inside.StackPropAdded = true
@@ -179,18 +182,20 @@ func (r *Realm) attachStack(object *goja.Object, skip int) {
 		// A frozen error keeps its getter.
 		_ = owner.DefineDataProperty("stack", value, goja.FLAG_TRUE, goja.FLAG_TRUE, goja.FLAG_NOT_SET)
 	}
-	getter = r.VM.ToValue(func(goja.FunctionCall) goja.Value {
+	getter = r.NewFunction("", 0, func(goja.FunctionCall) goja.Value {
 		if captured.value == nil {
 			value := r.prepareStack(object, captured)
 			captured.value, captured.frames = value, nil
-			if property, _ := machine.Own(object, "stack"); property.GetterFunc == getter {
+			if property, _ := machine.Own(object, "stack"); property.GetterFunc == getter && r.engine.version < stackIsAccessor {
 				settle(object, value)
 			}
 		}
 		return captured.value
-	}).(*goja.Object)
+	})
 	setter := r.VM.ToValue(func(call goja.FunctionCall) goja.Value {
-		if owner, ok := call.This.(*goja.Object); ok {
+		if r.engine.version >= stackIsAccessor {
+			captured.value, captured.frames = call.Argument(0), nil
+		} else if owner, ok := call.This.(*goja.Object); ok {
 			settle(owner, call.Argument(0))
 		}
 		return goja.Undefined()

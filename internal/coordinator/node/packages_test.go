@@ -25,6 +25,7 @@ func TestPackages(t *testing.T) {
 		{name: "pg", version: "24", arguments: "pg.js", server: "POSTGRES", start: startPostgres},
 		{name: "mocha", version: "22", arguments: "../node_modules/mocha/bin/mocha.js mocha-suite.js"},
 		{name: "node:test", version: "22", arguments: "--test test-runner.js"},
+		{name: "node:test", version: "24", arguments: "--test test-runner.js"},
 		{name: "add-ons", version: "24", arguments: "addons.js"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

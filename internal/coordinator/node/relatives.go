@@ -140,6 +140,12 @@ func (h *Host) relativeNatives() natives {
 			}
 			return nil
 		},
+		"findChild": func(c call) any {
+			if found := h.relative(func(other *Host) bool { return other.parent == c.int(0) && other.thread == 0 }); found != nil {
+				return &handle[*Host]{found}
+			}
+			return nil
+		},
 		"self":      func(call) any { return &handle[*Host]{h} },
 		"orphans":   h.orphans,
 		"nextTime":  func(c call) any { return of(c).nextTime() },

@@ -4,7 +4,7 @@ import { nameCall, rememberArguments, requestOf, type Site, sitesOf } from '../.
 import type { Completion, Json, Members, Outcome } from '../../../agent/node/shared/types.ts';
 import { callBack, complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
 import type { Exit } from './exits.ts';
-import { codec, edited, keep, logged, loggedBeginning, makeUp, parse, recall, runtime, stringify } from './log.ts';
+import { codec, edited, keep, logged, loggedBeginning, makeUp, parse, recall, runtime, start, stringify } from './log.ts';
 import { type LoopEvent, setActive, stopWaiting, wait } from './loop.ts';
 import { world } from './native.ts';
 import { define, library, symbol } from './registry.ts';
@@ -66,6 +66,9 @@ class Call {
   }
 
   perform(): unknown {
+    // Some of Node's options make such calls before the agent runs.
+    if (!runtime.started && this.site.name in start.answers) return codec.decode(start.answers[this.site.name]);
+    if (!runtime.started && 'guess' in this.site.call) return this.site.call.guess;
     const found = this.site.call.once
       ? loggedBeginning<Outcome>(this.name, ({ id }) => world.next('callback', `${this.name} #${id}`, world.position()) !== undefined)
       : logged<Outcome>(this.name);

@@ -48,6 +48,14 @@ const wroteOtherwise = (host: Relative, channel: string) => relatives.wroteOther
 const printsOtherwise = (host: Relative) => OUTPUTS.some((fd) => wroteOtherwise(host, descriptorChannel(fd)));
 const hasDeparted = ({ host, printed, isOwn }: Relay) => isOwn || wroteOtherwise(host, printed) || wroteOtherwise(host, 'exit');
 
+/** The host of a child. A shell that is given one simple command passes on its output and its status. */
+function hostOf(pid: number, args: unknown[]): Relative | undefined {
+  const [shell = '', flag, command = ''] = spawnOptions(args).args ?? [];
+  const isSimple = /(?:^|\/)(?:ba|da|z)?sh$/.test(shell) && flag === '-c' && /^[^|&;<>`$()\n]*$/.test(command);
+  const isNode = /^\s*"?\S*\bnode"?\s/.test(command);
+  return edited ? (relatives.find(pid, 0) ?? (isSimple && isNode ? relatives.findChild(pid) : undefined)) : undefined;
+}
+
 function checkInput({ command, pipes }: Child): void {
   if (pipes.some((channel) => relatives.wroteOtherwise(self, channel, 1)))
     world.unsupported(`the answer of ${command} to other input than it was given when recorded`);
@@ -62,7 +70,8 @@ function checkKill({ command }: Child, name: string): void {
 /** Another program is taken to answer as it did, unless it has other variables or is told of a file that this run has changed. */
 function checkStart(args: unknown[], host: Relative | undefined): void {
   const { file, args: words = [], envPairs } = spawnOptions(args);
-  if (!passToChild(host, envPairs) && !host) world.unsupported(`what ${file} does with other variables than it had when recorded`);
+  if (!passToChild(host, envPairs, words[1] === '-c') && !host)
+    world.unsupported(`what ${file} does with other variables than it had when recorded`);
   const named = edited && !host ? words.slice(1).flatMap((word) => word.split(/[\s<>|;&='"]+/)) : [];
   const changed = named.find((word) => word !== '' && isChanged(absolute(word)));
   if (changed) world.unsupported(`what ${file} makes of ${changed}, which the edit has changed`);
@@ -115,7 +124,7 @@ models['Process.spawn'] = {
   started(args, _, handle) {
     const { file, stdio = [] } = spawnOptions(args);
     const pid = (handle.pid as number) ?? 0;
-    const child: Child = { command: file, began: runtime.time, host: edited ? relatives.find(pid, 0) : undefined, pipes: [] };
+    const child: Child = { command: file, began: runtime.time, host: hostOf(pid, args), pipes: [] };
     children.set(handle, child);
     checkStart(args, child.host);
     stdio.forEach(({ type, ipc, handle: pipe }, fd) => {
@@ -155,7 +164,7 @@ models['spawn_sync.spawn'] = {
     const result = codec.decode(known?.result) as Finished | undefined;
     if (!result) return void passToChild(undefined);
     const { file } = spawnOptions(args);
-    const host = relatives.find(result.pid, 0);
+    const host = hostOf(result.pid, args);
     checkStart(args, host);
     const hosts = host ? [host] : relatives.orphans(runtime.time, relatives.nextTime(self));
     const isOver = (each: Relative) => relatives.hasEnded(each) || ((!host || result.signal) && relatives.nextTime(each) === Infinity);
@@ -179,6 +188,7 @@ models['Process.kill'] = {
     // A call that has only moved is still the recorded one.
     if (isTimely || !child || signal === 0 || (kills.get(signal) as number) <= world.every(`Process.kill ${signal}`).length)
       return undefined;
+    if (child.host && !relatives.find(handle.pid as number, 0)) world.unsupported('a new signal to a shell that has started Node');
     if (child.host) relatives.signal(child.host, signal as number);
     else if (/^SIG(?:TERM|KILL|INT)$/.test(signalName(signal as number) ?? '')) child.killedBy = signalName(signal as number);
     else world.unsupported(`what ${child.command} does on a signal that it was not sent when recorded`);

@@ -1,6 +1,6 @@
 import { runtime, start } from './log.ts';
 import { world } from './native.ts';
-import { define, library, provide } from './registry.ts';
+import { library, provide } from './registry.ts';
 
 const parts = new Uint32Array(4);
 const whole = new BigUint64Array(parts.buffer, 0, 1);
@@ -10,10 +10,8 @@ function hrtime(): bigint {
   return BigInt(start.clocks.hrtime) + BigInt(runtime.started ? Math.round(world.clock('hrtime') * 1e6) : 0);
 }
 
-define('process_methods', (target) => {
-  target.hrtimeBuffer = ArrayBuffer.isView(target.hrtimeBuffer) ? parts : parts.buffer;
-});
 provide('process_methods', {
+  hrtimeBuffer: parts,
   hrtimeBigInt() {
     whole[0] = hrtime();
   },
@@ -26,15 +24,10 @@ provide('process_methods', {
 });
 
 // Modules that had loaded before the agent read the clocks unlogged. They get the time of the event.
-let hasOwnClock = false;
-define('performance', (target) => {
-  hasOwnClock = 'now' in target;
-  target.now = () => start.clocks.performance + (runtime.time - start.clocks.wall);
-});
+provide('performance', { now: () => start.clocks.performance + (runtime.time - start.clocks.wall) });
 export const unloggedPrimordials = { DateNow: { value: () => runtime.time } };
 
 export function startClocks(): void {
-  if (!hasOwnClock) return;
   library.require('internal/perf/utils').now = function now() {
     return world.clock('performance.now');
   };

@@ -97,8 +97,14 @@ export const isChanged = (path: string) => departed.has(path) && entries.get(pat
 /** The paths that are being watched, and whether the folders within count. */
 export const watched = new Map<object, [path: string, isRecursive: boolean]>();
 
+const reshaped = new Set<string>();
+
+/** Whether a folder may have other names in it than it had. */
+export const isReshaped = (folder: string) => reshaped.has(folder);
+
 /** To be told of a change that only one of this run and the recorded one makes. */
-export function checkWatchers(path: string): void {
+export function noteReshaped(path: string): void {
+  reshaped.add(parentOf(path));
   for (const [handle, [root, isRecursive]] of watched) {
     const isWithin = path === root || (isRecursive ? path.startsWith(`${root}/`) : parentOf(path) === root);
     if (isWithin && !isClosed(handle)) world.unsupported(`what a watcher sees of ${path}, which the edit writes more or less often`);
@@ -150,7 +156,7 @@ export function settleFiles(seq: number): void {
     for (const path of [...byPath.keys(), ...byDescriptor.flatMap(([descriptor]) => paths.ofDescriptor.get(descriptor) ?? [])]) {
       if (!isUnmade(settledUpTo, path)) continue;
       depart(path);
-      checkWatchers(path);
+      noteReshaped(path);
     }
   }
 }

@@ -178,7 +178,9 @@ export class Reader {
       else Class = ERRORS[tag] ?? Error;
     }
     const error = new Class();
-    for (const [key, value] of Object.entries(fields)) Object.defineProperty(error, key, { value, writable: true, configurable: true });
+    const { stack, ...others } = fields;
+    error.stack = stack as string;
+    for (const [key, value] of Object.entries(others)) Object.defineProperty(error, key, { value, writable: true, configurable: true });
     return error;
   }
 }

@@ -3,7 +3,7 @@
 import { bytesToWrite, givenPosition, STAT_MODE, STAT_SIZE, WRITES, writtenSum } from '../../../agent/node/shared/files.ts';
 import type { Json, Members, Outcome } from '../../../agent/node/shared/types.ts';
 import { type Model, models } from './calls.ts';
-import { checkWatchers, contentOf, depart, type Entry, entryAt, hasDeparted, seenAt, setEntry, unknownPaths } from './contents.ts';
+import { contentOf, depart, type Entry, entryAt, hasDeparted, noteReshaped, seenAt, setEntry, unknownPaths } from './contents.ts';
 import { absolute, descriptors } from './files.ts';
 import { codec, runtime, toBase64, toBytes } from './log.ts';
 import { bytes, world } from './native.ts';
@@ -165,7 +165,7 @@ for (const member of WRITES) {
       known !== undefined && isTimely && (hasFailed(known) || (path === undefined ? known.result === data.length : known.extra === extra));
     if (path !== undefined && !(isSame && hasFailed(known))) {
       if (!isSame) depart(path);
-      if (!isTimely) checkWatchers(path);
+      if (!isTimely) noteReshaped(path);
       const flags = descriptor?.flags ?? (third as number);
       const entry = descriptor?.entry ?? prepare(path, flags, isSame);
       if (typeof entry === 'string') return failure(entry, 'open', target);

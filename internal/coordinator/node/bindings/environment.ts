@@ -36,7 +36,7 @@ export function passToWorker(worker: Relative, values: unknown): void {
 }
 
 /** Ends the copying of variables for a child, and says whether they are as recorded. A child that is a host gets them. */
-export function passToChild(child: Relative | undefined, pairs: string[] = []): boolean {
+export function passToChild(child: Relative | undefined, pairs: string[] = [], isByShell = false): boolean {
   const inherits = copying;
   copying = false;
   if (!edited) return true;
@@ -45,7 +45,7 @@ export function passToChild(child: Relative | undefined, pairs: string[] = []): 
   const isSame = (logged<number>(CHILD_ENV) ?? recall<number>(CHILD_ENV) ?? sum) === sum || world.every(CHILD_ENV).includes(`${sum}`);
   const listed = Object.fromEntries(pairs.map((pair) => [pair.slice(0, pair.indexOf('=')), pair.slice(pair.indexOf('=') + 1)]));
   const values = inherits ? { ...givenByParent()?.values, ...writtenValues(), ...listed } : listed;
-  if (child) relatives.setEnvironment(child, stringify({ values, inherits }));
+  if (child) relatives.setEnvironment(child, stringify({ values, inherits: inherits || isByShell }));
   return isSame;
 }
 

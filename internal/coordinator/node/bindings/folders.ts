@@ -1,21 +1,23 @@
 // The calls that make, move, remove and list paths, in edited runs. disk.ts explains the model.
 import type { Outcome } from '../../../agent/node/shared/types.ts';
+import { models } from './calls.ts';
 import {
-  checkWatchers,
   depart,
   departedWithin,
   type Entry,
   entryAt,
   hasDeparted,
+  isReshaped,
   knownPaths,
+  noteReshaped,
   seenAt,
   setEntry,
   within,
 } from './contents.ts';
 import { failure, fromEntry, hasFailed, simulate } from './disk.ts';
 import { absolute } from './files.ts';
-import { toBase64 } from './log.ts';
-import { world } from './native.ts';
+import { codec, toBase64, toBuffer } from './log.ts';
+import { bytes, world } from './native.ts';
 
 const DIRENT_TYPES = { file: 1, folder: 2, none: 0 };
 
@@ -38,7 +40,7 @@ function change(
     if (hasFailed((outcome ?? known) as Outcome)) return outcome;
     apply(...paths);
     if (outcome) paths.forEach(depart);
-    if (!isTimely) paths.forEach(checkWatchers);
+    if (!isTimely) paths.forEach(noteReshaped);
     return outcome;
   });
 }
@@ -80,21 +82,33 @@ simulate('mkdtemp', ([prefix], known, _, isTimely) => {
   return outcome;
 });
 
-simulate('readdir', ([given, , withTypes], known) => {
+simulate('readdir', ([given, encoding, withTypes], known) => {
   const folder = absolute(given);
   const changed = departedWithin(folder);
   const isTrusted = known !== undefined && !hasDeparted(folder);
   if (isTrusted && (changed.length === 0 || hasFailed(known))) return undefined;
   const [names = [], types = []] = (isTrusted ? (withTypes ? known.result : [known.result]) : []) as [string[]?, number[]?];
-  const listing = new Map(names.map((name, i) => [name, types[i] ?? DIRENT_TYPES.file]));
+  const isRaw = encoding === 'buffer';
+  const textOf = (name: string) => (isRaw ? bytes.decode(codec.decode(name) as Uint8Array, 'utf8') : name);
+  const listing = new Map(names.map((name, i) => [textOf(name), types[i] ?? DIRENT_TYPES.file]));
   for (const path of isTrusted ? changed : within(folder, knownPaths())) {
     const name = path.slice(folder.length + 1);
     if (!name.includes('/')) listing.set(name, DIRENT_TYPES[entryAt(path)?.kind ?? 'none']);
   }
   const found = [...listing.keys()].filter((name) => listing.get(name) !== DIRENT_TYPES.none).sort();
-  const result = withTypes ? [found, found.map((name) => listing.get(name) as number)] : found;
+  const shown = isRaw ? found.map((name) => codec.encode(toBuffer(bytes.encode(name, 'utf8')))) : found;
+  const result = withTypes ? [shown, found.map((name) => listing.get(name) as number)] : shown;
   if (isTrusted) return { result };
   return fromEntry(folder, ({ kind }) =>
     kind === 'none' ? failure('ENOENT', 'scandir', given) : { result, guessed: !hasDeparted(folder) },
   );
 });
+
+for (const member of ['opendir', 'opendirSync']) {
+  models[`fs_dir.${member}`] = {
+    simulate([path]) {
+      if (isReshaped(absolute(path))) world.unsupported(`fs.opendir of ${path}, in which the edit makes or removes files`);
+      return undefined;
+    },
+  };
+}

@@ -8,6 +8,7 @@ export type Relative = object;
 /** relatives.go. */
 export const relatives = nativeGroup<{
   find(pid: number, thread: number): Relative | undefined;
+  findChild(parent: number): Relative | undefined;
   self(): Relative;
   /** The processes that lived between two times, and that a program outside the recording started. */
   orphans(from: number, to: number): Relative[];

@@ -1,6 +1,6 @@
 // Rule 10: a parent sees what its edited child prints, and how and when that ends.
 const edited = false;
-const { spawn, spawnSync } = require('node:child_process');
+const { execSync, spawn, spawnSync } = require('node:child_process');
 const { once } = require('node:events');
 
 if (process.argv[2]) {
@@ -13,6 +13,7 @@ if (process.argv[2]) {
 } else {
   const { status, stdout, stderr } = spawnSync(process.execPath, [__filename, 'child'], { encoding: 'utf8' });
   console.log({ status, stdout, stderr });
+  console.log(`${execSync(`${process.execPath} main.js child`, { stdio: 'pipe' })}`);
   const child = spawn(process.execPath, [__filename, 'child']);
   Promise.all([child.stdout.toArray(), child.stderr.toArray(), once(child, 'close')]).then((all) => console.log(all.map((parts) => parts.join(''))));
 }

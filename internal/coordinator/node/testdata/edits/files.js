@@ -23,6 +23,6 @@ const attempt = (action) => (async () => action())().catch((error) => error.mess
     fs.unlinkSync('kept');
   }
   await new Promise(setImmediate);
-  console.log(fs.readdirSync('folder'), fs.existsSync('kept'), await attempt(() => fs.readFileSync('folder/old', 'utf8')));
+  console.log(fs.readdirSync('folder'), fs.readdirSync('folder', 'buffer'), fs.existsSync('kept'), await attempt(() => fs.readFileSync('folder/old', 'utf8')));
   fs.readFile('changed', 'utf8', (error, text) => console.log(error, text));
 })();
