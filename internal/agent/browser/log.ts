@@ -6,15 +6,7 @@ import { apply, now } from './natives.ts';
 import { base64, decode } from './shared/messages.ts';
 import { MARK, page, proxy, sendSoon, write } from './transport.ts';
 
-/** Leaves events to be written with the rest of their batch, which is quicker and delays no input. */
-class PageLog extends EventLog {
-  override finish(): void {
-    if (this.current) write({ event: this.current });
-    this.current = undefined;
-  }
-}
-
-export const log = new PageLog({ now, crc32, write, head: (data, size) => decode(data.subarray(0, size)) });
+export const log = new EventLog({ now, crc32, write, head: (data, size) => decode(data.subarray(0, size)) });
 
 /** Where other parts of the agent add to each event and batch. */
 export const hooks = { entering() {}, begun(_kind: string) {}, ending() {}, sending() {} };

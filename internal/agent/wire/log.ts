@@ -42,8 +42,8 @@ export interface Platform {
   crc32(data: Uint8Array, sum: number): number;
   /** Decodes the first `size` bytes as UTF-8. */
   head(data: Uint8Array, size: number): string;
-  /** Takes one record, as a line of JSON without its newline. */
-  write(line: string): void;
+  /** Takes one record, as JSON or as what will be made that. */
+  write(record: unknown): void;
 }
 
 const HEAD_SIZE = 120;
@@ -53,9 +53,6 @@ const { stringify } = JSON;
 export class EventLog {
   /** The event in progress. */
   current: LoggedEvent | undefined;
-  /** How many events have begun: the number of the latest. */
-  count = 0;
-  private files = 0;
   private readonly platform: Platform;
 
   constructor(platform: Platform) {
@@ -64,20 +61,14 @@ export class EventLog {
 
   begin(kind: string, cause?: string, data?: unknown, input?: Input): LoggedEvent {
     this.finish();
-    this.count++;
     this.current = { time: this.platform.now(), kind, cause, data, input };
     return this.current;
   }
 
+  /** Leaves the event to be made JSON with the rest of its batch, which is quicker and delays no input. */
   finish(): void {
-    const event = this.current;
+    if (this.current) this.platform.write({ event: this.current });
     this.current = undefined;
-    if (event) this.platform.write(stringify({ event }));
-  }
-
-  /** Sends the event in progress as it stands, in case the host does not live to finish it. */
-  sendUnfinished(): void {
-    if (this.current) this.platform.write(stringify({ event: this.current, unfinished: true }));
   }
 
   /** Logs what a nondeterministic function returned. The value must be plain JSON that stays unchanged. */
@@ -110,10 +101,9 @@ export class EventLog {
     output.sum = this.platform.crc32(data, output.sum);
   }
 
-  /** Stores content, and returns its index among the log's files. */
-  file(file: LoggedFile): number {
+  /** Stores content. */
+  file(file: LoggedFile): void {
     this.platform.write(stringify({ file }));
-    return this.files++;
   }
 
   /** Names something that cannot be replayed, with the user's FILE:LINE where it is known. */
