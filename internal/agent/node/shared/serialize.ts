@@ -12,6 +12,8 @@ export interface WriterHooks {
   refuse(value: unknown): never;
   /** No getter is run: what it would give is undefined. */
   isQuiet?: boolean;
+  /** What getters have given. A quiet writer takes their values from here, and any other puts them here. */
+  gotten?: Map<object, Map<string, unknown>> | undefined;
   /** Whether a buffer is Node's pool, in which anything may lie around a view. Only the view's own bytes are then written. */
   isPool?(buffer: object): boolean;
 }
@@ -184,7 +186,12 @@ export class Writer {
   }
 
   private read(object: object, key: string): unknown {
-    return this.hooks.isQuiet ? getOwnPropertyDescriptor(object, key)?.value : (object as Members)[key];
+    const { isQuiet, gotten } = this.hooks;
+    if (isQuiet) return gotten?.get(object)?.has(key) ? gotten.get(object)?.get(key) : getOwnPropertyDescriptor(object, key)?.value;
+    const isGetter = gotten && getOwnPropertyDescriptor(object, key)?.get;
+    const value = (object as Members)[key];
+    if (isGetter) gotten.set(object, (gotten.get(object) ?? new Map()).set(key, value));
+    return value;
   }
 
   private properties(object: object): void {

@@ -43,14 +43,25 @@ function withNested(list: Iterable<unknown>): Set<unknown> {
   return all;
 }
 
-/** Takes a value apart now, and returns what builds its copy. That gives the ports that were moved, too. */
-export function clone(value: unknown, transferList: Iterable<unknown>): () => [copy: unknown, ports: Members[]] {
+export type Gotten = Map<object, Map<string, unknown>>;
+
+/**
+ * Takes a value apart now, and returns what builds its copy. That gives the ports that were moved, too.
+ * If getters ran, `onGetters` is given their values before anything is moved.
+ */
+export function clone(
+  value: unknown,
+  transferList: Iterable<unknown>,
+  onGetters?: (gotten: Gotten) => void,
+): () => [copy: unknown, ports: Members[]] {
   const listed = [...transferList];
   const transferred = withNested(listed);
   const hosts: Members[] = [];
   const infos = new Map<Members, unknown>();
+  const gotten: Gotten = new Map();
   const writer = makeWriter(
     {
+      gotten,
       isHost: (object) => portHooks.isPort(object) || isShared(object) || isOpaque(object),
       writeHost(given) {
         const object = given as Members;
@@ -72,6 +83,7 @@ export function clone(value: unknown, transferList: Iterable<unknown>): () => [c
   );
   writer.value([value, listed.filter(portHooks.isPort)]);
   const data = writer.take();
+  if (gotten.size > 0) onGetters?.(gotten);
   const moved = new Map(hosts.filter(portHooks.isPort).map((port) => [port, portHooks.move(port)]));
   const untransferable = privateSymbol('untransferable_object_private_symbol');
   for (const item of listed) if (types.kindOf(item) === 'ArrayBuffer' && !(item as Members)[untransferable]) types.detach(item);

@@ -14,7 +14,7 @@ import {
 } from '../../../agent/node/shared/ports.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { callBack, contextOf, fromLoop, initAsync } from './callbacks.ts';
-import { clone, cloneHooks, isOpaque, isShared, portHooks } from './clone.ts';
+import { clone, cloneHooks, type Gotten, isOpaque, isShared, portHooks } from './clone.ts';
 import { mayBeCut } from './cut.ts';
 import { Reader } from './deserialize.ts';
 import { edited, keep, logged, parse, runtime, start, stringify, toBase64, toBytes } from './log.ts';
@@ -132,11 +132,12 @@ portHooks.move = (object) => {
   return () => makePort(end);
 };
 
-function pack(message: unknown, carried: unknown[], isReal: boolean): [Uint8Array, Members[], SharedArrayBuffer[]] {
+function pack(message: unknown, carried: unknown[], isReal: boolean, gotten?: Gotten): [Uint8Array, Members[], SharedArrayBuffer[]] {
   const found: Members[] = [];
   const memories: SharedArrayBuffer[] = [];
   const writer = makeWriter({
     isQuiet: true,
+    gotten,
     isPool: (buffer) => Boolean((buffer as Members)[privateSymbol('untransferable_object_private_symbol')]),
     isHost: (value) => ends.has(value) || isShared(value) || isOpaque(value),
     writeHost(value) {
@@ -282,9 +283,14 @@ Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
     const port = portOf(this);
     const end = ends.get(this) as End;
     if ((message as Members | null | undefined)?.doEval === 'internal') end.route = undefined;
-    const [data, carried, memories] = pack(message, transferListOf(list), inboxOf(this) !== undefined);
+    const isReal = inboxOf(this) !== undefined;
+    // The agent runs no getter, so the packet that it logs lacks what the receiver gets of them.
+    const [data, carried, found] = pack(message, transferListOf(list), isReal);
+    let [whole, memories] = [data, found];
     if (runtime.started) mayBeCut();
-    const copy = clone(message, transferListOf(list));
+    const copy = clone(message, transferListOf(list), (gotten) => {
+      if (isReal) [whole, , memories] = pack(message, transferListOf(list), true, gotten);
+    });
     if (port.isClosed) return undefined;
     // The answers of that thread come from the log, in the order of the recorded questions.
     if (
@@ -300,7 +306,7 @@ Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
     if (end.other?.object) end.other.clones.push(copy);
     postToInbox(
       end,
-      data,
+      whole,
       carried.map((object) => ends.get(object) as End),
       memories,
     );

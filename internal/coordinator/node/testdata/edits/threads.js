@@ -47,7 +47,11 @@ function work({ flags, memory, port }) {
     Atomics.notify(flags, 0);
   });
   Atomics.waitAsync(flags, 1, 0).value.then(() => Atomics.store(flags, 2, 10 * flags[1]));
-  parentPort.postMessage(receiveMessageOnPort(port));
+  parentPort.postMessage({
+    get first() {
+      return receiveMessageOnPort(port);
+    },
+  });
 }
 
 if (parentPort) work(workerData);
