@@ -226,12 +226,14 @@ var instructionCount = regexp.MustCompile(`I +refs: +([\d,]+)`)
 
 // BenchmarkInstructions counts what the processor does, which resolves differences that timing cannot.
 // The steady cost is that of the second ten batches; the first ten include start-up and V8's compiling.
+// The heap is large enough that nothing is collected, since when that happens would decide the count. Neither kind of tracing here allocates.
 func BenchmarkInstructions(b *testing.B) {
 	for _, load := range workloads {
 		b.Run(load.name, func(b *testing.B) {
 			s := subject{b, livetest.App(b, map[string]string{"main.js": load.main + harness})}
 			count := func(command []string, batches string) float64 {
-				command = append(instead(command, "valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null", "node", "--predictable"), batches, "exit")
+				command = append(instead(command, "valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null",
+					"node", "--predictable", "--min-semi-space-size=1024", "--max-semi-space-size=1024"), batches, "exit")
 				cmd := exec.Command(command[0], command[1:]...)
 				cmd.Dir = s.dir
 				output, err := cmd.CombinedOutput()
