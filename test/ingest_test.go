@@ -117,7 +117,7 @@ type keyed struct {
 	agent int
 }
 
-func (k keyed) Sync() error { return nil }
+func (k keyed) Finish() error { return nil }
 
 func (k keyed) Put(pieces ...recording.Piece) error {
 	pieces[0].Key += strconv.Itoa(k.agent)

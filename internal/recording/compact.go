@@ -25,7 +25,7 @@ var densePacker = sync.OnceValue(func() *zstd.Encoder {
 func (l *logFile) compact() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !l.ended || l.frames < compactLeastFrames || l.size > min(compactMostBytes, int64(l.frames)*compactFrameSize) {
+	if !l.ended || l.joined || l.frames < compactLeastFrames || l.size > min(compactMostBytes, int64(l.frames)*compactFrameSize) {
 		return nil
 	}
 	old, err := os.ReadFile(l.path())
@@ -50,6 +50,6 @@ func (l *logFile) compact() error {
 		return err
 	}
 	l.folder.size.Add(-l.size)
-	l.size = int64(len(joined))
+	l.size, l.joined = int64(len(joined)), true
 	return nil
 }

@@ -36,6 +36,8 @@ type logFile struct {
 	frames int
 	size   int64
 	ended  bool
+	// joined says that compact has been at it.
+	joined bool
 }
 
 func (l *logFile) path() string { return filepath.Join(l.folder.dir, l.name) }
