@@ -10,6 +10,22 @@ import (
 	"github.com/retake-debugger/retake/internal/livetest"
 )
 
+// recordPage records a server and one tab, which use drives, and returns the recording's path.
+func recordPage(t *testing.T, server, script string, use func(tab *chromium.Tab)) string {
+	t.Helper()
+	dir, front, back := livetest.Dir(t, map[string]string{"server.js": server, "page.js": script}), livetest.FreeAddress(t), livetest.FreeAddress(t)
+	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(back)}, "record", "-o", "rec", "--web", front+"="+back, "--", "node", "server.js")
+	recorder.UntilListening(back)
+	browser, err := chromium.Launch(context.Background())
+	check(t, err)
+	defer browser.Close()
+	tab, err := browser.Open("http://" + front)
+	check(t, err)
+	use(tab)
+	recorder.Stop()
+	return filepath.Join(dir, "rec")
+}
+
 const rendering = `require('node:http').createServer(async (request, response) => {
   if (request.url === '/page.js') return response.end(require('node:fs').readFileSync('page.js'))
   let body = ''
@@ -32,20 +48,12 @@ onpagehide = () => document.getElementById('sum').remove()`
 
 func TestThroughAFormAndARenderedPage(t *testing.T) {
 	t.Parallel()
-	dir, front, back := livetest.Dir(t, map[string]string{"server.js": rendering, "page.js": tidying}), livetest.FreeAddress(t), livetest.FreeAddress(t)
-	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(back)}, "record", "-o", "rec", "--web", front+"="+back, "--", "node", "server.js")
-	recorder.UntilListening(back)
-	browser, err := chromium.Launch(context.Background())
-	check(t, err)
-	defer browser.Close()
-	tab, err := browser.Open("http://" + front)
-	check(t, err)
-	check(t, tab.Type("#count", "25"), tab.Type("#note", "ripe"), tab.Click("#go"),
-		tab.WaitFor("document.readyState === 'complete' && document.getElementById('said').textContent === 'ripe'"),
-		tab.Click("#tidy"), tab.WaitFor("document.title === 'done'"), tab.Navigate("about:blank"))
-	recorder.Stop()
+	session := open(t, recordPage(t, rendering, tidying, func(tab *chromium.Tab) {
+		check(t, tab.Type("#count", "25"), tab.Type("#note", "ripe"), tab.Click("#go"),
+			tab.WaitFor("document.readyState === 'complete' && document.getElementById('said').textContent === 'ripe'"),
+			tab.Click("#tidy"), tab.WaitFor("document.title === 'done'"), tab.Navigate("about:blank"))
+	}))
 
-	session := open(t, filepath.Join(dir, "rec"))
 	answer, err := find(t, session, provenance.Question{Selector: "#sum"}).Why(provenance.Options{DataOnly: true})
 	expect(t, answer, err, "server.js:6", "input#count value", "-server.js:7", "-input#note value")
 	answer, err = find(t, session, provenance.Question{}).Why(provenance.Options{})
@@ -75,18 +83,10 @@ fetch('/data').then((response) => {
 
 func TestThroughAStatusAHashAndAChannel(t *testing.T) {
 	t.Parallel()
-	dir, front, back := livetest.Dir(t, map[string]string{"server.js": refusing, "page.js": asking}), livetest.FreeAddress(t), livetest.FreeAddress(t)
-	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(back)}, "record", "-o", "rec", "--web", front+"="+back, "--", "node", "server.js")
-	recorder.UntilListening(back)
-	browser, err := chromium.Launch(context.Background())
-	check(t, err)
-	defer browser.Close()
-	tab, err := browser.Open("http://" + front)
-	check(t, err)
-	check(t, tab.WaitFor("document.title === 'done' && [...document.querySelectorAll('p')].every((p) => p.textContent)"), tab.Navigate("about:blank"))
-	recorder.Stop()
+	session := open(t, recordPage(t, refusing, asking, func(tab *chromium.Tab) {
+		check(t, tab.WaitFor("document.title === 'done' && [...document.querySelectorAll('p')].every((p) => p.textContent)"), tab.Navigate("about:blank"))
+	}))
 
-	session := open(t, filepath.Join(dir, "rec"))
 	for selector, wants := range map[string][]string{"#status": {"server.js:3", "-page.js:2"}, "#hash": {"page.js:2", "-page.js:3"}, "#post": {"page.js:3", "-page.js:2"}} {
 		answer, err := find(t, session, provenance.Question{Selector: selector}).Why(provenance.Options{DataOnly: true})
 		expect(t, answer, err, wants...)
