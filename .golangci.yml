@@ -10,11 +10,16 @@ linters:
     - copyloopvar
     - durationcheck
     - errorlint
+    - forbidigo
     - nolintlint
     - unconvert
   settings:
     errorlint:
       errorf: false # %v hides a cause on purpose
+    forbidigo:
+      forbid:
+        - pattern: ^rapid\.Check$
+          msg: use property.Check, which is seeded
     nolintlint:
       require-explanation: true
       require-specific: true

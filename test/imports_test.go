@@ -11,7 +11,7 @@ import (
 
 // layers gives, for each part of the tree, the other parts that it may import.
 var layers = map[string]string{
-	"bundle": "", "chromium": "", "clocks": "", "examples": "", "shellword": "", "terminal": "", "test": "",
+	"bundle": "", "chromium": "", "clocks": "", "examples": "", "property": "", "shellword": "", "terminal": "", "test": "",
 
 	"recording":   "clocks",
 	"host":        "recording",

@@ -1,19 +1,14 @@
 package clocks
 
 import (
-	"flag"
 	"maps"
-	"os"
 	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
-)
 
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	os.Exit(m.Run())
-}
+	"github.com/retake-debugger/retake/internal/property"
+)
 
 // An ID names an event by its host and its place in that host's log.
 type ID struct{ Host, Index int }
@@ -81,7 +76,7 @@ func history(t *rapid.T) (hosts [][]Event, past map[ID]map[ID]bool) {
 }
 
 func TestMergeRespectsCausalityWhateverTheWallClocksSay(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		hosts, past := history(t)
 		order, forced := merge(hosts)
 		if len(order) != len(past) || len(forced) > 0 {
@@ -106,7 +101,7 @@ func TestMergeRespectsCausalityWhateverTheWallClocksSay(t *testing.T) {
 }
 
 func TestTheEarliestEventThatMayGoGoesFirst(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		hosts, _ := history(t)
 		order, _ := merge(hosts)
 		next := make([]int, len(hosts))
@@ -128,7 +123,7 @@ func TestTheEarliestEventThatMayGoGoesFirst(t *testing.T) {
 }
 
 func TestVectorsHoldExactlyThePast(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		hosts, past := history(t)
 		order, _ := merge(hosts)
 		vectors := map[ID]Vector{}

@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/retake-debugger/retake/internal/property"
 )
 
 // piecesOf returns the frames of a Node log with one event in each after the first.
@@ -42,7 +44,7 @@ func mustRead(t rapid.TB, path string) *Recording {
 
 func TestAFolderOrdersPiecesHoweverTheyComeAndHoweverOftenItCrashes(t *testing.T) {
 	root := t.TempDir()
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		dir, _ := os.MkdirTemp(root, "")
 		events := rapid.IntRange(0, 5).Draw(t, "events")
 		pieces := append(piecesOf(t, "a", events), piecesOf(t, "b", events)...)

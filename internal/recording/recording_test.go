@@ -3,7 +3,6 @@ package recording
 import (
 	"bytes"
 	"encoding/json"
-	"flag"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -11,12 +10,9 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
-)
 
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	os.Exit(m.Run())
-}
+	"github.com/retake-debugger/retake/internal/property"
+)
 
 var (
 	someBytes = rapid.SliceOfN(rapid.Byte(), 1, 40)
@@ -41,7 +37,7 @@ var (
 )
 
 func TestEventsSurviveTheCodec(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		event := someEvent.Draw(t, "event")
 		encoded := appendEvent(nil, event)
 		if decoded, err := decodeEvent(encoded); err != nil || !reflect.DeepEqual(decoded, event) {
@@ -54,7 +50,7 @@ func TestEventsSurviveTheCodec(t *testing.T) {
 }
 
 func TestADigestIgnoresHowWritesWereCut(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		pieces := rapid.SliceOfN(someBytes, 1, 8).Draw(t, "pieces")
 		var cut []Output
 		for _, piece := range pieces {

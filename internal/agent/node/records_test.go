@@ -10,11 +10,12 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/retake-debugger/retake/internal/property"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
 func TestADigestJoinsOutputsAsItsBytesWould(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var want, got []recording.Output
 		for _, data := range rapid.SliceOf(rapid.SliceOfN(rapid.Byte(), 1, 600)).Draw(t, "messages") {
 			message := recording.Message{Channel: rapid.SampledFrom([]string{"a", "b"}).Draw(t, "channel"), Type: recording.Bytes, Data: data}

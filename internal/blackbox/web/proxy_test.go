@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/retake-debugger/retake/internal/property"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -60,7 +61,7 @@ func TestAServerThatIsDownIsNamed(t *testing.T) {
 
 // However the server's bytes are cut, the page gets the same messages.
 func TestAnExchangeIgnoresHowBytesAreCut(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		payloads := rapid.SliceOfN(rapid.SampledFrom([]int{0, 1, 125, 126, 65535, 65536}), 0, 3).Draw(t, "sizes")
 		stream := []byte("HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\n\r\n")
 		for _, size := range payloads {

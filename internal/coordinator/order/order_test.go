@@ -2,19 +2,13 @@ package order
 
 import (
 	"bytes"
-	"flag"
-	"os"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"github.com/retake-debugger/retake/internal/property"
 	"github.com/retake-debugger/retake/internal/recording"
 )
-
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	os.Exit(m.Run())
-}
 
 func add(log *recording.Log, time float64, input *recording.Message, sent ...recording.Message) {
 	event := &recording.Event{Seq: len(log.Events) + 1, Time: time, Input: input}
@@ -25,7 +19,7 @@ func add(log *recording.Log, time float64, input *recording.Message, sent ...rec
 }
 
 func TestAStreamIsLinkedHoweverItWasCut(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		// Each byte is the number of the event that wrote it, and the reader's clock is far behind.
 		reader, writer := &recording.Log{}, &recording.Log{}
 		var stream []byte

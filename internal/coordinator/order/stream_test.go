@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/retake-debugger/retake/internal/property"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -38,7 +39,7 @@ func chatter(t *rapid.T) (logs []*recording.Log, past map[recording.Ref]map[reco
 }
 
 func TestAStreamPutsCausesFirstAndItsClocksHoldExactlyThePast(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		logs, past := chatter(t)
 		stream, kept, seen := NewStream(logs, inMemory(logs)), Merge(logs), map[recording.Ref]bool{}
 		stream.WithClocks = true

@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/retake-debugger/retake/internal/property"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -54,7 +55,7 @@ func TestConnectionsThroughABalancerAreLinkedByTheirBytes(t *testing.T) {
 }
 
 func TestChecksumsJoinAsTheirBytesDo(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		first, second := rapid.SliceOf(rapid.Byte()).Draw(t, "first"), rapid.SliceOfN(rapid.Byte(), 0, 3000).Draw(t, "second")
 		got := joinSums(crc32.ChecksumIEEE(first), recording.Output{Size: len(second), Sum: crc32.ChecksumIEEE(second)})
 		if want := crc32.ChecksumIEEE(append(first, second...)); got != want {

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/retake-debugger/retake/internal/property"
 )
 
 var seeds = []string{
@@ -75,7 +77,7 @@ func values(depth int) *rapid.Generator[Value] {
 }
 
 func TestAValueSurvivesTheWire(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		value := values(3).Draw(t, "value")
 		var splitter Splitter
 		splitter.Add(value.Encode(value.Encode(nil, true), true))

@@ -5,6 +5,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/retake-debugger/retake/internal/property"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -33,7 +34,7 @@ func TestSummary(t *testing.T) {
 
 func TestAnyBytesHaveAShortSummary(t *testing.T) {
 	pieces := rapid.SampledFrom([]string{"\x81", "\x7e", "\x7f", "\xff", "\x00", "*", "$", "2", "-1", "\r\n", "é", `{"`, "text\n"})
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		message := recording.Message{Channel: rapid.SampledFrom([]string{"tcp:a>b", "ws:a>b"}).Draw(t, "channel")}
 		for _, piece := range rapid.SliceOf(pieces).Draw(t, "pieces") {
 			message.Data = append(message.Data, piece...)

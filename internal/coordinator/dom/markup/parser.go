@@ -98,7 +98,7 @@ func (p *Parser) Advance(nodes, units int) *tree.Node {
 			p.finish()
 			break
 		}
-		if next.kind == textToken && units >= 0 && p.inserted >= nodes-1 {
+		if next.kind == textToken && units >= 0 && p.inserted >= nodes-1 && !p.gathersText() {
 			had := 0
 			if p.inserted >= nodes {
 				had = tree.Units(p.lastText.Data)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/retake-debugger/retake/internal/coordinator/dom/markup"
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
+	"github.com/retake-debugger/retake/internal/property"
 )
 
 // What the parser builds is compared with Chromium in package dom. These tests are about stopping and going on.
@@ -46,6 +47,14 @@ func TestTheParserStopsInsideAText(t *testing.T) {
 	}
 }
 
+func TestTextInATableIsNotCut(t *testing.T) {
+	parser, document := start("<table>some text")
+	for !parser.Done() {
+		parser.Advance(parser.Inserted()+1, 1)
+	}
+	expectBody(t, document, "some text<table></table>")
+}
+
 func TestWrittenTextGoesAtTheInsertionPoint(t *testing.T) {
 	parser, document := start("<body><script>outer</script>end")
 	parser.NextScript()
@@ -72,7 +81,7 @@ func TestStoppingChangesNothing(t *testing.T) {
 		"<p>", "</p>", "<b>", "</b>", "<a>", "<table>", "<td>", "</table>", "<svg>", "<template>", "</template>", "<select>", "<frameset>",
 		"<script>", "</script>", "<textarea>", "<!--", "-->", "some text", "&amp;", "😀", "<", "</html>", "<col>", "<head>", "<math>", "<mi>",
 	})
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var source string
 		for _, part := range rapid.SliceOfN(parts, 0, 20).Draw(t, "parts") {
 			source += part

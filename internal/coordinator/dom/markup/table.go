@@ -10,6 +10,11 @@ var (
 // strayInTable reports whether t is an end tag that a table ignores unless its element is open.
 func (t *token) strayInTable() bool { return t.ends("body", "html") || t.ends(tableStarts...) }
 
+// gathersText reports whether a text must be taken whole: in a table, where it goes depends on whether all of it is white space.
+func (b *builder) gathersText() bool {
+	return len(b.open) > 0 && (tableParts[b.current().Tag()] || b.current().Is("template") || b.current().Is("colgroup"))
+}
+
 func inTable(b *builder, t *token) {
 	switch {
 	case t.kind == textToken && tree.Trim(t.data) == "" && (tableParts[b.current().Tag()] || b.current().Is("template")):
