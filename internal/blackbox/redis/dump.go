@@ -123,6 +123,20 @@ func (d *keyDump) read(ctx context.Context) ([]byte, error) {
 	return out.bytes, nil
 }
 
+// dumpFunctions returns the commands that load the server's libraries, or none if it will not list them.
+func dumpFunctions(client *goredis.Client) []byte {
+	libraries, err := client.FunctionList(context.Background(), goredis.FunctionListQuery{WithCode: true}).Result()
+	if err != nil {
+		return nil
+	}
+	var out script
+	out.add("FUNCTION", "FLUSH")
+	for _, library := range libraries {
+		out.add("FUNCTION", "LOAD", library.Code)
+	}
+	return out.bytes
+}
+
 // A script is a sequence of RESP commands.
 type script struct {
 	bytes []byte

@@ -53,6 +53,11 @@ var editedScripts = map[string]string{
 		a: EVAL "local n = redis.call('INCR', KEYS[1]) redis.call('PUBLISH', 'news', cjson.encode({n})) return {n, ARGV[1]}" 1 n x
 		a: SCRIPT LOAD "return redis.call('GET', KEYS[1])"
 		a: EVALSHA d3c21d0c2b9ca22f82737626a27bcaf5d288f99f 1 n`,
+	"a function from before the recording, and one that is changed": `
+		before: FUNCTION LOAD REPLACE "#!lua name=old\nredis.register_function('add', function(keys, args) return redis.call('INCRBY', keys[1], args[1]) end)"
+		a: FCALL add 1 n 1 => FCALL add 1 n 5 ; FCALL none 0
+		a: PING => FUNCTION LOAD REPLACE "#!lua name=old\nredis.register_function('add', function(keys) return redis.call('DECR', keys[1]) end)"
+		a: FCALL add 1 n 1`,
 	"pub/sub": `
 		s: SUBSCRIBE a b => SUBSCRIBE a c
 		p: PSUBSCRIBE c*
@@ -195,7 +200,11 @@ func TestWhatCannotBeKnownStopsTheRunByName(t *testing.T) {
 		script, want string
 		limit        int64
 	}{
-		{"a: PING => FCALL f 1 k", "does not support the command FCALL", 0},
+		{"a: PING => EVAL \"return math.random(9)\" 0", "does not support math.random", 0},
+		{"s: PSUBSCRIBE __keyevent@0__:*\na: PING => SET j 1", "keyspace notifications", 0},
+		{"a: CONFIG SET notify-keyspace-events KA\ns: SUBSCRIBE __keyspace@0__:k\na: SET k 1 => PING\ns: PING", "a write is no longer made", 0},
+		{"s: PING => PSUBSCRIBE __keyevent@0__:*", "keyspace notifications", 0},
+		{"before: RPUSH l a ; SET w:a 1\na: LLEN l => SORT l BY w:*", "needs the key w:a", 1},
 		{"a: SET k 1 => SET k 2\na: OBJECT ENCODING k", "does not support the command OBJECT", 0},
 		{"a: PING\noutside: SET n 5\na: INCR n => INCRBY n 2", "a client that bypasses the proxy", 0},
 		{"before: SCRIPT LOAD \"return redis.call('GET', KEYS[1])\"\na: SET n 1 => SET n 2\na: EVALSHA d3c21d0c2b9ca22f82737626a27bcaf5d288f99f 1 n", "loaded before the recording", 0},

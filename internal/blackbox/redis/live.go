@@ -20,6 +20,8 @@ const (
 	lateness = 250
 	// moment, in milliseconds, puts an added event behind a logged one.
 	moment = 1
+
+	noNotifications = "the embedded Redis sends no keyspace notifications or invalidations"
 )
 
 // live runs a host's events in its model, once the run has left the log.
@@ -219,8 +221,8 @@ func (l *live) problemWith(request *engine.Request) string {
 	if request.Unsupported != "" {
 		return command + " is new or has changed, and the embedded Redis does not support " + request.Unsupported
 	}
-	if l.rehearsal.notifies && len(result.wrote) > 0 {
-		return command + " is new or has changed, and the embedded Redis sends no keyspace notifications or invalidations"
+	if (l.rehearsal.notifies && len(result.wrote) > 0) || asksForNotifications(request.Command) {
+		return command + " is new or has changed, and " + noNotifications
 	}
 	if result.spanning && l.saved != nil {
 		return command + " lists keys, and the snapshot has only those that the recording touched"
@@ -251,6 +253,9 @@ func (l *live) sendOutsiders(event *recording.Event, early bool) {
 			continue
 		}
 		if channel, isMessage := pushChannel(push.frame.Value); !isMessage || conn.client.Hears(channel) {
+			if isNotification(push.frame.Value) && l.writes < push.writes {
+				l.world.Unsupported("a write is no longer made, and "+noNotifications, "")
+			}
 			l.send(answer{to: conn, data: push.frame.Raw, accesses: pushAccesses(push.frame.Value)})
 		}
 	}

@@ -25,6 +25,7 @@ type model struct {
 	saved map[engine.Key]bool
 	// histories digests the writes to each key. The zero Key has those to whole databases.
 	histories map[engine.Key]uint64
+	writes    int
 }
 
 type connection struct {
@@ -146,6 +147,7 @@ func (m *model) observe(request *engine.Request, call engine.Call) {
 	if !command.MayWrite() {
 		return
 	}
+	m.writes++
 	for _, word := range command.Words() {
 		history = mix(history, maphash.String(seed, word))
 	}

@@ -1,6 +1,7 @@
 package redis
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis/cells"
@@ -30,8 +31,17 @@ func pushChannel(push resp.Value) (string, bool) {
 
 func isNotification(push resp.Value) bool {
 	channel, _ := pushChannel(push)
-	return push.Item(0).Text == "invalidate" || strings.HasPrefix(channel, "__keyspace@") ||
-		strings.HasPrefix(channel, "__keyevent@") || channel == "__redis__:invalidate"
+	return push.Item(0).Text == "invalidate" || isServersChannel(channel)
+}
+
+// asksForNotifications reports whether the command has Redis tell of writes, though none may have come.
+func asksForNotifications(command resp.Command) bool {
+	return (command.IsSubscription() && slices.ContainsFunc(command.Args, isServersChannel)) ||
+		(command.Name == "CLIENT" && command.Sub() == "TRACKING")
+}
+
+func isServersChannel(name string) bool {
+	return strings.HasPrefix(name, "__key") || name == "__redis__:invalidate"
 }
 
 func pushAccesses(push resp.Value) []cells.Access {

@@ -47,6 +47,7 @@ func rehearse(rec *recording.Recording, log *recording.Log, t *transcript) (*reh
 			if push.explained = published[key] > 0; push.explained {
 				published[key]--
 			}
+			push.writes = m.writes
 			r.notifies = r.notifies || isNotification(push.frame.Value)
 		}
 	}
@@ -57,6 +58,7 @@ func rehearse(rec *recording.Recording, log *recording.Log, t *transcript) (*reh
 func (r *rehearsal) check(event recording.Ref, request *engine.Request) {
 	result := outcomeOf(request)
 	real := result.logged.hint()
+	r.notifies = r.notifies || asksForNotifications(request.Command)
 	switch {
 	case request.Unsupported != "":
 		r.doubt(result.wrote, event.String()+" changed it with "+request.Unsupported+", which the embedded Redis lacks")

@@ -76,13 +76,13 @@ func (s *snapshotter) take() {
 	s.needsLogin = goredis.HasErrorPrefix(err, "NOAUTH")
 	switch {
 	case err == nil:
-		s.log.AddFile(recording.File{Path: wholeSnapshot}, content)
+		s.log.AddFile(recording.File{Path: wholeSnapshot}, append(content, dumpFunctions(s.client)...))
 		s.close()
 	case s.needsLogin:
 		s.close()
 	default:
 		s.logger.Info("Redis keys will be saved as they are first touched", "reason", err)
-		s.saved = map[engine.Key]bool{}
+		s.saved, s.part = map[engine.Key]bool{}, dumpFunctions(s.client)
 	}
 }
 

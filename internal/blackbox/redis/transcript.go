@@ -45,6 +45,8 @@ type push struct {
 	frame   resp.Frame
 	// explained says that the engine publishes it too. Any other came from outside the log.
 	explained bool
+	// writes is how many writes came before it in the rehearsal.
+	writes int
 	// early says that it came before any answer in its event.
 	early bool
 }

@@ -88,11 +88,12 @@ type Engine struct {
 	// StreamIDs may be nil.
 	StreamIDs StreamIDs
 
-	store   *store
-	scripts map[string]string
-	clients []*Client
-	blocked []*Client // in the order in which they are served
-	outputs []Output
+	store     *store
+	scripts   map[string]string
+	libraries libraries
+	clients   []*Client
+	blocked   []*Client // in the order in which they are served
+	outputs   []Output
 	// published holds pushes until the request that caused them has its answer.
 	published []Output
 	// written holds the keys written since blocked clients were last served.
@@ -106,7 +107,7 @@ func New() (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{store: store, scripts: map[string]string{}, written: map[Key]bool{}}, nil
+	return &Engine{store: store, scripts: map[string]string{}, libraries: noLibraries(), written: map[Key]bool{}}, nil
 }
 
 // Close frees the data.
@@ -276,11 +277,14 @@ func (c *Client) isRefusal(hint *resp.Value) bool {
 func (c *Client) call(request *Request, command resp.Command, hint *resp.Value) resp.Value {
 	var reply resp.Value
 	switch {
-	case command.Is("EVAL", "EVALSHA", "EVAL_RO", "EVALSHA_RO"):
-		reply = c.eval(request, command)
+	case command.IsScript():
+		reply = c.runScript(request, command)
 	case !command.TouchesData():
 		reply = c.administer(request, command, hint)
 	default:
+		for _, lookup := range c.engine.store.sortLookups(c.db, command) {
+			c.call(request, lookup, nil) // so that the key expires, and is seen to be read
+		}
 		reply = c.access(request, command, hint)
 	}
 	c.observe(request, command, reply)

@@ -40,13 +40,12 @@ func (f Form) Writing(key string, texts []string) []string {
 }
 
 // lend runs a command that miniredis lacks in a private redis-server, which is lent the keys that
-// the command names. The error says why that cannot be done.
+// the command uses. The error says why that cannot be done.
 func (s *store) lend(call Call, resp3 bool) (resp.Value, error) {
 	command, keys := call.Command, call.Command.Keys()
 	lacking := errors.New("the command " + resp.Printable(command.Name))
 	// These reach beyond the keys that they name, or depend on how a key has been used.
-	if command.IsScript() || command.Is("MIGRATE", "OBJECT") || command.MayBlock() ||
-		(command.Is("SORT", "SORT_RO") && max(command.Option("BY", 1), command.Option("GET", 1)) >= 0) {
+	if command.IsScript() || command.Is("MIGRATE", "OBJECT") || command.MayBlock() {
 		return resp.NullBulk, lacking
 	}
 	if s.private == nil && s.privateErr == nil {
@@ -62,6 +61,11 @@ func (s *store) lend(call Call, resp3 bool) (resp.Value, error) {
 	named := private(append([]string{"COMMAND", "GETKEYS"}, command.Words()...)...)
 	if named.IsError() || !slices.Equal(named.Texts(), keys) || !copyKeys(keys, own, private) {
 		return resp.NullBulk, lacking
+	}
+	for _, lookup := range s.sortLookups(call.DB, command) {
+		if !copyKeys(lookup.Keys(), own, private) {
+			return resp.NullBulk, lacking
+		}
 	}
 	if resp3 {
 		private("HELLO", "3")

@@ -52,7 +52,20 @@ type script struct {
 	readOnly bool
 }
 
-func (c *Client) eval(request *Request, command resp.Command) resp.Value {
+func (c *Client) newScript(request *Request, readOnly bool) *script {
+	s := &script{client: c, request: request, state: lua.NewState(lua.Options{SkipOpenLibs: true}), readOnly: readOnly}
+	s.defineGlobals()
+	return s
+}
+
+func (s *script) compile(source, name string) (*lua.LFunction, error) {
+	if strings.HasPrefix(source, "#!") {
+		source = "--" + source
+	}
+	return s.state.Load(strings.NewReader(source), name)
+}
+
+func (c *Client) runScript(request *Request, command resp.Command) resp.Value {
 	keyCount, err := strconv.Atoi(command.Arg(1))
 	switch {
 	case len(command.Args) < 2:
@@ -64,6 +77,14 @@ func (c *Client) eval(request *Request, command resp.Command) resp.Value {
 	case keyCount > len(command.Args)-2:
 		return resp.Error("ERR Number of keys can't be greater than number of args")
 	}
+	keys, args := command.Args[2:2+keyCount], command.Args[2+keyCount:]
+	if strings.HasPrefix(command.Name, "FCALL") {
+		return c.callFunction(request, command, keys, args)
+	}
+	return c.eval(request, command, keys, args)
+}
+
+func (c *Client) eval(request *Request, command resp.Command, keys, args []string) resp.Value {
 	source := command.Args[0]
 	if strings.HasPrefix(command.Name, "EVALSHA") {
 		var known bool
@@ -71,23 +92,20 @@ func (c *Client) eval(request *Request, command resp.Command) resp.Value {
 			return resp.Error("NOSCRIPT No matching script. Please use EVAL.")
 		}
 	}
-	s := &script{client: c, request: request, state: lua.NewState(lua.Options{SkipOpenLibs: true}), readOnly: strings.HasSuffix(command.Name, "_RO")}
+	s := c.newScript(request, !command.MayWrite())
 	defer s.state.Close()
-	body := source
-	if strings.HasPrefix(body, "#!") {
-		body = "--" + body
-	}
-	function, err := s.state.Load(strings.NewReader(body), "user_script")
+	function, err := s.compile(source, "user_script")
 	if err != nil {
 		return resp.Error("ERR Error compiling script (new function): " + err.Error())
 	}
 	sha := sha1Hex(source)
 	c.engine.scripts[sha] = source
-	s.defineGlobals(command.Args[2:2+keyCount], command.Args[2+keyCount:])
+	s.state.G.Global.RawSetString("KEYS", toLua(s.state, resp.Strings(keys...)))
+	s.state.G.Global.RawSetString("ARGV", toLua(s.state, resp.Strings(args...)))
 	return s.run(function, sha)
 }
 
-func (s *script) run(function *lua.LFunction, sha string) resp.Value {
+func (s *script) run(function *lua.LFunction, name string, args ...lua.LValue) resp.Value {
 	// A script speaks RESP2, and its SELECT does not outlast it.
 	c := s.client
 	db, resp3 := c.db, c.resp3
@@ -97,7 +115,7 @@ func (s *script) run(function *lua.LFunction, sha string) resp.Value {
 	defer cancel()
 	s.state.SetContext(ctx)
 
-	err := s.state.CallByParam(lua.P{Fn: function, NRet: 1, Protect: true})
+	err := s.state.CallByParam(lua.P{Fn: function, NRet: 1, Protect: true}, args...)
 	if ctx.Err() != nil {
 		return s.request.unsupported("a script that runs for more than " + scriptLimit.String())
 	}
@@ -106,16 +124,14 @@ func (s *script) run(function *lua.LFunction, sha string) resp.Value {
 		return fromLua(s.state.Get(-1), 0)
 	}
 	if reply := fromLua(failure.Object, 0); reply.IsError() {
-		return resp.Error(reply.Text + " script: " + sha)
+		return resp.Error(reply.Text + " script: " + name)
 	}
-	return resp.Error("ERR " + failure.Object.String() + " script: " + sha)
+	return resp.Error("ERR " + failure.Object.String() + " script: " + name)
 }
 
-func (s *script) defineGlobals(keys, args []string) {
+func (s *script) defineGlobals() {
 	l := s.state
 	openLibraries(l)
-	l.SetGlobal("KEYS", toLua(l, resp.Strings(keys...)))
-	l.SetGlobal("ARGV", toLua(l, resp.Strings(args...)))
 	returning := func(value func() lua.LValue) lua.LGFunction {
 		return func(l *lua.LState) int { l.Push(value()); return 1 }
 	}
@@ -139,13 +155,8 @@ func (s *script) defineGlobals(keys, args []string) {
 	}
 	l.SetGlobal("redis", redis)
 	// What Redis has and the engine lacks must not pass for a fault of the script.
-	for _, name := range []string{"redis", "cjson", "cmsgpack", "bit", "math", "struct"} {
-		library, defined := l.GetGlobal(name).(*lua.LTable)
-		if !defined {
-			library = l.NewTable()
-			l.SetGlobal(name, library)
-		}
-		l.SetMetatable(library, l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"__index": func(l *lua.LState) int {
+	for _, name := range []string{"redis", "cjson", "cmsgpack", "bit", "math"} {
+		l.SetMetatable(l.GetGlobal(name), l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"__index": func(l *lua.LState) int {
 			l.RaiseError("%s", s.request.unsupported(name+"."+l.Get(2).String()+" in a script").Text)
 			return 0
 		}}))

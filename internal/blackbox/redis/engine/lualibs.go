@@ -22,9 +22,7 @@ func openLibraries(l *lua.LState) {
 	for _, name := range []string{"dofile", "loadfile", "module", "require", "print", "_printregs"} {
 		l.SetGlobal(name, lua.LNil)
 	}
-	// gopher-lua's generator is shared by the process, so no two runs would agree.
-	l.SetField(l.GetGlobal("math"), "random", lua.LNil)
-
+	offerRandomOnceSeeded(l)
 	spellNumbersAsRedis(l)
 
 	null := l.NewUserData()
@@ -45,6 +43,7 @@ func openLibraries(l *lua.LState) {
 	cjson.RawSetString("null", null)
 	l.SetGlobal("cjson", cjson)
 	l.SetGlobal("cmsgpack", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"pack": packMessages, "unpack": unpackMessages}))
+	l.SetGlobal("struct", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"pack": packStruct, "unpack": unpackStruct, "size": sizeStruct}))
 	l.SetGlobal("bit", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{
 		"bnot": func(l *lua.LState) int {
 			l.Push(lua.LNumber(^int32(l.CheckInt64(1))))
@@ -61,6 +60,35 @@ func openLibraries(l *lua.LState) {
 		"lshift":  foldBits(func(a, b int32) int32 { return a << (b & 31) }),
 		"arshift": foldBits(func(a, b int32) int32 { return a >> (b & 31) }),
 		"rshift":  foldBits(func(a, b int32) int32 { return int32(uint32(a) >> (b & 31)) }),
+	}))
+}
+
+// offerRandomOnceSeeded gives math the generator of drand48, as Redis does. Until a script seeds
+// it, its state is whatever the real server's earlier scripts left, which is not known.
+func offerRandomOnceSeeded(l *lua.LState) {
+	library := l.GetGlobal("math")
+	var state uint64
+	random := l.NewFunction(func(l *lua.LState) int {
+		state = (state*0x5DEECE66D + 0xB) & (1<<48 - 1)
+		number := float64(state>>17%math.MaxInt32) / math.MaxInt32
+		if l.GetTop() > 0 {
+			low, high := 1, l.CheckInt(l.GetTop())
+			if l.GetTop() > 1 {
+				low = l.CheckInt(1)
+			}
+			if high < low {
+				l.ArgError(l.GetTop(), "interval is empty")
+			}
+			number = math.Floor(number*float64(high-low+1)) + float64(low)
+		}
+		l.Push(lua.LNumber(number))
+		return 1
+	})
+	l.SetField(library, "random", lua.LNil)
+	l.SetField(library, "randomseed", l.NewFunction(func(l *lua.LState) int {
+		state = uint64(uint32(l.CheckInt64(1)))<<16 | 0x330E
+		l.SetField(library, "random", random)
+		return 0
 	}))
 }
 

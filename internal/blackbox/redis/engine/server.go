@@ -80,7 +80,7 @@ func (c *Client) describeServer(request *Request, command resp.Command, hint *re
 	if _, _, ok := command.Credentials(); ok {
 		c.loggedIn = true
 	}
-	reply, known := c.serverReply(command)
+	reply, known := c.serverReply(request, command)
 	if hint != nil {
 		return *hint
 	}
@@ -90,7 +90,7 @@ func (c *Client) describeServer(request *Request, command resp.Command, hint *re
 	return reply
 }
 
-func (c *Client) serverReply(command resp.Command) (resp.Value, bool) {
+func (c *Client) serverReply(request *Request, command resp.Command) (resp.Value, bool) {
 	store := c.engine.store
 	switch command.Name {
 	case "AUTH", "SAVE", "READONLY", "READWRITE":
@@ -103,6 +103,8 @@ func (c *Client) serverReply(command resp.Command) (resp.Value, bool) {
 		return store.ask(c.db, command.Words()...), true
 	case "HELLO":
 		return c.hello(command), true
+	case "FUNCTION":
+		return c.manageFunctions(request, command)
 	case "INFO":
 		return resp.Bulk(c.engine.info()), true
 	case "CLIENT":
