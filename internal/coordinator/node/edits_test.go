@@ -108,6 +108,39 @@ func TestAnEditUnderLoaderHooks(t *testing.T) {
 	}
 }
 
+// Imports that are asked for together reach the hooks' thread by a poll, which is no event, and must not reach it again as one.
+func TestLoaderHooksGetEachRequestOnceAndAnswerAnew(t *testing.T) {
+	t.Parallel()
+	files := map[string]string{
+		"main.js": `const cells = new Int32Array(new SharedArrayBuffer(8));
+Atomics.store(cells, 0, 1);
+require('node:module').register('./hooks.mjs', { parentURL: 'file://' + __filename, data: cells });
+const load = (name) => import(name).then((module) => module.default);
+Promise.all(['./a.txt', './b.txt', './c.txt'].map(load)).then(async (all) => console.log(...all, await load('./d.txt'), Atomics.load(cells, 1)));`,
+		"hooks.mjs": `import { readFileSync } from 'node:fs';
+export const initialize = (cells) => void Atomics.store(cells, 1, Atomics.load(cells, 0) * 10);
+export const load = (url, context, next) => !url.endsWith('.txt') ? next(url, context) :
+  { format: 'module', source: 'export default "' + readFileSync(new URL(url), 'utf8').toUpperCase() + '"', shortCircuit: true };`,
+		"a.txt": "a", "b.txt": "b", "c.txt": "c", "d.txt": "d",
+	}
+	eachNode(t, func(t *testing.T, node string) {
+		l := record(t, livetest.Dir(t, files), nil, node, "main.js").succeeded()
+		result := l.try(map[string]string{
+			"main.js":   strings.Replace(files["main.js"], "0, 1)", "0, 2)", 1),
+			"hooks.mjs": strings.Replace(files["hooks.mjs"], "toUpperCase()", "repeat(2)", 1),
+			"b.txt":     "new",
+		})
+		if got := result.Hosts[0].Stdout; got != "aa newnew cc dd 20\n" || result.Verdict != trial.NoFailure {
+			t.Errorf("%s, and printed %q: %+v", result.Verdict, got, result.Divergences)
+		}
+		for _, change := range result.Changes {
+			if change.Kind == replay.Added && strings.Contains(change.Message, "method") {
+				t.Errorf("a request came twice: %+v", change)
+			}
+		}
+	})
+}
+
 // The edit fixes a crash of tsx's child, with a new file in place of an old one.
 func TestRule16AnEditMayImportANewTypeScriptFile(t *testing.T) {
 	t.Parallel()

@@ -119,7 +119,7 @@ func (h *Host) Close() { h.outside.Close() }
 
 // Run implements host.Host.
 func (h *Host) Run(event *recording.Event) error {
-	if h.ended {
+	if h.ended || (event.Seq == 0 && h.hasLostProcess()) {
 		return host.ErrEnded
 	}
 	h.event = event
@@ -153,7 +153,7 @@ func (h *Host) stopped(err error) error {
 
 // Due implements host.Host.
 func (h *Host) Due() *recording.Event {
-	if h.ended {
+	if h.ended || h.hasLostProcess() {
 		return nil
 	}
 	text, err := h.realm.Call(h.due, nil)

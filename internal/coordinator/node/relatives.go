@@ -77,6 +77,11 @@ func (h *Host) relative(matches func(*Host) bool) *Host {
 	return nil
 }
 
+// hasLostProcess reports whether this is a worker whose main thread has ended. What it logged may have come at the same moment, but nothing new can.
+func (h *Host) hasLostProcess() bool {
+	return h.thread != 0 && h.relative(func(other *Host) bool { return other.pid == h.pid && other.thread == 0 && other.ended }) != nil
+}
+
 func (h *Host) threadsAreInRun() bool {
 	if h.household == nil {
 		return false

@@ -80,7 +80,13 @@ func (b *Baseline) control(ctx context.Context, result *Result, limit time.Durat
 	}
 	defer run.Close()
 	b.assertion.Apply(run)
-	if !slices.ContainsFunc(run.Report.Failures, func(f replay.Failure) bool { return among(Targets(b.Report.Failures), f) }) {
+	switch {
+	case slices.ContainsFunc(run.Report.Failures, func(f replay.Failure) bool { return among(Targets(b.Report.Failures), f) }):
+	case len(run.Report.Divergences) > 0:
+		first := run.Report.Divergences[0]
+		result.Verdict = Inconclusive
+		result.Reason = "the failure is gone, but the run that checks for a race, with no edit, could not go on past " + first.Event + ": " + first.Message
+	default:
 		result.Verdict, result.Reason = Inconclusive, "the failure goes with no edit too, when threads take other turns, so it hangs on a race"
 	}
 	return nil

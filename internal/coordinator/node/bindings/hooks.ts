@@ -8,6 +8,7 @@ import { loadNew } from './loaders.ts';
 import { codec, edited, keep, logged, makeUp, recall, runtime } from './log.ts';
 import { dueSources, keepers } from './loop.ts';
 import { world } from './native.ts';
+import { holdsSharedMemory } from './ports.ts';
 import { library, nothing } from './registry.ts';
 
 const BYPASSED = 'hooks bypassed';
@@ -52,6 +53,8 @@ const hasPassed = (name: string) => edited && world.passed(name).length > 0;
 const recalled = (name: string) => keep(name, recall<Outcome>(name) as Outcome);
 
 function makeSyncRequest(...args: unknown[]): unknown {
+  if (args[0] === 'register' && holdsSharedMemory(args.slice(2)))
+    world.unsupported('changed imports under loader hooks that share memory with the app');
   const name = answerName(args, codec);
   return isNew(name) ? answerNew(args) : unwrap(logged<Outcome>(name) ?? recalled(name));
 }

@@ -26,7 +26,7 @@ import { edited, parse, runtime, stringify } from './log.ts';
 import { dispatch, earliestDue, handlers, type Input, type Skip } from './loop.ts';
 import { enterMemory, leaveMemory } from './memory.ts';
 import { world } from './native.ts';
-import { deliver, receiverOf } from './ports.ts';
+import { deliverAdded, receiverOf } from './ports.ts';
 import { isListenedFor, onMessage } from './sockets.ts';
 import { noteImmediates } from './timers.ts';
 
@@ -34,7 +34,7 @@ export { filledEntryAt } from './contents.ts';
 export { isAwaited } from './streams.ts';
 export const accepts = (channel: string) => isListenedFor(channel) || receiverOf(channel) !== undefined;
 
-handlers.message = ({ input }) => (input?.channel.startsWith('port:') ? deliver(input) : onMessage(input as Input));
+handlers.message = ({ input }) => (input?.channel.startsWith('port:') ? deliverAdded(input) : onMessage(input as Input));
 
 export function run(
   kind: string,

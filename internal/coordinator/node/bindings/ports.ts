@@ -33,10 +33,10 @@ import {
 import { followMemory, leaveMemory, shareReceived, shareSent } from './memory.ts';
 import { bytes, world } from './native.ts';
 import { binding, codedError, define, library, nothing, privateSymbol, symbol } from './registry.ts';
-import { timeLeft, waitFor } from './relatives.ts';
+import { timeLeft, timeToNext, waitFor } from './relatives.ts';
 import { makeWriter, withoutPools } from './serdes.ts';
 import { callSites } from './stacks.ts';
-import { board, isSharing, type Memory } from './threads.ts';
+import { board, hasBoard, isSharing, type Memory, thread } from './threads.ts';
 
 type Opened = [message: unknown, ports: Members[]];
 
@@ -47,6 +47,8 @@ interface End {
   clones: (() => Opened)[];
   route?: Route | undefined;
   isStarted?: boolean;
+  /** The library polls it, though it has a listener too. */
+  isPolled?: boolean;
 }
 
 /** Where threads really share (see threads.ts): the inbox of an end, and that of its other end or the name of its audience. */
@@ -154,6 +156,8 @@ function pack(message: unknown, carried: unknown[], isReal: boolean, gotten?: Go
   return [writer.take(), found, memories];
 }
 
+export const holdsSharedMemory = (message: unknown) => pack(message, [], false)[2].length > 0;
+
 function unpack({ data, routes, memories }: Packet): Opened {
   const ports: Members[] = [];
   const reader = new Reader(data, () => {
@@ -168,18 +172,36 @@ function unpack({ data, routes, memories }: Packet): Opened {
 function take(object: Members, packet: Packet): Opened {
   const opened = ends.get(object)?.clones.shift()?.() ?? unpack(packet);
   noteReceived(portOf(object), opened[1].length).forEach((port, index) => void name(opened[1][index] as Members, port));
+  if (thread.isLoader && object === lifeline.port && portOf(object).received === 1)
+    Object.assign(ends.get((opened[0] as Members).publicPort as object) ?? {}, { isPolled: true });
   followMemory();
   return opened;
 }
+
+/** A port that leads to or from the loader's hooks has no inbox. Each of its packets lies on the board in a slot of its own. */
+const slotOf = (channel: string, packet: number) => `${channel} ${packet}`;
+const nextSlot = (object: Members) => slotOf(reverseChannel(portOf(object).sends), portOf(object).received);
+
+/** The log says that a packet comes now, and this run says what is in it. */
+function asPosted(object: Members, key: string, recorded: Uint8Array, isValue: boolean): Packet {
+  const [data, , ...memories] = (hasBoard() && board.take(nextSlot(object))) || [];
+  if (!data || !isValue || isSamePacket(recorded, data)) return { data: recorded, memories };
+  keep(key, toBase64(new Uint8Array(data)));
+  return { data: new Uint8Array(data), memories };
+}
+
+const isSamePacket = (a: ArrayBuffer | Uint8Array, b: ArrayBuffer | Uint8Array) => bytes.compare(withoutPools(a), withoutPools(b)) === 0;
 
 /** Takes a port's next packet: from its inbox if it has one, and else from the value `key`, or failing that from `given`. */
 function nextPacket(object: Members, key: string, given?: ArrayBuffer): Packet | undefined {
   const text = logged<string | null>(key);
   const inbox = inboxOf(object);
-  if (inbox === undefined)
-    return text === undefined ? given && { data: new Uint8Array(given) } : text === null ? undefined : { data: toBytes(text, 'base64') };
+  if (inbox === undefined) {
+    if (text === undefined) return given && asPosted(object, key, new Uint8Array(given), false);
+    return text === null ? undefined : asPosted(object, key, toBytes(text, 'base64'), true);
+  }
   const [data, routes, ...memories] = board.take(inbox) ?? [];
-  const isAsGiven = data && given && given.byteLength > data.byteLength && bytes.compare(withoutPools(given), withoutPools(data)) === 0;
+  const isAsGiven = data && given && given.byteLength > data.byteLength && isSamePacket(given, data);
   const packet = data && { data: new Uint8Array(isAsGiven ? given : data), routes: parse(routes as string), memories };
   if (text !== undefined || !packet || !given || bytes.compare(given, packet.data) !== 0) keep(key, packet ? toBase64(packet.data) : null);
   return packet;
@@ -211,6 +233,16 @@ export function deliver(input: Input, type?: unknown): Skip | undefined {
   return void fromLoop(contextOf(object), emitter(object, packet, type));
 }
 
+/**
+ * The scheduler sees no polls, and so adds an event for each packet that one took. A port with no inbox would then get that packet twice.
+ */
+export function deliverAdded(input: Input): Skip | undefined {
+  const object = receiverOf(input.channel);
+  const end = object && ends.get(object);
+  const isLeftToPolls = edited && end && inboxOf(object) === undefined && input.type === 'packet' && (end.isPolled || !end.isStarted);
+  return isLeftToPolls ? { rule: RULE_NOT_SENT, reason: 'a poll takes it' } : deliver(input);
+}
+
 handlers.posted = ({ cause }) => deliver({ channel: cause, type: 'packet', data: new ArrayBuffer(0) });
 
 // Not every packet comes as a message: none does to a BroadcastChannel, or where the recorded thread polled.
@@ -225,20 +257,19 @@ dueSources.push(() => {
 });
 
 function poll(object: Members): unknown {
-  portOf(object);
-  const inbox = inboxOf(object);
+  const [slot, inbox] = [nextSlot(object), inboxOf(object)];
   // The recorded thread found one here, which the sender may have posted as this event ran.
-  if (inbox !== undefined && !board.hasPacket(inbox) && world.peek('receive')?.startsWith('"')) {
+  if (hasBoard() && !board.hasPacket(inbox ?? slot) && world.peek('receive')?.startsWith('"')) {
     leaveMemory();
-    waitFor(() => board.hasPacket(inbox), timeLeft(), 'another thread');
+    waitFor(() => board.hasPacket(inbox ?? slot), inbox === undefined ? timeToNext() : timeLeft(), 'another thread');
   }
   const packet = nextPacket(object, 'receive');
   return packet ? take(object, packet)[0] : symbol('no_message_symbol');
 }
 
-/** The thread of the loader's hooks follows its log, and so does every port that leads there. */
-function postToInbox(end: End, data: Uint8Array, carried: End[], memories: SharedArrayBuffer[]): void {
+function postToBoard(port: Port, end: End, data: Uint8Array, carried: End[], memories: SharedArrayBuffer[]): void {
   if (!end.route || !isSharing()) {
+    if (hasBoard()) board.post(slotOf(port.sends, port.sent), data, '', ...memories);
     for (const { other } of carried) if (other) other.route = undefined;
     return;
   }
@@ -282,8 +313,13 @@ Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
   postMessage(this: Members, message: unknown, list: unknown) {
     const port = portOf(this);
     const end = ends.get(this) as End;
-    if ((message as Members | null | undefined)?.doEval === 'internal') end.route = undefined;
-    const isReal = inboxOf(this) !== undefined;
+    const startsLoader = (message as Members | null | undefined)?.doEval === 'internal';
+    if (startsLoader) {
+      end.route = undefined;
+      Object.assign(ends.get((message as Members).publicPort as object)?.other ?? {}, { isPolled: true });
+    }
+    // The library's own lock, in the first message, follows the log.
+    const isReal = hasBoard() && !startsLoader;
     // The agent runs no getter, so the packet that it logs lacks what the receiver gets of them.
     const [data, carried, found] = pack(message, transferListOf(list), isReal);
     let [whole, memories] = [data, found];
@@ -292,7 +328,7 @@ Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
       if (isReal) [whole, , memories] = pack(message, transferListOf(list), true, gotten);
     });
     if (port.isClosed) return undefined;
-    // The answers of that thread come from the log, in the order of the recorded questions.
+    // That thread takes its questions as the log has them.
     if (
       edited &&
       !world.wasSent(port.sends, data) &&
@@ -304,12 +340,8 @@ Object.assign(Object.setPrototypeOf(MessagePort.prototype, handleMethods), {
         'an import that is worked out anew, under loader hooks that run in a thread of their own; name the module in a string',
       );
     if (end.other?.object) end.other.clones.push(copy);
-    postToInbox(
-      end,
-      whole,
-      carried.map((object) => ends.get(object) as End),
-      memories,
-    );
+    const leaving = carried.map((object) => ends.get(object) as End);
+    postToBoard(port, end, whole, leaving, startsLoader ? [] : memories);
     world.send(port.sends, 'packet', data);
     noteSent(port, carried.map(portOf));
     for (const object of carried) closeHere(object);

@@ -47,8 +47,9 @@ export function waitFor(isOver: () => boolean, milliseconds: number, what: strin
   if (!goesOn || relatives.isStopped(self)) world.end();
 }
 
-/** How long the recorded event can have lasted. */
-export const timeLeft = () => Math.max(1, Math.min(1000, relatives.nextTime(self) - runtime.time));
+/** How long the recorded event can have lasted, and that up to a second. */
+export const timeToNext = () => Math.max(0, relatives.nextTime(self) - runtime.time) + 1;
+export const timeLeft = () => Math.max(1, Math.min(1000, timeToNext() - 1));
 
 /** Events of one millisecond that no message links may be in either order. */
 export const catchUp = (other: Relative) => waitFor(() => relatives.nextTime(other) > runtime.time, 1, 'a child');

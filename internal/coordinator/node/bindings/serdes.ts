@@ -41,7 +41,7 @@ function rewritten(data: Uint8Array, marks: number): Uint8Array {
 }
 
 /** A port's packet with each view cut to its own bytes. The recorded thread also got the pool that lay around them. */
-export function withoutPools(packet: ArrayBuffer): Uint8Array {
+export function withoutPools(packet: ArrayBuffer | Uint8Array): Uint8Array {
   const hosts = new Set<object>();
   const reader = new Reader(new Uint8Array(packet), () => {
     const host = reader.varint() === HOST_SHARED ? new ArrayBuffer(reader.varint()) : {};

@@ -24,11 +24,13 @@ export const board = nativeGroup<{
   stir(): void;
 }>('threads');
 
-/** The thread that runs the hooks of the module loader always follows its log. */
+/** The thread that runs the hooks of the module loader takes its messages when its log says so, and has no inboxes. */
 export const thread = { isLoader: false };
 let areAllInRun: boolean | undefined;
 
-export function isSharing(): boolean {
+export function hasBoard(): boolean {
   areAllInRun ??= edited && board.areAllInRun();
-  return areAllInRun && !thread.isLoader;
+  return areAllInRun;
 }
+
+export const isSharing = () => hasBoard() && !thread.isLoader;
