@@ -115,15 +115,21 @@ func (d *decoder) view() string {
 	return unsafe.String(unsafe.SliceData(bytes), len(bytes)) //nolint:gosec // as above
 }
 
-// decodeEvent returns an event that shares the memory of its body.
-func decodeEvent(body []byte) (*Event, error) {
+// eventMemory has room for an input and one output, as most events need: one allocation is quicker than three.
+type eventMemory struct {
+	Event
+	input   Message
+	outputs [1]Output
+}
+
+// decodeEvent returns an event that shares the memory of its body. It overwrites made, unless that is nil.
+func decodeEvent(body []byte, made *eventMemory) (*Event, error) {
 	d := decoder{rest: body}
-	// Most events have an input or one output, and one allocation is quicker than three.
-	made := &struct {
-		Event
-		input   Message
-		outputs [1]Output
-	}{}
+	if made == nil {
+		made = &eventMemory{}
+	} else {
+		made.Event = Event{}
+	}
 	event := &made.Event
 	event.Time = math.Float64frombits(binary.LittleEndian.Uint64(d.take(8)))
 	event.Kind, event.Cause, event.Data = d.view(), d.view(), d.bytes()

@@ -90,7 +90,7 @@ func TestAnEventOfCountlessValuesIsRefused(t *testing.T) {
 	body := appendEvent(nil, &Event{})
 	body = append(body[:len(body)-2], 1, 0)           // one name, which is empty
 	body = appendText(body, make([]byte, maxItems+1)) // reads as that many empty values
-	if _, err := decodeEvent(append(body, 0)); err == nil || !strings.Contains(err.Error(), "limit") {
+	if _, err := decodeEvent(append(body, 0), nil); err == nil || !strings.Contains(err.Error(), "limit") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -38,6 +38,8 @@ type Log struct {
 	file string
 	// taken counts the events that a Scanner has taken out of Events.
 	taken int
+	// reused, if set, is where every event is decoded.
+	reused *eventMemory
 }
 
 // A Recording is an opened recording. Its users must not change it.
@@ -235,7 +237,7 @@ func (l *Log) addRecord(tag byte, body []byte, budget *budget) error {
 	case tagHost:
 		return cmp.Or(json.Unmarshal(body, &l.Host), CheckHostName(l.Name))
 	case tagEvent:
-		event, err := decodeEvent(body)
+		event, err := decodeEvent(body, l.reused)
 		event.Seq = l.taken + len(l.Events) + 1
 		l.Events = append(l.Events, event)
 		return cmp.Or(err, budget.spend(countItems(event)*itemWeight))

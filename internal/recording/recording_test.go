@@ -40,10 +40,10 @@ func TestEventsSurviveTheCodec(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		event := someEvent.Draw(t, "event")
 		encoded := appendEvent(nil, event)
-		if decoded, err := decodeEvent(encoded); err != nil || !reflect.DeepEqual(decoded, event) {
+		if decoded, err := decodeEvent(encoded, nil); err != nil || !reflect.DeepEqual(decoded, event) {
 			t.Fatalf("got %+v, %v", decoded, err)
 		}
-		if _, err := decodeEvent(encoded[:rapid.IntRange(0, len(encoded)-1).Draw(t, "cut")]); err == nil {
+		if _, err := decodeEvent(encoded[:rapid.IntRange(0, len(encoded)-1).Draw(t, "cut")], nil); err == nil {
 			t.Fatal("a cut event was accepted")
 		}
 	})

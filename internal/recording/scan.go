@@ -25,12 +25,15 @@ func Scan(path string) (*Scanner, error) {
 }
 
 // Events starts to read a host's log. What it returns gives the events one by one, and nil at the
-// end or after an error.
-func (s *Scanner) Events(host int) (next func() *Event) {
+// end or after an error. With fleeting, an event holds only until the next, which is quicker.
+func (s *Scanner) Events(host int, fleeting bool) (next func() *Event) {
 	log := s.Logs[host]
 	reader, err := s.openLog(log.file)
 	if s.note(reader, err == nil, err); err != nil {
 		return func() *Event { return nil }
+	}
+	if fleeting {
+		reader.log.reused = &eventMemory{}
 	}
 	more, spent := true, &budget{limit: s.budget.limit}
 	return func() *Event {

@@ -12,11 +12,11 @@ type keeper struct {
 	senders slab[*Entry]
 }
 
-func (k *keeper) entry(host, index int) *Entry {
+func (k *keeper) entries(host, first, count int) []Entry {
 	if k == nil {
-		return &Entry{}
+		return make([]Entry, count)
 	}
-	return &k.byHost[host][index]
+	return k.byHost[host][first : first+count]
 }
 
 func (k *keeper) noteSend(channel *Channel, send Send) {

@@ -64,7 +64,7 @@ func Merge(logs []*recording.Log) *Order {
 }
 
 func inMemory(logs []*recording.Log) Reader {
-	return func(host int) func() *recording.Event {
+	return func(host int, _ bool) func() *recording.Event {
 		events := logs[host].Events
 		return func() (event *recording.Event) {
 			if len(events) > 0 {

@@ -2,12 +2,13 @@ package order
 
 import (
 	"iter"
+	"sync"
 
 	"github.com/retake-debugger/retake/internal/clocks"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
-// A Stream merges logs as it reads them. It holds each host's next event, and the messages that are
+// A Stream merges logs as it reads them. It holds each host's next events, and the messages that are
 // on their way.
 type Stream struct {
 	// WithClocks has each entry given its Clock.
@@ -24,15 +25,15 @@ type Stream struct {
 // A cursor is how far the merge has come in one log.
 type cursor struct {
 	log            *recording.Log
-	next           func() *recording.Event
+	batches        <-chan []arrival
+	ahead          []arrival
 	events, placed int
 	lastTime       float64
 
-	// head is the next entry. channel and flow are those of its Input, or nil.
-	head    *Entry
-	channel *Channel
-	flow    *flow
-	latest  *Entry
+	// head is the next entry, and flow that of its Input, or nil.
+	head   arrival
+	flow   *flow
+	latest *Entry
 	// mourners are the entries of other hosts that follow from this one's death.
 	mourners []*Entry
 }
@@ -54,8 +55,16 @@ func (s *Stream) Events(host int) int { return s.hosts[host].events }
 // its Senders only until the next is yielded, and a forced one lacks those that come later.
 func (s *Stream) Entries() iter.Seq[*Entry] {
 	return func(yield func(*Entry) bool) {
+		var feeding sync.WaitGroup
+		stop := make(chan struct{})
+		defer feeding.Wait()
+		defer close(stop)
 		for host := range s.hosts {
-			s.hosts[host].next = s.read(host)
+			batches := make(chan []arrival)
+			s.hosts[host].batches = batches
+			feeding.Go(func() { s.feed(host, batches, stop) })
+		}
+		for host := range s.hosts {
 			s.offer(host)
 		}
 		for index := 0; ; index++ {
@@ -78,22 +87,20 @@ func (s *Stream) Entries() iter.Seq[*Entry] {
 // offer reads a host's next event, and finds out whether it must wait.
 func (s *Stream) offer(host int) {
 	h := &s.hosts[host]
-	if h.placed == h.events {
-		return
+	if len(h.ahead) == 0 {
+		if h.ahead = <-h.batches; len(h.ahead) == 0 {
+			return
+		}
 	}
-	event := h.next()
-	if event == nil {
-		return
-	}
-	h.head, h.channel, h.flow = s.keeper.entry(host, h.placed), nil, nil
-	h.head.Host, h.head.Log, h.head.Event = host, h.log, event
+	h.head, h.ahead, h.flow = h.ahead[0], h.ahead[1:], nil
+	event := h.head.entry.Event
 	s.merger.Offer(host, event.Time, event.Input != nil && s.awaits(h, event.Input))
 }
 
 func (s *Stream) awaits(h *cursor, input *recording.Message) bool {
 	kind := kindOf(input.Type)
-	h.channel = s.channels[input.Channel]
-	if h.flow = h.channel.flowOf(kind); h.flow == nil {
+	entry := h.head.entry
+	if h.flow = h.head.input.flowOf(kind); h.flow == nil {
 		return false
 	}
 	if due := h.flow.due(amountOf(kind, len(input.Data))); due > 0 {
@@ -102,18 +109,18 @@ func (s *Stream) awaits(h *cursor, input *recording.Message) bool {
 		}
 		return h.flow.awaited > 0
 	}
-	sender := &s.hosts[h.channel.Sender]
-	h.head.Hangup = input.Type == recording.End && sender != h && sender.lastTime <= h.head.Event.Time
-	if !h.head.Hangup || sender.placed == sender.events {
+	sender := &s.hosts[h.head.input.Sender]
+	entry.Hangup = input.Type == recording.End && sender != h && sender.lastTime <= entry.Event.Time
+	if !entry.Hangup || sender.placed == sender.events {
 		return false
 	}
-	sender.mourners = append(sender.mourners, h.head)
+	sender.mourners = append(sender.mourners, entry)
 	return true
 }
 
 func (s *Stream) place(place clocks.Place, index int) *Entry {
 	h := &s.hosts[place.Host]
-	entry := h.head
+	entry := h.head.entry
 	entry.Index, entry.Time, entry.forced = index, place.Time, place.Forced
 	if s.WithClocks {
 		var before clocks.Vector
@@ -122,17 +129,17 @@ func (s *Stream) place(place clocks.Place, index int) *Entry {
 		}
 		entry.Clock = before.Tick(place.Host, len(s.hosts))
 	}
-	h.head, h.latest, h.placed = nil, entry, h.placed+1
+	h.head.entry, h.latest, h.placed = nil, entry, h.placed+1
 	s.receive(h, entry)
 	for _, sender := range entry.Senders {
 		if s.WithClocks {
 			entry.Clock.Hear(sender.Clock)
 		}
 	}
-	s.send(entry)
+	s.send(entry, h.head.outputs)
 	if h.placed == h.events {
 		for _, mourner := range h.mourners {
-			if s.hosts[mourner.Host].head == mourner {
+			if s.hosts[mourner.Host].head.entry == mourner {
 				s.merger.Release(mourner.Host)
 			} else {
 				s.keeper.follow(mourner, entry)
@@ -143,14 +150,14 @@ func (s *Stream) place(place clocks.Place, index int) *Entry {
 }
 
 func (s *Stream) receive(h *cursor, entry *Entry) {
-	if s.keeper != nil && h.channel != nil {
-		h.channel.Receives = append(h.channel.Receives, entry)
+	if s.keeper != nil && h.head.input != nil {
+		h.head.input.Receives = append(h.head.input.Receives, entry)
 	}
 	if h.flow == nil {
 		return
 	}
 	input := entry.Event.Input
-	if sender := &s.hosts[h.channel.Sender]; entry.Hangup && sender.placed == sender.events {
+	if sender := &s.hosts[h.head.input.Sender]; entry.Hangup && sender.placed == sender.events {
 		s.keeper.follow(entry, sender.latest)
 	}
 	if due := h.flow.due(amountOf(kindOf(input.Type), len(input.Data))); due > 0 {
@@ -160,13 +167,13 @@ func (s *Stream) receive(h *cursor, entry *Entry) {
 	}
 }
 
-func (s *Stream) send(entry *Entry) {
-	for i := range entry.Event.Outputs {
-		output := &entry.Event.Outputs[i]
-		if output.Type == recording.Effect {
+func (s *Stream) send(entry *Entry, channels []*Channel) {
+	for i, channel := range channels {
+		if channel == nil {
 			continue
 		}
-		channel, kind := s.channels[output.Channel], kindOf(output.Type)
+		output := &entry.Event.Outputs[i]
+		kind := kindOf(output.Type)
 		s.keeper.noteSend(channel, Send{entry, i})
 		f := channel.flowOf(kind)
 		if f == nil {

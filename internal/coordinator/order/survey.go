@@ -9,8 +9,8 @@ import (
 )
 
 // A Reader starts to read the log of one host. What it returns gives the events one by one, and then nil.
-// Logs of different hosts are read at the same time.
-type Reader func(host int) (next func() *recording.Event)
+// Logs of different hosts are read at the same time. With fleeting, no event is used once the next is asked for.
+type Reader func(host int, fleeting bool) (next func() *recording.Event)
 
 // A survey is what a first reading learns of a log. An event cannot be placed until it is known
 // whether some other log is going to send its message.
@@ -50,7 +50,7 @@ func surveyLogs(hosts int, read Reader) []survey {
 	for host := range surveys {
 		cores <- struct{}{}
 		running.Go(func() {
-			surveys[host] = surveyLog(read(host))
+			surveys[host] = surveyLog(read(host, true))
 			<-cores
 		})
 	}

@@ -98,7 +98,7 @@ func checksums(ends []end, read Reader) map[string]*uint32 {
 		sums[e.name], sums[recording.ReverseChannel(e.name)], hosts[e.host] = new(uint32), new(uint32), true
 	}
 	for host := range hosts {
-		next := read(host)
+		next := read(host, true)
 		for event := next(); event != nil; event = next() {
 			if input := event.Input; input != nil && input.Type == recording.Bytes && sums[input.Channel] != nil {
 				*sums[input.Channel] = crc32.Update(*sums[input.Channel], crc32.IEEETable, input.Data)

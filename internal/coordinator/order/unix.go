@@ -59,7 +59,7 @@ func openings(ends []end, read Reader) map[string]float64 {
 		names[e.host][e.seq] = append(names[e.host][e.seq], e.name)
 	}
 	for host, bySeq := range names {
-		next := read(host)
+		next := read(host, true)
 		for event := next(); event != nil; event = next() {
 			for _, name := range bySeq[event.Seq] {
 				times[name] = event.Time
