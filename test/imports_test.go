@@ -11,13 +11,13 @@ import (
 
 // layers gives, for each part of the tree, the other parts that it may import.
 var layers = map[string]string{
-	"bundle": "", "chromium": "", "clocks": "", "examples": "", "property": "", "shellword": "", "terminal": "", "test": "",
+	"bundle": "", "chromium": "", "clocks": "", "direct": "", "examples": "", "property": "", "shellword": "", "terminal": "", "test": "",
 
 	"recording":   "clocks",
 	"host":        "recording",
 	"ui":          "bundle",
 	"agent":       "recording bundle",
-	"blackbox":    "recording host",
+	"blackbox":    "recording host direct",
 	"coordinator": "clocks recording host agent blackbox ui bundle chromium examples shellword terminal",
 	"cmd":         "coordinator",
 	"livetest":    "coordinator recording host chromium",

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/retake-debugger/retake/internal/blackbox/redis/resp"
+	"github.com/retake-debugger/retake/internal/direct"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -48,7 +49,7 @@ func (l *link) serve() {
 	l.connect()
 	var splitter resp.Splitter
 	var commands []resp.Command
-	readAll(l.client, func(data []byte) {
+	readAll(direct.Wrap(l.client), func(data []byte) {
 		splitter.Add(data)
 		commands = splitter.AppendCommands(commands[:0])
 		p.mu.Lock()
@@ -94,7 +95,7 @@ func (l *link) connect() {
 		l.wake()
 		return
 	}
-	l.upstream = conn
+	l.upstream = direct.Wrap(conn)
 	p.running.Go(l.hearRedis)
 	if p.stopped {
 		l.disconnect()

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"syscall"
 
+	"github.com/retake-debugger/retake/internal/direct"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -49,13 +50,13 @@ func newOutbox(client net.Conn) *outbox {
 	o := &outbox{client: tcp, drained: make(chan struct{})}
 	o.raw, _ = tcp.SyscallConn()
 	o.writeNow = func(fd uintptr) bool {
-		size, _ := syscall.Write(int(fd), o.backlog)
+		size, _ := direct.WriteNow(fd, o.backlog)
 		if size == len(o.backlog) && cap(o.backlog) <= readSize {
 			o.backlog = o.backlog[:0]
 		} else if size == len(o.backlog) {
 			o.backlog = nil
 		} else {
-			o.backlog = o.backlog[max(size, 0):]
+			o.backlog = o.backlog[size:]
 		}
 		return true
 	}
