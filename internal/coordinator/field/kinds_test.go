@@ -27,6 +27,17 @@ func unwatched(dir string, command ...string) livetest.Result {
 	return livetest.Result{Stdout: stdout.String(), Stderr: stderr.String(), Status: plain.ProcessState.ExitCode()}
 }
 
+// differences sets the lines that differ side by side.
+func differences(got, want string) (text string) {
+	left, right := strings.Split(got, "\n"), strings.Split(want, "\n")
+	for i := range min(len(left), len(right)) {
+		if left[i] != right[i] {
+			text += fmt.Sprintf("+ %s\n- %s\n", left[i], right[i])
+		}
+	}
+	return text + fmt.Sprintf("in %d and %d lines", len(left), len(right))
+}
+
 // outline gives the lines of a path's start, writes and crash.
 func outline(path crashpath.Path) (places string) {
 	for _, step := range path.Steps {
@@ -43,7 +54,7 @@ func explain(t *testing.T, dir string, command ...string) *Crash {
 	state, want := livetest.Dir(t, nil), unwatched(dir, command...)
 	for range 3 {
 		if got := livetest.Run(t, dir, append([]string{"watch", "-q", "--state", state, "--"}, command...)...); got != want {
-			t.Fatalf("watched, it gave\n%+v\nand unwatched\n%+v", got, want)
+			t.Fatalf("watched and unwatched, it differs:\n%s", differences(fmt.Sprintf("%+v", got), fmt.Sprintf("%+v", want)))
 		}
 		if seen, err := Crashes(state); len(seen) != 1 {
 			t.Fatal(seen, err)
@@ -92,7 +103,7 @@ func TestKindsOfCrash(t *testing.T) {
 func TestErrorsLookTheSameWithEverythingTraced(t *testing.T) {
 	files := map[string]string{"far.cjs": "module.exports = (key) => { globalThis[key] = { list: null }; };\nmodule.exports.read = (o) => o.n.x;", "main.mjs": `import far from './far.cjs';
 import fs from 'node:fs';
-const show = (e) => console.log(e.stack.split('\n').slice(0, 4).join('\n'));
+const show = (e) => console.log(e.stack);
 const o = { g: () => ({}), n: null };
 function attempt(action) { try { action(); } catch (e) { show(e); } }
 attempt(() => { const x = o.g({ a: 1 }).h(); });
@@ -127,7 +138,7 @@ func TestTypeScript(t *testing.T) {
 	for name, command := range map[string][]string{
 		"types stripped by Node": {livetest.Node(t, "24"), "main.ts"},
 		"stacks mapped by Node":  {"node", "--enable-source-maps", "built.js"},
-		"compiled by a hook":     {"node", "--enable-source-maps", "--stack-trace-limit=50", "-r", "./hook.js", "main.ts"},
+		"compiled by a hook":     {"node", "--enable-source-maps", "-r", "./hook.js", "main.ts"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

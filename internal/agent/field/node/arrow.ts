@@ -6,7 +6,7 @@
 import { readFileSync } from 'node:fs';
 import { findSourceMap, type SourceMap } from 'node:module';
 import { columnAsWritten, unweave } from '../shared/disguise.ts';
-import { closedOver } from './inspector.ts';
+import { closedOver, internals } from './inspector.ts';
 import { type Loading, pathOf } from './loading.ts';
 
 type Quote = (location: string, line: number, column: number) => string | undefined;
@@ -27,9 +27,9 @@ function quote(location: string, text: string, line: number, column: number): st
 
 /** The stack's top is quoted in place of the agent's own code, in which the stack may have run out. */
 export function correctArrow(loading: Loading, stack: () => string): void {
-  const internal = closedOver<(id: string) => object>(process.emitWarning, 'require');
-  const errors = closedOver<(name: string) => Errors>(internal, 'internalBinding')('errors');
-  const [ofSourceMaps] = Object.values(internal('internal/source_map/prepare_stack_trace'));
+  const { load, binding } = internals();
+  const errors = binding<Errors>('errors');
+  const [ofSourceMaps] = Object.values(load<object>('internal/source_map/prepare_stack_trace'));
   const quoteOriginal = closedOver<(map: SourceMap, file: string, line: number, column: number) => string>(ofSourceMaps, 'getErrorSource');
   const quoteWritten: Quote = (location, line, column) => {
     const map = process.sourceMapsEnabled ? findSourceMap(location) : undefined;

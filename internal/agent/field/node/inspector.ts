@@ -1,4 +1,4 @@
-// Asks V8 for what Node does not tell. It is used only once there has been a crash.
+// Asks V8 for what Node does not tell. With nothing to trace, it is used only once there has been a crash.
 
 interface Connection {
   dispatch(message: string): void;
@@ -69,4 +69,10 @@ export function closedOver<T>(closure: unknown, name: string): T {
   Reflect.deleteProperty(globalThis, '$retakeSlot');
   session.disconnect();
   return Array.from(slot.scopes).find((scope) => name in scope.object)?.object[name] as T;
+}
+
+/** Returns the loaders of Node's own modules and bindings. */
+export function internals(): { load<T>(id: string): T; binding<T>(name: string): T } {
+  const load = closedOver<<T>(id: string) => T>(process.emitWarning, 'require');
+  return { load, binding: closedOver(load, 'internalBinding') };
 }

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import Module from 'node:module';
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { unweave } from '../shared/disguise.ts';
+import { passOn, sitesBelow, unweave } from '../shared/disguise.ts';
 import type { WovenFile } from '../shared/plan.ts';
 import { NOT_JAVASCRIPT, quietly } from './inspector.ts';
 
@@ -62,7 +62,7 @@ export function loadWoven(root: string, planned: WovenFile[]): Loading {
   if (planned.some((file) => NOT_JAVASCRIPT.test(file.name))) {
     const { _compile: compile } = loaders.prototype;
     loaders.prototype._compile = function (content, path, ...rest) {
-      return compile.call(this, NOT_JAVASCRIPT.test(path) ? swap(path, content, () => true) : content, path, ...rest);
+      return passOn(compile, this, [NOT_JAVASCRIPT.test(path) ? swap(path, content, () => true) : content, path, ...rest]);
     };
   }
   return { fileAt: (location) => files.get(pathOf(location)), names: () => [...files.values()].map((file) => file.name) };
@@ -70,13 +70,7 @@ export function loadWoven(root: string, planned: WovenFile[]): Loading {
 
 /** Reports whether Node's loaders, and not the app, called a function. */
 function calledByLoader(callee: (...args: never[]) => unknown): boolean {
-  const { stackTraceLimit, prepareStackTrace } = Error;
-  const holder = { stack: '' };
-  Object.assign(Error, { stackTraceLimit: 1, prepareStackTrace: undefined });
-  Error.captureStackTrace(holder, callee);
-  const { stack } = holder;
-  Object.assign(Error, { stackTraceLimit, prepareStackTrace });
-  return stack.includes('node:internal/modules/');
+  return sitesBelow(callee, 1)[0]?.getFileName()?.startsWith('node:internal/modules/') ?? false;
 }
 
 /** Before Node 22.15, the loaders can be reached only through the public functions that they read with. */
@@ -86,14 +80,14 @@ function patchReaders(swap: Swap): void {
   const readers = {
     readFileSync(...args: Parameters<typeof readNow>): unknown {
       const [path] = args;
-      const content = readNow.apply(this, args);
+      const content = passOn(readNow, this, args) as string | Buffer;
       if (typeof path !== 'string' && !(path instanceof URL)) return content;
       const woven = swap(`${path}`, content, () => calledByLoader(readers.readFileSync));
       return typeof woven === typeof content ? woven : Buffer.from(woven);
     },
     readFile(...args: Parameters<typeof readLater>): unknown {
       const [url] = args;
-      if (!(url instanceof URL) || args.length > 1 || !calledByLoader(readers.readFile)) return readLater.apply(this, args);
+      if (!(url instanceof URL) || args.length > 1 || !calledByLoader(readers.readFile)) return passOn(readLater, this, args);
       return readLater(url).then((content) => Buffer.from(swap(url.href, content, () => true)));
     },
   };

@@ -1,12 +1,13 @@
 // Field mode in Node. With nothing to trace it only listens for a crash.
 
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { disguise, unweave } from '../shared/disguise.ts';
+import { disguiseSources, disguiseStacks, passOn, sitesBelow, unweave } from '../shared/disguise.ts';
 import { describeThrown, firstFew, type Plan } from '../shared/plan.ts';
 import { startTracer } from '../shared/tracer.ts';
 import { correctArrow } from './arrow.ts';
 import { listScripts } from './inspector.ts';
 import { loadWoven } from './loading.ts';
+import { correctPlaces } from './places.ts';
 
 interface NodePlan extends Plan {
   /** The folder that names are relative to, and the one that takes reports. */
@@ -14,19 +15,26 @@ interface NodePlan extends Plan {
   inbox: string;
 }
 
+/** This many libraries may have put a process.emit of their own before the agent's. */
+const MOST_WRAPPERS = 8;
+
 /** Listening for these would keep Node from treating them as fatal, so they are seen only once the app listens. */
 function onHandledRejection(report: (reason: unknown) => void): void {
   process.on('newListener', function patch(event) {
     if (event !== 'unhandledRejection') return;
     process.off('newListener', patch);
-    const { emit } = process;
-    const watching = {
-      emit(this: NodeJS.Process, ...args: unknown[]) {
-        if (args[0] === 'unhandledRejection' && this.listenerCount(args[0]) > 0) report(args[1]);
-        return Reflect.apply(emit, this, args);
-      },
+    const reporting = (emit: () => unknown, self: NodeJS.Process, args: unknown[]) => {
+      if (args[0] === 'unhandledRejection' && self.listenerCount(args[0]) > 0) report(args[1]);
+      return passOn(emit, self, args);
     };
-    Object.defineProperty(process, 'emit', { value: watching.emit, writable: true, configurable: true });
+    // Without a trap, a call through a proxy leaves no frame. So other events have none of the agent's.
+    const findTrap = () => {
+      if (!sitesBelow(findTrap, MOST_WRAPPERS).some((site) => site.getFileName() === 'node:internal/process/promises')) return undefined;
+      disguiseStacks(() => undefined, __filename);
+      return reporting;
+    };
+    const watching = new Proxy(process.emit, Object.defineProperty({}, 'apply', { get: findTrap }));
+    Object.defineProperty(process, 'emit', { value: watching, writable: true, configurable: true });
   });
 }
 
@@ -36,7 +44,11 @@ function start(): void {
   const started = Date.now() - process.uptime() * 1000;
   const tracer = plan.policy ? startTracer(plan) : undefined;
   const loading = tracer && loadWoven(plan.root, plan.files);
-  if (loading) disguise(loading.fileAt, __filename);
+  if (loading) {
+    disguiseStacks(loading.fileAt, __filename);
+    disguiseSources();
+    correctPlaces(loading.fileAt);
+  }
   const isNew = firstFew();
   const report = (thrown: unknown) => {
     try {

@@ -1,6 +1,6 @@
 // Field mode in a page.
 
-import { columnAsWritten, disguise } from '../shared/disguise.ts';
+import { columnAsWritten, disguiseSources, disguiseStacks } from '../shared/disguise.ts';
 import { describeThrown, firstFew, type Plan, type WovenFile } from '../shared/plan.ts';
 import { startTracer } from '../shared/tracer.ts';
 
@@ -20,7 +20,8 @@ export function start(plan: PagePlan, reportTo: string): void {
   const files = new Map(plan.files.map((file) => [`${location.origin}/${file.name}`, file]));
   if (plan.shifts) files.set(location.origin + location.pathname, { name: '', hash: '', shifts: plan.shifts });
   const fileAt = (url: string) => files.get(url.replace(/[?#].*/, ''));
-  if (files.size > 0) disguise(fileAt, own);
+  if (files.size > 0) disguiseStacks(fileAt, own);
+  if (tracer) disguiseSources();
   const isNew = firstFew();
   const report = (thrown: unknown, place: string) => {
     const { message, stack } = describeThrown(thrown);

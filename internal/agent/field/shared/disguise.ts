@@ -4,7 +4,7 @@ import type { WovenFile } from './plan.ts';
 
 type Formatter = (error: Error, sites: Site[]) => unknown;
 
-interface Site {
+export interface Site {
   getFileName(): string | undefined;
   getFunctionName(): string | null;
   getLineNumber(): number;
@@ -25,26 +25,16 @@ export function columnAsWritten(file: WovenFile, line: number, column: number): 
   return written;
 }
 
-/** Writes a site as V8 does for a function that has no name. */
-function withoutName(text: string, name: string): string {
-  const at = text.indexOf(name);
-  const [before, after] = [text.slice(0, at), text.slice(at + name.length)];
-  if (after.startsWith(' [as ')) return before + after.replace(/^ \[as (.*?)\]/, '$1');
-  return /(\.|new )$/.test(before) ? `${before}<anonymous>${after}` : before + after.slice(2, -1);
-}
-
 const corrected = new WeakSet<Site>();
 
-type FileAt = (location: string) => WovenFile | undefined;
+export type FileAt = (location: string) => WovenFile | undefined;
 
 /** The innermost "eval at f (place)" of an origin is the one in a file. */
 function originAsWritten(origin: string, fileAt: FileAt): string {
-  return origin
-    .replace(/eval at \S*\$retake\S*/, 'eval at <anonymous>')
-    .replace(/\(((?:(?!\(eval at | \().)+):(\d+):(\d+)\)/, (whole, location, line, column) => {
-      const file = fileAt(location);
-      return file ? `(${location}:${line}:${columnAsWritten(file, Number(line), Number(column))})` : whole;
-    });
+  return origin.replace(/\(((?:(?!\(eval at | \().)+):(\d+):(\d+)\)/, (whole, location, line, column) => {
+    const file = fileAt(location);
+    return file ? `(${location}:${line}:${columnAsWritten(file, Number(line), Number(column))})` : whole;
+  });
 }
 
 function correct(site: Site, fileAt: FileAt): Site {
@@ -63,12 +53,6 @@ function correct(site: Site, fileAt: FileAt): Site {
     const written = originAsWritten(origin, fileAt);
     delegate.getEvalOrigin = () => written;
     text = text.replace(origin, () => written);
-  }
-  // V8 names a nameless function after the next assignment, which may be one of ours.
-  const name = site.getFunctionName();
-  if (name?.includes('$retake')) {
-    delegate.getFunctionName = () => null;
-    text = withoutName(text, name);
   }
   // Libraries copy a call site by the methods of its prototype.
   const copy: Site = Object.create({ ...delegate, toString: () => text });
@@ -89,32 +73,94 @@ function header(error: Error): string {
 
 const plainFormat: Formatter = (error, sites) => [header(error), ...sites].join('\n    at ');
 
+const errors = Error as unknown as {
+  prepareStackTrace?: Formatter;
+  stackTraceLimit: number;
+  captureStackTrace(holder: object, above: unknown): void;
+};
+const byEngine = errors.prepareStackTrace;
+let disguised = false;
+/** While this is set, stacks are given as their sites. */
+let raw = false;
+
+/** Returns the stack below a function that is running, as V8 has it. It is empty while another stack is being written. */
+export function sitesBelow(running: unknown, most: number): Site[] {
+  const { stackTraceLimit } = errors;
+  const formatter = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
+  const holder: { stack?: unknown } = {};
+  // These fail quietly if the app has frozen Error.
+  Reflect.set(Error, 'stackTraceLimit', most);
+  if (!disguised) Reflect.set(Error, 'prepareStackTrace', (_: Error, sites: Site[]) => sites);
+  try {
+    raw = true;
+    errors.captureStackTrace(holder, running);
+    return Array.isArray(holder.stack) ? holder.stack : [];
+  } finally {
+    raw = false;
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+    if (!formatter) Reflect.deleteProperty(Error, 'prepareStackTrace');
+    else if (!disguised) Reflect.set(Error, 'prepareStackTrace', formatter.value);
+  }
+}
+
+/** An error's stack may be written long after it was made, so this many of the latest calls are remembered. */
+const MOST_PASSED = 1024;
+/** By the name of a frame of ours, the stack that was below it. */
+const passed = new Map<string | null, Site[]>();
+let passes = 0;
+
+/**
+ * Calls a function that the agent stands in for. The agent's frames count against a stack's limit,
+ * so the innermost gets a name of its own, by which those that they pushed out are found again.
+ */
+export function passOn(original: (...args: never[]) => unknown, self: unknown, args: unknown[]): unknown {
+  const name = `${passes++}`;
+  passed.delete(`${passes - MOST_PASSED}`);
+  passed.set(name, sitesBelow(passOn, errors.stackTraceLimit + 1));
+  return { [name]: () => Reflect.apply(original, self, args) }[name]?.();
+}
+
+function withoutAgent(sites: Site[], agent: string): Site[] {
+  const kept: Site[] = [];
+  for (const site of sites) {
+    const below = site.getFileName() === agent ? passed.get(site.getFunctionName()) : undefined;
+    if (below?.length) return [...kept, ...withoutAgent(below, agent)].slice(0, sites.length);
+    if (site.getFileName() !== agent) kept.push(site);
+  }
+  return kept;
+}
+
 /** fileAt returns the woven file that was loaded from a path or URL, if one was. agent is the location of frames that are ours. */
-export function disguise(fileAt: FileAt, agent: string): void {
-  const original = (Error as unknown as { prepareStackTrace?: Formatter }).prepareStackTrace;
+export function asWritten(sites: Site[], fileAt: FileAt, agent: string): Site[] {
+  // One formatter may call the one that it replaced, with sites that are already right.
+  return withoutAgent(sites, agent).map((site) => (corrected.has(site) ? site : correct(site, fileAt)));
+}
+
+export function disguiseStacks(fileAt: FileAt, agent: string): void {
+  if (disguised) return;
   const chosen = new WeakSet<Formatter>();
   const correcting = (format: Formatter | undefined): Formatter => {
-    const formatter = typeof format === 'function' ? format : (original ?? plainFormat);
-    // One formatter may call the one that it replaced, with sites that are already right.
-    const fix = (site: Site) => (corrected.has(site) ? site : correct(site, fileAt));
-    const wrapper: Formatter = (error, sites) => formatter(error, sites.filter((site) => site.getFileName() !== agent).map(fix));
+    const formatter = typeof format === 'function' ? format : (byEngine ?? plainFormat);
+    const wrapper: Formatter = (error, sites) => (raw ? sites : formatter(error, asWritten(sites, fileAt, agent)));
     chosen.add(wrapper);
     return wrapper;
   };
-  let current = correcting(original);
-  Object.defineProperty(Error, 'prepareStackTrace', {
+  let current = correcting(errors.prepareStackTrace);
+  disguised = Reflect.defineProperty(Error, 'prepareStackTrace', {
     configurable: true,
     get: () => current,
     set(format: Formatter) {
       current = chosen.has(format) ? format : correcting(format);
     },
   });
+}
 
+export function disguiseSources(): void {
   const { toString: sourceOf } = Function.prototype;
-  const disguised: { toString(this: unknown): string } = {
+  const methods: { toString(this: unknown): string } = {
     toString() {
-      return unweave(sourceOf.call(this === disguised.toString ? sourceOf : this));
+      return unweave(sourceOf.call(this === methods.toString ? sourceOf : this));
     },
   };
-  Object.defineProperty(Function.prototype, 'toString', { value: disguised.toString });
+  Object.defineProperty(Function.prototype, 'toString', { value: methods.toString });
 }

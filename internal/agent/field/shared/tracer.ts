@@ -47,6 +47,7 @@ export function startTracer(plan: Plan): Tracer {
   let setAside: ReturnType<typeof readSlots> | undefined;
 
   const handle = {
+    i: (returned: unknown) => returned,
     y(exit: number, awaited: unknown) {
       globals[counter] = (now() + 1) & (CLOCK_SIZE - 1);
       ring[now() & (RING_SIZE - 1)] = exit;

@@ -2,8 +2,8 @@
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = Object;
 
-/** A value and then keys. A key is a name, or the route to a computed one; { v } stands for a private field's value. */
-export type Route = [root: unknown, ...keys: (string | Route | { v: unknown })[]];
+/** A value and then keys. A key is a name, or the route to a computed one; [value, true] stands for a private field's value. */
+export type Route = [root: unknown, ...keys: (string | Route | [unknown, true])[]];
 
 export const isObject = (value: unknown): value is object => (typeof value === 'object' && value !== null) || typeof value === 'function';
 
@@ -21,7 +21,7 @@ export function walk([root, ...keys]: Route): unknown[] {
   try {
     for (const key of keys) {
       if (typeof key === 'string') values.push(peek(values.at(-1), key));
-      else values.push(Array.isArray(key) ? peek(values.at(-1), walk(key).at(-1)) : key.v);
+      else values.push(key[1] === true ? key[0] : peek(values.at(-1), walk(key as Route).at(-1)));
     }
   } catch {
     // A proxy or a module's namespace has refused.

@@ -102,53 +102,62 @@ func (f *frame) weave() {
 	}
 	for _, node := range f.function.Nodes {
 		if f.keepsFrame() && node.Returned() != nil {
-			f.around(node.Returned(), " "+resultLocal+"=(0,", "),"+atLocal+"=0,"+resultLocal)
+			f.returns(node.Returned())
 		}
 		// In every function, since an error is often thrown far from where it is made.
-		if throw, is := node.Statement.(*ast.ThrowStatement); is && f.whole.Round > 0 && !f.function.Dynamic {
-			f.around(throw.Argument, " "+f.call("t", node)+",(", "))")
+		if throw, is := node.Statement.(*ast.ThrowStatement); is && node.Kind == flow.Plain && f.whole.Round > 0 && !f.function.Dynamic {
+			f.wraps[throw.Argument] = append(f.wraps[throw.Argument], f.through(throw.Argument, f.call("t", f.number(node))))
 		}
 		if f.mode&Trace != 0 {
 			f.traceValues(node)
 		} else if f.whole.Computed && !f.function.Dynamic {
 			f.traceWrites(node)
 		}
+		f.readFirst(node)
+	}
+}
+
+// returns notes, once a value has been evaluated, that no exception ends the call.
+func (f *frame) returns(value ast.Expression) {
+	span := f.file.Span(value)
+	if f.waiting.over(span).careful {
+		f.around(value, " "+f.call("i", "(0,"), "),"+dialect{careful: true}.update(atLocal, "&", 0)+f.waiting.at(span.End).endCall())
+	} else {
+		f.around(value, " "+resultLocal+"=(0,", "),"+atLocal+"=0,"+resultLocal)
 	}
 }
 
 // starting returns the expressions to evaluate before a node.
-func (f *frame) starting(node *flow.Node) string {
+func (f *frame) starting(node *flow.Node, in dialect) string {
 	var code []string
-	id := f.policy.Base + node.ID
+	id := f.number(node)
 	if f.mode.Covers(node) {
-		if code = append(code, fmt.Sprintf("%sc[%d]=1", f.handle, id)); f.keepsSeen() && node.Kind != flow.Entry {
-			code = append(code, fmt.Sprintf("%s%d|=%d", seenLocal, node.Local/BitsPerWord, 1<<(node.Local%BitsPerWord)))
+		if code = append(code, in.set(fmt.Sprintf("%sc[%d]", f.handle, id), 1)); f.keepsSeen() && node.Kind != flow.Entry {
+			code = append(code, in.update(fmt.Sprint(seenLocal, node.Local/BitsPerWord), "|", 1<<(node.Local%BitsPerWord)))
 		}
 	}
 	if bare, returns := node.Statement.(*ast.ReturnStatement); f.keepsFrame() && returns && bare.Argument == nil {
-		code = append(code, atLocal+"=0")
+		code = append(code, in.set(atLocal, 0))
 	} else if f.keepsFrame() && node.Kind != flow.Entry {
-		code = append(code, fmt.Sprintf("%s=%d", atLocal, id))
+		code = append(code, in.set(atLocal, id))
 	}
 	if f.mode&Trace != 0 {
-		code = append(code, f.label(node))
+		code = append(code, f.label(node, in))
 	}
 	for _, probed := range f.slots.probes[node] {
 		code = append(code, fmt.Sprintf("%s.k(%d,()=>%s)", f.handle, f.slots.numbers[probed], spell(f.file, Chain(probed))))
 	}
-	node.Walk(func(part ast.Node) {
-		if receiver, key := Changed(part); f.mode&Trace != 0 && Hooked(node) && key != "" && slices.Contains(f.whole.Keys, key) {
-			code = append(code, fmt.Sprintf("%s,()=>%s)", f.call("v", node), cmp.Or(spell(f.file, Chain(receiver)), "[]")))
-		}
-	})
+	if f.mode&Trace != 0 && Hooked(node) {
+		code = append(code, f.probeWrites(node)...)
+	}
 	if site := f.policy.Crash; site != nil && site.Makes && site.Node == node.ID {
-		code = append(code, f.handle+".s()")
+		code = append(code, f.handle+".s(0"+in.endCall())
 	}
 	return strings.Join(code, ",")
 }
 
 func (f *frame) hook(node *flow.Node) {
-	code := f.starting(node)
+	code := f.starting(node, f.waiting.at(node.Span.Start))
 	if code == "" {
 		return
 	}
@@ -212,93 +221,125 @@ func (f *frame) top() int {
 }
 
 // absent stands in for the agent, as in a worker that loads a page's script.
-const absent = `{k(){},v(){},s(){},u(){},y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v,j:(n,a,v)=>v,x:(n,a,v)=>v}`
+const absent = `{k(){},v(){},s(){},u(){},i:v=>v,y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v,w:(n,v)=>v,n:(n,a,v)=>v,j:(n,a,v)=>v,x:(n,a,v)=>v}`
 
 func (f *frame) encloseTopLevel() {
 	span := syntax.Span{Start: f.top(), End: f.top()}
-	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]sc=[],globalThis.%[1]sr=[],globalThis.%[1]st=0,globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry)), ""
+	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]sc=[],globalThis.%[1]sr=[],globalThis.%[1]st=0,globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry, dialect{})), ""
 	// The tree has an empty statement where the text has the first letter of an import or export.
 	statements, _ := f.function.Body()
 	if statements = slices.DeleteFunc(slices.Clone(statements), isEmpty); f.mode&Trace != 0 && len(statements) > 0 {
-		span.End, after = max(span.End, f.file.Extent(statements[len(statements)-1]).End), ";"+f.label(f.function.Exit)+";"
+		span.End = max(span.End, f.file.Extent(statements[len(statements)-1]).End)
+		after = ";" + f.label(f.function.Exit, f.waiting.at(span.End)) + ";"
 	}
 	f.wrap(f.function.Syntax, span, before, after)
 }
 
-func (f *frame) enclose() {
-	before, last, finally := f.starting(f.function.Entry)+";", "", ""
-	if f.keepsFrame() {
-		locals, past, seen := fmt.Sprintf("let %s=0,%s,%s=0", atLocal, resultLocal, pathLocal), []string{}, []string{}
-		for n := 1; n <= PathsKept && f.numbering != nil && f.repeats; n++ {
-			past = append(past, fmt.Sprint(pastLocal, n))
-			locals += "," + past[n-1] + "=-1"
-		}
-		for word := 0; word*BitsPerWord < len(f.function.Nodes) && f.keepsSeen(); word++ {
-			seen = append(seen, fmt.Sprint(seenLocal, word))
-			locals += "," + seen[word] + "=0"
-		}
-		before, last = before+locals+";", ";"+atLocal+"=0"
-		finally = fmt.Sprintf("if(%s)%s.u(%[1]s,[%[3]s],[%s]);", atLocal, f.handle, strings.Join(append([]string{pathLocal}, past...), ","), strings.Join(seen, ","))
-		if site := f.policy.Crash; site != nil && !site.Makes && f.file.Nodes[site.Node].Function == f.function {
-			finally += fmt.Sprintf("if(%s==%d)%s.s();", atLocal, f.policy.Base+site.Node, f.handle)
-		}
-	}
-	if f.mode&Trace != 0 {
-		finally += f.label(f.function.Exit)
-	}
-	after := ""
-	if finally != "" {
-		before, after = before+"try{", last+"}finally{"+finally+"}"
-	}
+// inside returns a function's body, and the part of that after any directives.
+func (f *frame) inside() (body ast.Node, span syntax.Span) {
 	statements, concise := f.function.Body()
 	if concise != nil {
-		f.wrap(concise, f.file.Outer(concise), "{"+before+"return ", after+"}")
-		return
+		return concise, f.file.Outer(concise)
 	}
-	var block ast.Node
 	switch n := f.function.Syntax.(type) {
 	case *ast.FunctionLiteral:
-		block = n.Body
+		body = n.Body
 	case *ast.ArrowFunctionLiteral:
-		block = n.Body
+		body = n.Body
 	case *ast.ClassStaticBlock:
-		block = n.Block
+		body = n.Block
 	}
-	inside := f.file.Span(block)
-	inside.Start, inside.End = inside.Start+1, inside.End-1
+	span = f.file.Span(body)
+	span.Start, span.End = span.Start+1, span.End-1
 	if count := f.file.Directives(statements); count > 0 {
-		inside.Start = f.file.Extent(statements[count-1]).End
+		span.Start = f.file.Extent(statements[count-1]).End
 	}
-	f.wrap(block, inside, ";"+before, after)
+	return body, span
+}
+
+func (f *frame) enclose() {
+	body, span := f.inside()
+	opening, closing := f.waiting.at(span.Start), f.waiting.at(span.End)
+	before, last, finally := f.starting(f.function.Entry, opening), "", ""
+	if f.keepsFrame() {
+		var declare string
+		declare, finally = f.locals(opening, closing)
+		before, last = before+";"+declare, ";"+closing.set(atLocal, 0)
+	}
+	if f.mode&Trace != 0 {
+		finally += f.label(f.function.Exit, closing)
+	}
+	switch _, concise := f.function.Body(); {
+	case before == "" && finally == "":
+	case finally == "" && concise != nil:
+		f.wrap(body, span, "("+before+",", ")")
+	case finally == "":
+		f.wrap(body, span, ";"+before+";", "")
+	case concise != nil:
+		// At a script's top level V8 puts off reading a block, unless its function is in parentheses.
+		if f.function.Holder.Function.Holder == nil {
+			f.wrap(f.function.Syntax, syntax.Span{Start: f.file.Span(f.function.Syntax).Start, End: span.End}, "(", ")")
+		}
+		f.wrap(body, span, "{"+before+";try{return ", last+"}finally{"+finally+"}}")
+	default:
+		f.wrap(body, span, ";"+before+";try{", last+"}finally{"+finally+"}")
+	}
+}
+
+// locals returns code that declares a call's own trace, and code that hands it over if an exception is passing.
+func (f *frame) locals(opening, closing dialect) (declare, handOver string) {
+	paths, seen := []string{pathLocal}, []string{}
+	first := []string{opening.set(atLocal, 0), opening.set(pathLocal, 0)}
+	for n := 1; n <= PathsKept && f.numbering != nil && f.repeats; n++ {
+		paths = append(paths, fmt.Sprint(pastLocal, n))
+		first = append(first, opening.set(paths[n], -1))
+	}
+	for word := 0; word*BitsPerWord < len(f.function.Nodes) && f.keepsSeen(); word++ {
+		seen = append(seen, fmt.Sprint(seenLocal, word))
+		first = append(first, opening.set(seen[word], 0))
+	}
+	if declare = "let " + resultLocal + ","; opening.careful {
+		declare += strings.Join(slices.Concat([]string{atLocal}, paths, seen), ",") + ";"
+	}
+	handOver = fmt.Sprintf("if(%s)%s.u(%[1]s,[%[3]s],[%s]%s;", atLocal, f.handle, strings.Join(paths, ","), strings.Join(seen, ","), closing.endCall())
+	if site := f.policy.Crash; site != nil && !site.Makes && f.file.Nodes[site.Node].Function == f.function {
+		handOver += fmt.Sprintf("if(%s==%d)%s.s(0%s;", atLocal, f.policy.Base+site.Node, f.handle, closing.endCall())
+	}
+	return declare + strings.Join(first, ","), handOver
 }
 
 // countPath adds an arm's share to the path's number, and at a loop's body or a catch starts a new path.
 func (f *frame) countPath(arm *flow.Node) {
 	step := f.numbering.Step[arm]
-	code := fmt.Sprintf("%s+=%d", pathLocal, step)
+	// A case's code comes after its test, and a do statement's after its body.
+	in := f.waiting.at(syntax.Offset(arm.Statement.Idx0()))
+	if arm.From != nil {
+		in = f.waiting.over(f.file.Extent(arm.From.Statement.(ast.Statement)))
+	}
+	code := in.update(pathLocal, "+", step)
 	if arm.From != nil {
 		if loop, testsLast := arm.From.Statement.(*ast.DoWhileStatement); testsLast {
-			f.around(loop.Test, "((", ")&&("+code+",true))")
+			f.around(loop.Test, "((0,", ")&&("+code+",true))")
 			code = "0"
 		}
 	}
 	if arm.Restarts {
 		for n := PathsKept; n > 1; n-- {
-			code += fmt.Sprintf(",%s%d=%[1]s%[3]d", pastLocal, n, n-1)
+			code += "," + in.set(fmt.Sprint(pastLocal, n), fmt.Sprint(pastLocal, n-1))
 		}
 		finished := pathLocal
 		if arm.From == nil {
 			finished = "-2"
 		}
-		code += fmt.Sprintf(",%s1=%s,%s=%d", pastLocal, finished, pathLocal, f.numbering.Start[arm])
+		code += "," + in.set(pastLocal+"1", finished) + "," + in.set(pathLocal, f.numbering.Start[arm])
 		// Binding a loop's variable can throw, and the path must then not seem to have gone further.
-		code += fmt.Sprintf(",%s=%d", atLocal, f.policy.Base+arm.ID)
+		code += "," + in.set(atLocal, f.number(arm))
 	} else if step == 0 {
 		return
 	}
 	switch body := arm.Statement.(type) {
 	case *ast.CaseStatement:
-		f.countCase(body, body == arm.From.Statement.(*ast.SwitchStatement).Body[0], code, step)
+		f.countCase(body, body == arm.From.Statement.(*ast.SwitchStatement).Body[0], code, in.update(pathLocal, "-", step))
 	case *ast.BlockStatement:
 		inside := f.file.Span(body).Start + 1
 		f.wrap(body, syntax.Span{Start: inside, End: inside}, code+";", "")
@@ -308,14 +349,14 @@ func (f *frame) countPath(arm *flow.Node) {
 }
 
 // countCase takes the step back beforehand, for control that falls through from the case above.
-func (f *frame) countCase(each *ast.CaseStatement, first bool, code string, step int64) {
+func (f *frame) countCase(each *ast.CaseStatement, first bool, code, undo string) {
 	start := syntax.Offset(each.Case)
 	colon := f.file.Next(start + len("default"))
 	if each.Test != nil {
 		colon = f.file.Next(f.file.Outer(each.Test).End)
 	}
 	if !first {
-		f.wrap(each, syntax.Span{Start: start, End: start}, fmt.Sprintf(";%s-=%d;", pathLocal, step), "")
+		f.wrap(each, syntax.Span{Start: start, End: start}, ";"+undo+";", "")
 	}
 	f.wrap(each, syntax.Span{Start: colon + 1, End: colon + 1}, code+";", "")
 }

@@ -191,7 +191,7 @@ func spell(file *flow.File, chain []ast.Expression) string {
 		switch n := link.(type) {
 		case *ast.PrivateDotExpression:
 			// Only code in the class can read it.
-			if part = "{v:" + Dotted(link) + "}"; i > 0 || strings.Contains(file.Source, "get "+key) {
+			if part = "[" + Dotted(link) + ",true]"; i > 0 || strings.Contains(file.Source, "get "+key) {
 				return ""
 			}
 		case *ast.BracketExpression:

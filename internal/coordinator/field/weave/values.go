@@ -1,6 +1,7 @@
 package weave
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -12,11 +13,10 @@ import (
 )
 
 // traceValues tells the agent of the objects that a node makes, of what its slots hold, and of its
-// writes and awaits. It wraps no callee, and nothing that is iterated or taken apart, since V8
-// quotes those in its error messages.
+// writes and awaits.
 func (f *frame) traceValues(node *flow.Node) {
 	for _, tapped := range f.slots.taps[node] {
-		f.pass(tapped, fmt.Sprintf("%s.h(%d", f.handle, f.slots.numbers[tapped]))
+		f.pass(tapped, f.call("h", f.slots.numbers[tapped]))
 	}
 	if f.policy.lists(f.policy.Makers, node) {
 		Passed(node, func(value ast.Expression, kept bool) { f.mark(node, value, kept) })
@@ -32,24 +32,48 @@ func (f *frame) traceValues(node *flow.Node) {
 }
 
 func (f *frame) traceWrites(node *flow.Node) {
+	f.targets(node, func(target ast.Expression, wrappable bool) {
+		if wrappable {
+			f.written(node, target)
+		}
+	})
+}
+
+// targets visits what a node assigns to or deletes. A wrap would show in one that V8 may quote, or name a function after.
+func (f *frame) targets(node *flow.Node, visit func(target ast.Expression, wrappable bool)) {
 	node.Walk(func(part ast.Node) {
 		switch n := part.(type) {
 		case *ast.AssignExpression:
-			// V8 names a function after all of what it is assigned to.
-			if !slices.ContainsFunc(node.Nested, func(nested ast.Node) bool { return f.file.Span(n.Right).Contains(syntax.Offset(nested.Idx0())) }) {
-				f.written(node, n.Left)
-			}
+			visit(n.Left, !f.quoted[n] && !f.waiting.over(f.file.Span(n)).careful)
 		case *ast.UnaryExpression:
 			if n.Operator == token.DELETE || n.Operator == token.INCREMENT || n.Operator == token.DECREMENT {
-				f.written(node, n.Operand)
+				visit(n.Operand, !f.quoted[n])
 			}
 		}
 	})
 }
 
+// probeWrites returns code that logs, before a node, the writes that cannot be seen as they are made.
+func (f *frame) probeWrites(node *flow.Node) (code []string) {
+	probe := func(holder ast.Expression) {
+		code = append(code, fmt.Sprintf("%s,()=>%s)", f.call("v", f.number(node)), cmp.Or(spell(f.file, Chain(holder)), "[]")))
+	}
+	node.Walk(func(part ast.Node) {
+		if receiver, key := Changed(part); key != "" && slices.Contains(f.whole.Keys, key) {
+			probe(receiver)
+		}
+	})
+	f.targets(node, func(target ast.Expression, wrappable bool) {
+		if holder, key := Member(target); !wrappable && wraps(holder) && f.logs(key) {
+			probe(holder)
+		}
+	})
+	return code
+}
+
 // suspends goes outside any other wrap of the argument, which is evaluated before the call leaves.
 func (f *frame) suspends(argument ast.Expression) {
-	f.wraps[argument] = slices.Insert(f.wraps[argument], 0, wrap{f.file.Span(argument), " " + f.call("y", f.function.Exit) + ",(", "))"})
+	f.wraps[argument] = slices.Insert(f.wraps[argument], 0, f.through(argument, f.call("y", f.number(f.function.Exit))))
 }
 
 // Passed visits the values that a node only stores or passes on. A kept one goes to a variable, property or caller.
@@ -127,7 +151,14 @@ func Decodes(value ast.Node) bool {
 
 func (f *frame) mark(node *flow.Node, value ast.Expression, kept bool) {
 	made := func(method string, sign int) {
-		f.around(value, fmt.Sprintf(" %s,%d,", f.call(method, node), sign*(1+f.file.Span(value).Start-node.Span.Start)), ")")
+		each := f.through(value, fmt.Sprint(f.call(method, f.number(node)), ",", sign*(1+f.file.Span(value).Start-node.Span.Start)))
+		if !isCall(value) {
+			// V8 guesses no names from a variable that is given the result of a call.
+			each.before, each.after = " (0,"+each.before, each.after+")"
+		}
+		if !f.quoted[value] {
+			f.wraps[value] = append(f.wraps[value], each)
+		}
 	}
 	if Decodes(value) {
 		made("j", 1)
@@ -156,19 +187,25 @@ func (f *frame) written(node *flow.Node, target ast.Node) {
 		}
 	}
 	if computed, is := target.(*ast.BracketExpression); is && wraps(holder) && len(f.whole.Keys) > 0 && len(Chain(computed.Member)) == 1 {
-		f.pass(holder, f.call("x", node)+","+Dotted(computed.Member))
-	} else if wraps(holder) && (f.whole.AllWrites || key != "" && slices.Contains(f.whole.Keys, key)) {
-		f.pass(holder, f.call("w", node))
+		f.pass(holder, f.call("x", f.number(node))+","+Dotted(computed.Member))
+	} else if wraps(holder) && f.logs(key) {
+		f.pass(holder, f.call("w", f.number(node)))
 	}
+}
+
+func (f *frame) logs(key string) bool {
+	return f.whole.AllWrites || key != "" && slices.Contains(f.whole.Keys, key)
 }
 
 // pass sends a value through a call to the agent. V8 places an error of `.key` at the dot if there
 // has been a call in the chain, and else at the key, so the parentheses keep ours from counting.
 func (f *frame) pass(value ast.Expression, call string) {
-	if f.endsInCall(value) {
-		f.around(value, " "+call+",(", "))")
-	} else {
-		f.around(value, " ("+call+",(", ")))")
+	each := f.through(value, call)
+	if !f.endsInCall(value) {
+		each.before, each.after = " ("+each.before, each.after+")"
+	}
+	if !f.quoted[value] {
+		f.wraps[value] = append(f.wraps[value], each)
 	}
 }
 

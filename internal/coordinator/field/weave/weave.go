@@ -42,6 +42,9 @@ type weaver struct {
 	whole  *Policy
 	slots  *Slots
 	wraps  map[ast.Node][]wrap
+
+	waiting waiting
+	quoted  map[ast.Node]bool
 }
 
 type insertion struct {
@@ -52,6 +55,7 @@ type insertion struct {
 // Weave applies one of a policy's file policies. The result is also safe to run with no agent.
 func Weave(file *flow.File, policy *Policy, own *FilePolicy, handle string) (*Woven, error) {
 	w := &weaver{file: file, policy: own, handle: handle, whole: policy, slots: FindSlots(file, policy, own), wraps: map[ast.Node][]wrap{}}
+	w.waiting, w.quoted = findWaiting(file), findQuoted(file.Program)
 	for _, function := range file.Functions {
 		if mode := own.Mode(function); mode != 0 || function.Holder == nil {
 			newFrame(w, function, mode).weave()
@@ -112,13 +116,29 @@ func (w *weaver) around(expression ast.Node, before, after string) {
 	w.wrap(expression, w.file.Span(expression), before, after)
 }
 
-// call returns the start of a call to the agent, up to its first argument: a node's number.
-func (w *weaver) call(method string, node *flow.Node) string {
-	return fmt.Sprintf("%s.%s(%d", w.handle, method, w.policy.Base+node.ID)
+// call returns the start of a call to the agent, up to its first argument. The parentheses keep the
+// agent's name out of those that V8 guesses for functions among the arguments.
+func (w *weaver) call(method string, first any) string {
+	return fmt.Sprintf("(%s.%s)(%v", w.handle, method, first)
+}
+
+func (w *weaver) number(node *flow.Node) int { return w.policy.Base + node.ID }
+
+// through returns what sends a value through a call to the agent, as its last argument.
+// V8 reads a function's body at once if a parenthesis comes straight before it, so that is kept as it was.
+func (w *weaver) through(value ast.Node, call string) wrap {
+	span, open := w.file.Span(value), ",(0,"
+	if w.file.Outer(value) != span {
+		open = ",("
+	}
+	return wrap{span, " " + call + open, ")" + w.waiting.at(span.End).endCall()}
 }
 
 // label returns code that logs a node in the ring. A call would use up V8's allowance for inlining.
 // The sizes are the agent's CLOCK_SIZE and RING_SIZE.
-func (w *weaver) label(node *flow.Node) string {
-	return fmt.Sprintf("%sr[(%[1]st=%[1]st+1&%d)&%d]=%d", w.handle, 1<<30-1, 1<<16-1, w.policy.Base+node.ID)
+func (w *weaver) label(node *flow.Node, in dialect) string {
+	if in.careful {
+		return w.handle + "t++," + in.update(w.handle+"t", "&", 1<<30-1) + "," + in.set(fmt.Sprintf("%sr[%[1]st&%d]", w.handle, 1<<16-1), w.number(node))
+	}
+	return fmt.Sprintf("%sr[(%[1]st=%[1]st+1&%d)&%d]=%d", w.handle, 1<<30-1, 1<<16-1, w.number(node))
 }
