@@ -1,4 +1,5 @@
 // Says, when it happens, that the app has used something that a replay will stop at.
+import { lackingProposal } from '../engine/proposals.ts';
 import { bindingNames } from './describe.ts';
 import { before, binding, optionalBinding, requireBuiltin } from './internals.ts';
 import { log } from './link.ts';
@@ -79,6 +80,25 @@ function warnOfHashes(crypto: Members): void {
   afterConstruct(crypto, 'Hash', check);
   before(crypto, 'oneShotDigest', check);
   before((crypto.Hmac as Fn).prototype, 'init', check);
+}
+
+/** Every way to compile a module leads through its constructor, once `compileAtOnce` has run. */
+export function noticeProposals(): void {
+  const space = (globalThis as { WebAssembly?: { Module: Fn } }).WebAssembly;
+  if (!space) return;
+  const { Module } = space;
+  space.Module = new Proxy(Module, {
+    construct(_, args: [ArrayBuffer | ArrayBufferView], newTarget) {
+      const made = Reflect.construct(Module, args, newTarget);
+      const [code] = args;
+      const lacking = lackingProposal(
+        ArrayBuffer.isView(code) ? new Uint8Array(code.buffer, code.byteOffset, code.byteLength) : new Uint8Array(code),
+      );
+      if (lacking) notice(lacking);
+      return made;
+    },
+  });
+  Module.prototype.constructor = space.Module;
 }
 
 export function noticeUnsupported(): void {

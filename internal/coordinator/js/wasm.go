@@ -22,13 +22,22 @@ type assembly struct {
 	buffers map[api.Memory]goja.ArrayBuffer
 	// references holds the values that modules have been given. The first stands for null.
 	references []goja.Value
+	// exported, referenceOf and functions pair the functions of modules with those of JavaScript.
+	exported    map[*goja.Object]*wasm.Extern
+	referenceOf map[*goja.Object]uint64
+	functions   map[uint64]*goja.Object
 	// thrown is what an imported function threw, on its way out through wazero.
 	thrown error
 }
 
 func (r *Realm) newAssembly() *assembly {
-	return &assembly{realm: r, buffers: map[api.Memory]goja.ArrayBuffer{}, references: []goja.Value{goja.Null()}}
+	return &assembly{
+		realm: r, buffers: map[api.Memory]goja.ArrayBuffer{}, references: []goja.Value{goja.Null()},
+		exported: map[*goja.Object]*wasm.Extern{}, referenceOf: map[*goja.Object]uint64{}, functions: map[uint64]*goja.Object{},
+	}
 }
+
+const incompatible = "type incompatibility when transforming from/to JS"
 
 func (a *assembly) open() *wasm.Store {
 	if a.store == nil {
@@ -95,11 +104,7 @@ func (a *assembly) NewTable(element api.ValueType, initial, maximum int) *wasm.E
 }
 
 func (a *assembly) NewGlobal(kind api.ValueType, mutable bool, value goja.Value) *wasm.Extern {
-	extern := a.made(a.open().NewGlobal(kind, mutable, a.encode(kind, value)))
-	if mutable {
-		a.SetGlobal(extern, value)
-	}
-	return extern
+	return a.made(a.open().NewGlobal(kind, mutable, a.encode(kind, value)))
 }
 
 func (a *assembly) GetGlobal(extern *wasm.Extern) goja.Value {
@@ -154,11 +159,13 @@ func (a *assembly) encode(kind api.ValueType, value goja.Value) uint64 {
 		return api.EncodeF32(float32(number(value)))
 	case api.ValueTypeF64:
 		return api.EncodeF64(number(value))
+	case wasm.Vector:
+		panic(a.realm.NewError("TypeError", incompatible))
 	}
 	if goja.IsNull(value) {
 		return 0
-	} else if kind != api.ValueTypeExternref {
-		panic(a.realm.unsupported("passing a function or a vector to WebAssembly"))
+	} else if kind == wasm.FuncRef {
+		return a.referenceTo(value)
 	}
 	a.references = append(a.references, value)
 	return uint64(len(a.references) - 1)
@@ -176,8 +183,10 @@ func (a *assembly) decode(kind api.ValueType, bits uint64) goja.Value {
 		return machine.Float(api.DecodeF64(bits))
 	case api.ValueTypeExternref:
 		return a.references[bits]
+	case wasm.FuncRef:
+		return a.functionOf(bits)
 	}
-	panic(a.realm.unsupported("taking a function or a vector from WebAssembly"))
+	panic(a.realm.NewError("TypeError", incompatible))
 }
 
 func (a *assembly) decodeAll(kinds []api.ValueType, stack []uint64) []goja.Value {
@@ -206,7 +215,9 @@ func (a *assembly) Import(signature wasm.Signature, function goja.Value) *wasm.E
 }
 
 func (a *assembly) Export(extern *wasm.Extern, name string) goja.Value {
-	return a.callable(extern.Function, name)
+	function := a.callable(extern.Function, name)
+	a.exported[function] = extern
+	return function
 }
 
 func (a *assembly) TableAccess(extern *wasm.Extern, operation string) goja.Value {
@@ -217,18 +228,44 @@ func (a *assembly) TableAccess(extern *wasm.Extern, operation string) goja.Value
 	}, operation)
 }
 
-func (a *assembly) TableFunction(extern *wasm.Extern, at uint32) goja.Value {
-	if open := extern.TableFunction(at); open != nil {
-		return a.callable(open, "")
+// referenceTo takes only a function that has come from a module.
+func (a *assembly) referenceTo(value goja.Value) uint64 {
+	function, _ := value.(*goja.Object)
+	if _, isKnown := a.referenceOf[function]; !isKnown {
+		if a.exported[function] == nil {
+			panic(a.realm.NewError("TypeError", incompatible))
+		}
+		reference, err := a.open().Reference(a.exported[function])
+		a.check("RuntimeError", err)
+		a.referenceOf[function], a.functions[reference] = reference, function
 	}
-	return goja.Null()
+	return a.referenceOf[function]
 }
 
-func (a *assembly) callable(open func() api.Function, name string) goja.Value {
+func (a *assembly) functionOf(reference uint64) goja.Value {
+	if reference == 0 {
+		return goja.Null()
+	}
+	if a.functions[reference] == nil {
+		open, err := a.open().Caller(reference)
+		a.check("RuntimeError", err)
+		function := a.callable(open, "", reference)
+		a.referenceOf[function], a.functions[reference] = reference, function
+	}
+	return a.functions[reference]
+}
+
+// callable passes bound after the caller's arguments.
+func (a *assembly) callable(open func() api.Function, name string, bound ...uint64) *goja.Object {
 	idle := []api.Function{open()}
 	params, results := idle[0].Definition().ParamTypes(), idle[0].Definition().ResultTypes()
+	params = params[:len(params)-len(bound)]
 	return a.realm.NewFunction(name, len(params), func(call goja.FunctionCall) goja.Value {
-		stack := make([]uint64, max(len(params), len(results)))
+		if slices.Contains(results, wasm.Vector) {
+			panic(a.realm.NewError("TypeError", incompatible))
+		}
+		stack := make([]uint64, max(len(params)+len(bound), len(results)))
+		copy(stack[len(params):], bound)
 		for i, kind := range params {
 			stack[i] = a.encode(kind, call.Argument(i))
 		}

@@ -50,6 +50,7 @@ func TestWhatCannotBeReplayedIsNamedWithItsLine(t *testing.T) {
 		"fs.openAsBlob":                "require('fs').openAsBlob(__filename)",
 		"URLPattern":                   "new URLPattern({ pathname: '/' }).pathname",
 		"microtaskMode":                "require('vm').runInNewContext('1', {}, { microtaskMode: 'afterEvaluate' })",
+		"WebAssembly with exceptions":  "new WebAssembly.Module(Buffer.from('0061736d010000000104016000000d03010000', 'hex'))",
 		"the hash sm3":                 "require('crypto').createHash('sm3')",
 		"ArrayBuffer.prototype.resize": "new ArrayBuffer(1, { maxByteLength: 2 }).resize(2)",
 	} {

@@ -1,4 +1,5 @@
 // JavaScript's WebAssembly API, on wasm.go.
+import { lackingProposal } from '../../../agent/engine/proposals.ts';
 import { compileAtOnce } from '../../../agent/engine/wasm.ts';
 import { construct, define, defineClass, defineProperty, isObject, tag } from './define.ts';
 import { natives } from './natives.ts';
@@ -42,11 +43,11 @@ export interface Assembly {
   Import(signature: object, call: unknown): Extern;
   Export(extern: Extern, name: string): Call;
   TableAccess(table: Extern, operation: string): Call;
-  TableFunction(table: Extern, at: number): Call | null;
 }
 
 const kinds = ['function', 'table', 'memory', 'global'];
 const types: Record<string, number> = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, anyfunc: 0x70, externref: 0x6f };
+const ZEROS: Record<string, unknown> = { i32: 0, i64: 0n, f32: 0, f64: 0, anyfunc: null };
 const insides = new WeakMap<object, unknown>();
 const errors: Record<string, (message: string) => Error> = { RangeError };
 
@@ -65,7 +66,10 @@ function bytesOf(source: unknown): Uint8Array {
 
 class Module {
   constructor(source: unknown) {
-    insides.set(this, natives.wasm.Compile(bytesOf(source), false));
+    const code = bytesOf(source);
+    const lacking = code[0] === 0 && lackingProposal(code);
+    if (lacking) natives.unsupported(lacking);
+    insides.set(this, natives.wasm.Compile(code, false));
   }
 
   static imports(module: Module) {
@@ -98,23 +102,33 @@ class Memory {
 function access(table: Table, operation: string, at: number, value?: unknown): unknown {
   if (!(at < table.length))
     throw new RangeError(`WebAssembly.Table.${operation}(): invalid index ${at} into table of size ${table.length}`);
-  if (inside(table).Element === types.externref) return natives.wasm.TableAccess(inside(table), operation)(at, value);
-  return operation === 'get'
-    ? natives.wasm.TableFunction(inside(table), at)
-    : natives.unsupported('putting a function in a WebAssembly.Table');
+  return operationOf(table, operation)(at, value);
 }
 
+const operations = new WeakMap<Table, Record<string, Call>>();
+
+function operationOf(table: Table, name: string): Call {
+  const known = operations.get(table) ?? {};
+  operations.set(table, known);
+  known[name] ??= natives.wasm.TableAccess(inside(table), name);
+  return known[name];
+}
+
+/** What stands for a reference that is not given. */
+const orNone = (type: number | undefined, value: unknown) => (value === undefined && type === types.anyfunc ? null : value);
+
 class Table {
-  constructor({ element, initial, maximum = -1 }: { element: string; initial: number; maximum?: number }) {
+  constructor({ element, initial, maximum = -1 }: { element: string; initial: number; maximum?: number }, value: unknown = undefined) {
     insides.set(this, natives.wasm.NewTable(types[element] ?? 0, initial, maximum));
+    if (orNone(types[element], value) !== null) for (let at = 0; at < initial; at++) access(this, 'set', at, value);
   }
 
   get length() {
-    return natives.wasm.TableAccess(inside(this), 'size')();
+    return operationOf(this, 'size')();
   }
 
-  grow(count: number) {
-    const before = natives.wasm.TableAccess(inside(this), 'grow')(count);
+  grow(count: number, value: unknown = undefined) {
+    const before = operationOf(this, 'grow')(count, orNone(inside(this).Element, value));
     if (before < 0) throw new RangeError(`WebAssembly.Table.grow(): failed to grow table by ${count}`);
     return before;
   }
@@ -123,13 +137,13 @@ class Table {
     return access(this, 'get', at);
   }
 
-  set(at: number, value: unknown) {
-    access(this, 'set', at, value);
+  set(at: number, value: unknown = undefined) {
+    access(this, 'set', at, orNone(inside(this).Element, value));
   }
 }
 
 class Global {
-  constructor({ value: type, mutable = false }: { value: string; mutable?: boolean }, value: unknown = type === 'i64' ? 0n : 0) {
+  constructor({ value: type, mutable = false }: { value: string; mutable?: boolean }, value: unknown = ZEROS[type]) {
     insides.set(this, natives.wasm.NewGlobal(types[type] ?? 0, mutable, value));
   }
 
@@ -155,7 +169,8 @@ function externFor(entry: Entry, index: number, imports: Record<string, Record<s
   const value = imports[entry.Module]?.[entry.Name];
   const kind = kinds[entry.Kind];
   if (kind === 'function' && typeof value === 'function') return natives.wasm.Import(entry.Signature, value);
-  if (kind === 'global' && (typeof value === 'number' || typeof value === 'bigint'))
+  const isReference = () => !(value instanceof Global) && (entry.Type() === types.externref || entry.Type() === types.anyfunc);
+  if (kind === 'global' && (typeof value === 'number' || typeof value === 'bigint' || isReference()))
     return natives.wasm.NewGlobal(entry.Type(), false, value);
   if (value instanceof (classes[entry.Kind] ?? Function)) return inside(value);
   const wanted =

@@ -15,14 +15,17 @@ import (
 // A Kind is that of an import or an export.
 type Kind = api.ExternType
 
-// FuncRef is the one type of value that wazero does not name.
-const FuncRef api.ValueType = 0x70
+// The types of value that wazero does not name.
+const (
+	FuncRef api.ValueType = 0x70
+	Vector  api.ValueType = 0x7b
+)
 
 const (
 	header = "\x00asm\x01\x00\x00\x00"
 
 	customSection, typeSection, importSection, functionSection, tableSection = 0, 1, 2, 3, 4
-	memorySection, globalSection, exportSection, codeSection                 = 5, 6, 7, 10
+	memorySection, globalSection, exportSection, elementSection, codeSection = 5, 6, 7, 9, 10
 )
 
 // A Signature is a function's type.

@@ -1,17 +1,18 @@
 package wasm
 
 import (
+	"cmp"
 	"context"
+	"reflect"
 	"slices"
 	"strconv"
 
 	"github.com/tetratelabs/wazero"
 	"github.com/tetratelabs/wazero/api"
 	"github.com/tetratelabs/wazero/experimental"
-	"github.com/tetratelabs/wazero/experimental/table"
 )
 
-const features = api.CoreFeaturesV2 | experimental.CoreFeaturesThreads | experimental.CoreFeaturesTailCall
+const features = api.CoreFeaturesV2 | experimental.CoreFeaturesThreads | experimental.CoreFeaturesTailCall | experimental.CoreFeaturesExtendedConst
 
 var (
 	background = context.Background()
@@ -31,11 +32,16 @@ func Validate(code []byte) error {
 type Store struct {
 	runtime wazero.Runtime
 	count   int
+	// signatures has the types of every instance. finder and callers are for references to functions.
+	signatures []Signature
+	finder     api.Module
+	callers    map[string]api.Module
 }
 
 // NewStore makes an empty store.
 func NewStore() *Store {
-	return &Store{runtime: wazero.NewRuntimeWithConfig(background, wazero.NewRuntimeConfig().WithCoreFeatures(features).WithCompilationCache(compiled))}
+	config := wazero.NewRuntimeConfig().WithCoreFeatures(features).WithCompilationCache(compiled)
+	return &Store{runtime: wazero.NewRuntimeWithConfig(background, config), callers: map[string]api.Module{}}
 }
 
 // An Extern is a function, a table, a memory or a global.
@@ -46,9 +52,7 @@ type Extern struct {
 
 	owner api.Module
 	name  string
-	// index and types find a table's functions, and access reaches the rest of it.
-	index  int
-	types  []Signature
+	// access has the operations of a table.
 	access api.Module
 }
 
@@ -60,6 +64,12 @@ func (e *Extern) Memory() api.Memory { return e.owner.ExportedMemory(e.name) }
 
 // Global is for a global.
 func (e *Extern) Global() api.Global { return e.owner.ExportedGlobal(e.name) }
+
+// initialize gives a global its first value, though it may be immutable. No module can do that with a reference.
+func (e *Extern) initialize(bits uint64) {
+	held := reflect.ValueOf(e.Global()).FieldByName("g")
+	reflect.NewAt(held.Type().Elem(), held.UnsafePointer()).Interface().(interface{ SetValue(low, high uint64) }).SetValue(bits, 0)
+}
 
 // nextName is the same in every run, so that compiled code can be used again.
 func (s *Store) nextName() string {
@@ -73,13 +83,14 @@ func (s *Store) start(code []byte) (api.Module, error) {
 
 // Instantiate takes one extern for each import, and returns one for each export.
 func (s *Store) Instantiate(m *Module, imports []*Extern) ([]*Extern, error) {
+	s.signatures = append(s.signatures, m.types...)
 	instance, err := s.start(m.boundTo(imports))
 	if err != nil {
 		return nil, err
 	}
 	exports := make([]*Extern, len(m.Exports))
 	for i, entry := range m.Exports {
-		if exports[i] = (&Extern{Kind: entry.Kind, owner: instance, name: entry.Name, index: entry.Index, types: m.types}); entry.Kind == api.ExternTypeTable {
+		if exports[i] = (&Extern{Kind: entry.Kind, owner: instance, name: entry.Name}); entry.Kind == api.ExternTypeTable {
 			exports[i].Element = m.tables[entry.Index]
 		}
 	}
@@ -110,68 +121,16 @@ func (s *Store) NewTable(element api.ValueType, initial, maximum int) (*Extern, 
 	return s.define(api.ExternTypeTable, tableSection, append([]byte{element}, limitsOf(initial, maximum, false)...))
 }
 
-// NewGlobal makes a global of a number. One of a reference starts as null.
+// NewGlobal makes a global that holds bits.
 func (s *Store) NewGlobal(kind api.ValueType, mutable bool, bits uint64) (*Extern, error) {
-	const constI32, refNull, end = 0x41, 0xd0, 0x0b
-	initial := []byte{constI32 + api.ValueTypeI32 - kind}
-	switch kind {
-	case api.ValueTypeI32, api.ValueTypeI64:
-		value := int64(bits)
-		if kind == api.ValueTypeI32 {
-			value = int64(int32(bits))
-		}
-		for ; value < -64 || value > 63; value >>= 7 {
-			initial = append(initial, byte(value)|0x80)
-		}
-		initial = append(initial, byte(value)&0x7f)
-	case api.ValueTypeF32, api.ValueTypeF64:
-		for i := range map[bool]int{true: 4, false: 8}[kind == api.ValueTypeF32] {
-			initial = append(initial, byte(bits>>(8*i)))
-		}
-	default:
-		initial = []byte{refNull, kind}
+	const refNull, end = 0xd0, 0x0b
+	zero := map[api.ValueType]string{
+		api.ValueTypeI32: "\x41\x00", api.ValueTypeI64: "\x42\x00", api.ValueTypeF32: "\x43\x00\x00\x00\x00", api.ValueTypeF64: "\x44\x00\x00\x00\x00\x00\x00\x00\x00",
+	}[kind]
+	initial := cmp.Or(zero, string([]byte{refNull, kind}))
+	global, err := s.define(api.ExternTypeGlobal, globalSection, slices.Concat([]byte{kind, map[bool]byte{true: 1}[mutable]}, []byte(initial), []byte{end}))
+	if err == nil {
+		global.initialize(bits)
 	}
-	return s.define(api.ExternTypeGlobal, globalSection, slices.Concat([]byte{kind, map[bool]byte{true: 1}[mutable]}, initial, []byte{end}))
-}
-
-// TableAccess returns "size", "grow", "get" or "set" of a table. wazero's API has none of these, so
-// they are those of a small module. The last two are only for a table of external references.
-func (s *Store) TableAccess(e *Extern, operation string) (_ api.Function, err error) {
-	if e.access == nil {
-		const i32, ref = "\x7f", "\x6f"
-		operations := [][4]string{
-			{"size", "", i32, "\xfc\x10\x00"},
-			{"grow", i32, i32, "\xd0" + string([]byte{e.Element}) + "\x20\x00\xfc\x0f\x00"},
-			{"get", i32, ref, "\x20\x00\x25\x00"},
-			{"set", i32 + ref, "", "\x20\x00\x20\x01\x26\x00"},
-		}
-		if e.Element == FuncRef {
-			operations = operations[:2]
-		}
-		var types, functions, exports, bodies [][]byte
-		for i, each := range operations {
-			types, functions = append(types, slices.Concat([]byte{0x60}, sized(each[1]), sized(each[2]))), append(functions, number(i))
-			exports, bodies = append(exports, append(sized(each[0]), api.ExternTypeFunc, byte(i))), append(bodies, sized("\x00"+each[3]+"\x0b"))
-		}
-		if e.access, err = s.start(slices.Concat([]byte(header), section(typeSection, types...), section(importSection, importOf(e, []byte{e.Element, 0, 0})),
-			section(functionSection, functions...), section(exportSection, exports...), section(codeSection, bodies...))); err != nil {
-			return nil, err
-		}
-	}
-	return e.access.ExportedFunction(operation), nil
-}
-
-// TableFunction returns a maker of handles for an element of an exported table, or nil.
-// wazero finds one only by its type, so each of the module's is tried.
-func (e *Extern) TableFunction(at uint32) func() api.Function {
-	for _, signature := range e.types {
-		find := func() api.Function {
-			defer func() { _ = recover() }()
-			return table.LookupFunction(e.owner, uint32(e.index), at, signature.Params, signature.Results)
-		}
-		if find() != nil {
-			return find
-		}
-	}
-	return nil
+	return global, err
 }
