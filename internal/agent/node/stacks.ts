@@ -1,13 +1,14 @@
 // Keeps the agent's frames out of the app's stack traces, and logs the rest.
 import { codec } from './bytes.ts';
 import { startFolder } from './describe.ts';
-import { binding, requireBuiltin } from './internals.ts';
+import { binding, requireBuiltin, wrap } from './internals.ts';
 import { log } from './link.ts';
 import { relativeName } from './shared/files.ts';
-import { framesName, splitStack } from './shared/stacks.ts';
+import { CALL_SITES, framesName, isInPackage, splitStack } from './shared/stacks.ts';
 
 type Prepare = (global: unknown, error: object, frames: NodeJS.CallSite[]) => unknown;
 
+const MOST_CALL_SITES = 200;
 const { captureStackTrace } = Error;
 const probes = new WeakSet<object>();
 
@@ -21,6 +22,14 @@ export function hideFromStacks(): void {
     const parts = log.isInEvent ? splitStack(stack) : undefined;
     if (parts) log.value(framesName(codec.sum(parts[0])), parts[1]);
     return stack;
+  });
+  wrap(binding('util'), 'isInsideNodeModules', () => (limit, byDefault) => isInPackage(callers(), limit, byDefault));
+  wrap(binding('util'), 'getCallSites', (original) => (count) => {
+    // The binding drops one frame, which was to be the library's and is now this one.
+    const sites = (original(MOST_CALL_SITES) as { scriptName: string }[]).slice(1);
+    const shown = sites.filter(({ scriptName }) => scriptName !== __filename && scriptName !== 'retake:agent').slice(0, count as number);
+    log.value(CALL_SITES, shown);
+    return shown;
   });
 }
 

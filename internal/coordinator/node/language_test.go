@@ -18,6 +18,21 @@ func TestModulesAndContexts(t *testing.T) {
 	})
 }
 
+// Node looks at the stack for who uses what is deprecated, and must not find the agent there.
+func TestNodeSeesTheStackAsItIsWithNoAgent(t *testing.T) {
+	t.Parallel()
+	dir := livetest.Dir(t, map[string]string{
+		"main.js":             "require('old'); setTimeout(() => console.log(require('util').getCallSites?.().map((site) => site.scriptName)));",
+		"node_modules/old.js": "require('punycode'); require('url').parse('/'); new Buffer(1);",
+	})
+	eachNode(t, func(t *testing.T, node string) {
+		l, want := record(t, dir, nil, node, "main.js").succeeded(), run(t, dir, nil, node, "main.js")
+		if l.replay(); l.Result != want {
+			t.Errorf("recorded, it gave %+v\nand plain %+v", l.Result, want)
+		}
+	})
+}
+
 func TestWebAssembly(t *testing.T) {
 	t.Parallel()
 	record(t, testdata(t, "language"), nil, "node", "assembly.js").succeeded().replay()

@@ -8,3 +8,13 @@ export function splitStack(stack: unknown): [message: string, frames: string] | 
 }
 
 export const framesName = (messageSum: number) => `stack ${messageSum}`;
+
+/** Whether the innermost of some frames that is not the library's is a package's. Node warns only the app of what is deprecated. */
+export function isInPackage(frames: { getFileName(): string | null | undefined }[], limit: unknown, byDefault: unknown): boolean {
+  const names = frames.slice(0, (limit ?? Infinity) as number).map((frame) => frame.getFileName());
+  const name = names.find((each) => each && !each.startsWith('node:'));
+  return name ? /[/\\]node_modules[/\\]/.test(name) : byDefault === true;
+}
+
+/** The value that has what `util.getCallSites` gave. */
+export const CALL_SITES = 'call sites';

@@ -1,4 +1,4 @@
-import { framesName, splitStack } from '../../../agent/node/shared/stacks.ts';
+import { CALL_SITES, framesName, splitStack } from '../../../agent/node/shared/stacks.ts';
 import type { Fn } from '../../../agent/node/shared/types.ts';
 import { edited, keep, logged } from './log.ts';
 import { engine, types, world } from './native.ts';
@@ -42,6 +42,24 @@ function withLoggedFrames(stack: unknown): unknown {
   const theirs = logged<string>(name);
   if (theirs === undefined) return stack;
   return message + (!edited || isSameStack(ours, theirs) ? theirs : keep(name, ours));
+}
+
+/** For `util.getCallSites`. As with a stack, the logged frames hold unless an edit has moved them. */
+export function getCallSites(count: number): object[] {
+  const ours = callSites()
+    .slice(1, count + 1)
+    .map((site) => ({
+      functionName: site.getFunctionName() ?? '',
+      scriptId: '0',
+      scriptName: site.getFileName() ?? '',
+      lineNumber: site.getLineNumber(),
+      columnNumber: site.getColumnNumber(),
+      column: site.getColumnNumber(),
+    }));
+  const theirs = logged<typeof ours>(CALL_SITES);
+  const own = (sites: typeof ours) => sites.flatMap((site) => (/^(?:file:|\/)/.test(site.scriptName) ? [site.lineNumber] : [])).join();
+  const sites = theirs && (!edited || own(theirs) === own(ours)) ? theirs : keep(CALL_SITES, ours);
+  return sites.map((site) => ({ __proto__: null, ...site }));
 }
 
 ignore('errors', 'setGetSourceMapErrorSource', 'setSourceMapsEnabled', 'setMaybeCacheGeneratedSourceMap');

@@ -1,9 +1,10 @@
 // What util.inspect and util.types ask of the engine.
+import { isInPackage } from '../../../agent/node/shared/stacks.ts';
 import type { Members } from '../../../agent/node/shared/types.ts';
 import { start } from './log.ts';
 import { types } from './native.ts';
 import { binding, define, library, nothing, provide } from './registry.ts';
-import { callSites } from './stacks.ts';
+import { callSites, getCallSites } from './stacks.ts';
 
 const { defineProperty, getOwnPropertyDescriptor, ownKeys } = Reflect;
 const { kindOf } = types;
@@ -60,8 +61,6 @@ function defineLazyProperties(target: object, id: string, keys: string[], enumer
 }
 
 const { then } = Promise.prototype;
-const userSites = () => callSites().filter((site) => !site.getFileName()?.startsWith('node:'));
-
 define('util', (target) => {
   for (const key of Object.values(target.privateSymbols as Record<string, symbol>)) makePrivate(key);
   Object.assign(target, {
@@ -84,23 +83,12 @@ define('util', (target) => {
     guessHandleType: (fd: number) => start.stdio[fd] ?? start.stdio[3],
     sleep: nothing,
     defineLazyProperties,
-    isInsideNodeModules: () => /[/\\]node_modules[/\\]/.test(userSites()[0]?.getFileName() ?? ''),
+    isInsideNodeModules: (limit: unknown, byDefault: unknown) => isInPackage(callSites(), limit, byDefault),
     getCallerLocation() {
       const site = callSites()[1];
       return site && [site.getLineNumber(), site.getColumnNumber(), site.getFileName()];
     },
-    getCallSites: (count: number) =>
-      callSites()
-        .slice(1, count + 1)
-        .map((site) => ({
-          __proto__: null,
-          functionName: site.getFunctionName() ?? '',
-          scriptId: '0',
-          scriptName: site.getFileName() ?? '',
-          lineNumber: site.getLineNumber(),
-          columnNumber: site.getColumnNumber(),
-          column: site.getColumnNumber(),
-        })),
+    getCallSites,
   });
 });
 
