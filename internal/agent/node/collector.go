@@ -102,7 +102,9 @@ func (c *Collector) prepare() error {
 	if err != nil {
 		return err
 	}
-	if err := os.WriteFile(c.script(), fmt.Appendf(nil, "'use strict';const SETTINGS = %s;\n%s", settings, script), 0o600); err != nil {
+	// Reports of test coverage leave out a script whose URL is not a file's.
+	text := fmt.Appendf(nil, "'use strict';const SETTINGS = %s;\n%s\n//# sourceURL=retake:agent\n", settings, script)
+	if err := os.WriteFile(c.script(), text, 0o600); err != nil {
 		return err
 	}
 	c.listener, err = net.ListenUnix("unix", &net.UnixAddr{Name: socket, Net: "unix"})

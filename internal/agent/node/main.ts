@@ -1,4 +1,5 @@
 // The preload. The rest of the agent is loaded only for a process that is to be recorded.
+import { relaunchTestRunner, restoreArguments } from './relaunch.ts';
 import { settings } from './settings.ts';
 import { STARTED } from './shared/types.ts';
 
@@ -21,8 +22,10 @@ function start(): void {
   }
   if (!(major in OLDEST_MINORS)) warn(`Node ${process.version} is untested, and its replay may diverge; ${REMEDY}`);
   try {
+    if (restoreArguments()) (require('./runner.ts') as typeof import('./runner.ts')).becomeTestRunner();
     require('./start.ts');
   } catch (error) {
+    relaunchTestRunner();
     warn(`a thread of process ${process.pid}, on Node ${process.version}, is not recorded: ${error}`);
   }
 }

@@ -25,7 +25,7 @@ func TestPackages(t *testing.T) {
 		{name: "pg", version: "24", arguments: "pg.js", server: "POSTGRES", start: startPostgres},
 		{name: "mocha", version: "22", arguments: "../node_modules/mocha/bin/mocha.js mocha-suite.js"},
 		{name: "node:test", version: "22", arguments: "--test test-runner.js"},
-		{name: "node:test", version: "24", arguments: "--test test-runner.js"},
+		{name: "node:test", version: "24", arguments: "--test --experimental-test-coverage test-runner.js"},
 		{name: "add-ons", version: "24", arguments: "addons.js"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -36,11 +36,9 @@ func TestPackages(t *testing.T) {
 			}
 			command := append([]string{livetest.Node(t, c.version)}, strings.Fields(c.arguments)...)
 			l := record(t, testdata(t, "packages"), env, command...).succeeded()
-			if c.name != "node:test" {
-				l.replay()
-			} else if report := faithful(t, l.rec); !strings.Contains(report.Hosts[0].Stdout, "roll below one") {
-				// Some versions preload nothing into the runner, and the first host is then its child.
-				t.Errorf("the replay printed %q", report.Hosts[0].Stdout)
+			l.replay()
+			if c.name == "node:test" && (!strings.Contains(l.Stdout, "roll below one") || strings.Contains(l.Stdout+l.Stderr, "retake-agent")) {
+				t.Errorf("the recorded runner printed\n%s%s", l.Stdout, l.Stderr)
 			}
 		})
 	}

@@ -2,6 +2,7 @@
 
 import { HOOKS_MODULE } from '../../../agent/node/shared/hooks.ts';
 import { atomicsPrimordials } from '../../../agent/node/shared/ports.ts';
+import { PREPARATION, RELAUNCHED, TEST_RUNNER, whenPrepared } from '../../../agent/node/shared/runner.ts';
 import { type Fn, type Members, STARTED } from '../../../agent/node/shared/types.ts';
 import { startAtomics } from './atomics.ts';
 import { fromLoop, resumeAsyncIds } from './callbacks.ts';
@@ -104,8 +105,8 @@ function bootstrap(): void {
   }
 }
 
-function runMainScript(id: string): void {
-  runScript(id, { process: library.process, require: library.require, internalBinding, primordials });
+function runMainScript(id: string, require: (id: string) => unknown = library.require): void {
+  runScript(id, { process: library.process, require, internalBinding, primordials });
 }
 
 /** The agent was the first module to be preloaded, and the log begins there. */
@@ -139,8 +140,9 @@ function startLogging(): void {
   engine.setBooting(false);
 }
 
+const getOptionValue = (name: string) => library.require<{ getOptionValue: Fn }>('internal/options').getOptionValue(name);
+
 function mainScript(): string {
-  const { getOptionValue } = library.require<{ getOptionValue(name: string): unknown }>('internal/options');
   const [, script] = start.process.argv as string[];
   if (getOptionValue('[has_eval_string]') && !getOptionValue('--interactive')) return 'eval_string';
   if (getOptionValue('--check')) return 'check_syntax';
@@ -150,6 +152,13 @@ function mainScript(): string {
   return getOptionValue('--interactive') || start.stdio[0] === 'TTY' ? world.unsupported('the REPL') : 'eval_stdin';
 }
 
+function runRelaunched(): void {
+  const preparation = library.require<Record<'prepareMainThreadExecution' | 'markBootstrapComplete', Fn>>(PREPARATION);
+  preparation.prepareMainThreadExecution(false);
+  preparation.markBootstrapComplete();
+  runMainScript(TEST_RUNNER, whenPrepared(library.require));
+}
+
 handlers.main = ({ input }) => {
   if (input) identify(input);
   if (thread.isLoader && areHooksBypassed()) world.end();
@@ -157,7 +166,7 @@ handlers.main = ({ input }) => {
   bootstrap();
   startAtPreload();
   fromLoop({ id: 1, trigger: 0, resource: {}, frame: undefined }, () =>
-    runMainScript(`internal/main/${input ? 'worker_thread' : mainScript()}`),
+    getOptionValue(RELAUNCHED) ? runRelaunched() : runMainScript(`internal/main/${input ? 'worker_thread' : mainScript()}`),
   );
   if (input) greet(input);
   startLoop();
