@@ -49,6 +49,12 @@ type Editable interface {
 	OnEdit(apply func(data json.RawMessage) error)
 }
 
+// A Noter is a World whose report can say what limits the run's worth.
+type Noter interface {
+	// Note adds a sentence, unless the report has it.
+	Note(text string)
+}
+
 // A Gateway is a World whose user may have asked for real requests (rule 13).
 type Gateway interface {
 	// Live reports whether they have, for a host's name or a server's HOST:PORT.

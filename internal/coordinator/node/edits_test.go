@@ -200,6 +200,7 @@ func TestWhatAnotherProgramWouldMakeOfAnEditIsInconclusive(t *testing.T) {
 	t.Parallel()
 	for want, source := range map[string]string{
 		"makes of note":      "require('fs').writeFileSync('note', 'old'); console.log('' + require('child_process').execSync('cat note'));",
+		"makes of main.js":   "console.log('old', '' + require('child_process').execSync('wc -c main.js'));",
 		"other variables":    "console.log('' + require('child_process').execSync('echo $A', { env: { A: 'old' } }));",
 		"no longer killed":   "const c = require('child_process').spawn('sleep', ['9']).on('exit', console.log); if ('old'[0] == 'o') c.kill();",
 		"a watcher":          "const fs = require('fs'), w = fs.watch('.', () => w.close()); console.log(1); if ('old'[0] == 'o') fs.writeFileSync('note', '');",
@@ -211,6 +212,16 @@ func TestWhatAnotherProgramWouldMakeOfAnEditIsInconclusive(t *testing.T) {
 		if result.Verdict != trial.Inconclusive || !strings.Contains(result.Divergences[0].Message, want) {
 			t.Errorf("%s: %s, %+v", source, result.Verdict, result.Divergences)
 		}
+	}
+}
+
+func TestTheReportSaysThatAnotherProgramWasNotRunAgain(t *testing.T) {
+	t.Parallel()
+	source := "require('fs').writeFileSync('note', 'old'); console.log('' + require('child_process').execSync('cat n*'));"
+	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
+	notes := l.try(map[string]string{"main.js": strings.Replace(source, "old", "new", 1)}).Notes
+	if len(notes) != 1 || !strings.HasPrefix(notes[0], "cat was not run again") {
+		t.Errorf("notes are %q", notes)
 	}
 }
 

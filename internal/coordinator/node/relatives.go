@@ -151,8 +151,14 @@ func (h *Host) relativeNatives() natives {
 			}
 			return nil
 		},
-		"self":      func(call) any { return &handle[*Host]{h} },
-		"orphans":   h.orphans,
+		"self":    func(call) any { return &handle[*Host]{h} },
+		"orphans": h.orphans,
+		"isInOrphan": func(c call) any {
+			isAtPath := func(file recording.File) bool { return file.Path == c.text(0) }
+			return h.relative(func(other *Host) bool {
+				return h.isOrphan(other) && slices.ContainsFunc(other.world.Log().Files, isAtPath)
+			}) != nil
+		},
 		"nextTime":  func(c call) any { return of(c).nextTime() },
 		"hasEnded":  func(c call) any { return of(c).ended },
 		"isStopped": func(c call) any { return of(c).isStopped },
@@ -191,13 +197,18 @@ func (h *Host) relativeNatives() natives {
 	}
 }
 
-// orphans returns the processes that began between two times, and that some other program started.
+// isOrphan reports whether a host is another process, which a program outside the recording started.
+func (h *Host) isOrphan(other *Host) bool {
+	return other.pid != h.pid && other.thread == 0 && h.relative(func(parent *Host) bool { return parent.pid == other.parent }) == nil
+}
+
+// orphans returns those that began between two times.
 func (h *Host) orphans(c call) any {
 	var found []any
 	for _, other := range h.relatives() {
 		events := other.world.Log().Events
 		isWithin := len(events) > 0 && events[0].Time >= c.Argument(0).ToFloat() && events[len(events)-1].Time <= c.Argument(1).ToFloat()
-		if isWithin && other.pid != h.pid && other.thread == 0 && h.relative(func(parent *Host) bool { return parent.pid == other.parent }) == nil {
+		if isWithin && h.isOrphan(other) {
 			found = append(found, &handle[*Host]{other})
 		}
 	}

@@ -48,12 +48,20 @@ func (h *Host) worldNatives() natives {
 		"paths":          h.filePaths,
 		"fail":           func(c call) any { h.fail(c.Argument(0)); return nil },
 		"failWith":       func(c call) any { h.failWith(c.text(0)); return nil },
+		"note":           h.note,
 		"end":            func(call) any { h.ended = true; return h.halt("the process has ended") },
 		"unsupported": func(c call) any {
 			world.Unsupported(c.text(0), h.realm.UserPlace())
 			return h.halt("cannot be replayed: " + c.text(0))
 		},
 	}
+}
+
+func (h *Host) note(c call) any {
+	if noter, is := h.world.(host.Noter); is {
+		noter.Note(c.text(0))
+	}
+	return nil
 }
 
 // halt stops the event at once, in a way that the app cannot catch. Between events, as when an

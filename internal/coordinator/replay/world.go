@@ -122,6 +122,13 @@ func (w *world) Unsupported(what, place string) {
 	w.diverge(Divergence{Message: placed("cannot be replayed: "+what, place)})
 }
 
+// Note implements host.Noter.
+func (w *world) Note(text string) {
+	if w.step != nil && !slices.Contains(w.run.Report.Notes, text) {
+		w.publish(func() { w.run.Report.Notes = append(w.run.Report.Notes, text) })
+	}
+}
+
 // diverge stops the host at the end of the step. Only its first divergence tells anything.
 // In an edited run the other hosts would wait in vain for this one, so the whole run stops.
 func (w *world) diverge(divergence Divergence) {

@@ -7,7 +7,7 @@ import { models } from './calls.ts';
 import { followRelatives, isChanged } from './contents.ts';
 import { passToChild } from './environment.ts';
 import { exitOf } from './exits.ts';
-import { absolute } from './files.ts';
+import { absolute, editedFileAt } from './files.ts';
 import { codec, edited, runtime, toBase64, toBuffer, toBytes } from './log.ts';
 import { dueSources, handlers, RULE_NOT_SENT } from './loop.ts';
 import { world } from './native.ts';
@@ -69,12 +69,18 @@ function checkKill({ command }: Child, name: string): void {
 
 /** Another program is taken to answer as it did, unless it has other variables or is told of a file that this run has changed. */
 function checkStart(args: unknown[], host: Relative | undefined): void {
-  const { file, args: words = [], envPairs } = spawnOptions(args);
+  const { file, args: words = [], envPairs, cwd } = spawnOptions(args);
   if (!passToChild(host, envPairs, words[1] === '-c') && !host)
     world.unsupported(`what ${file} does with other variables than it had when recorded`);
-  const named = edited && !host ? words.slice(1).flatMap((word) => word.split(/[\s<>|;&='"]+/)) : [];
-  const changed = named.find((word) => word !== '' && isChanged(absolute(word)));
+  if (!edited || host) return;
+  const named = [file, ...words.slice(1)].flatMap((word) => [word, ...word.split(/[\s<>|;&='"]+/)]);
+  // A script may be named for a Node process further down, which has the edit.
+  const isOther = (path: string) => isChanged(path) || (editedFileAt(path) !== undefined && !relatives.isInOrphan(path));
+  const changed = named.find((word) => word !== '' && isOther(absolute(cwd && !word.startsWith('/') ? `${cwd}/${word}` : word)));
   if (changed) world.unsupported(`what ${file} makes of ${changed}, which the edit has changed`);
+  const program = (words[1] === '-c' && words[2]?.trim().split(/\s/)[0]) || file;
+  const name = program.slice(program.lastIndexOf('/') + 1);
+  world.note(`${name} was not run again: its recorded answer is used, which is wrong if the edit changes a file that it reads`);
 }
 
 /** What a shell, for one, makes of a host's output is not known. */

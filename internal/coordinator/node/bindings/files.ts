@@ -73,9 +73,14 @@ function withSize(stats: unknown, size: number): unknown {
 
 let editedFiles: Map<string, number> | undefined;
 
-function statOfPath([path]: unknown[], stats: unknown): unknown {
+/** The stored file at a path, if the edit has changed it. */
+export function editedFileAt(path: unknown): number | undefined {
   editedFiles ??= new Map(world.paths().flatMap((each, file) => (world.isEdited(file) ? [[each, file] as const] : [])));
-  const file = editedFiles.size > 0 ? editedFiles.get(absolute(path)) : undefined;
+  return editedFiles.size > 0 ? editedFiles.get(absolute(path)) : undefined;
+}
+
+function statOfPath([path]: unknown[], stats: unknown): unknown {
+  const file = editedFileAt(path);
   return file === undefined ? stats : withSize(stats, world.content(file).byteLength);
 }
 

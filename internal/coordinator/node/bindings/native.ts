@@ -52,6 +52,8 @@ interface World {
   failWith(message: string): void;
   end(): never;
   unsupported(what: string): never;
+  /** For edited runs: says in the report what limits its worth. */
+  note(text: string): void;
 }
 
 interface Engine {

@@ -12,6 +12,8 @@ export const relatives = nativeGroup<{
   self(): Relative;
   /** The processes that lived between two times, and that a program outside the recording started. */
   orphans(from: number, to: number): Relative[];
+  /** Whether any such process has stored the file. */
+  isInOrphan(path: string): boolean;
   /** That of its next logged event, or Infinity. */
   nextTime(of: Relative): number;
   hasEnded(of: Relative): boolean;
