@@ -53,8 +53,8 @@ func (c builtinCall) position(argument, length int) int {
 	if typ := machine.TypeOf(value); typ != types.integer && typ != types.float {
 		return 0
 	}
-	if at := int(max(value.ToInteger(), int64(-length))); at < 0 {
-		return length + at
+	if at := value.ToInteger(); at < 0 {
+		return length + int(max(at, int64(-length)))
 	}
 	return int(min(value.ToInteger(), int64(length)))
 }

@@ -82,12 +82,30 @@ func TestSamplesRunTheSame(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		plain, traced := strings.Split(outcome(false, script(string(text))), "\n"), strings.Split(outcome(true, script(string(text))), "\n")
-		for i := range max(len(plain), len(traced)) {
-			if i >= len(plain) || i >= len(traced) || plain[i] != traced[i] {
-				t.Errorf("%s, from line %d of its output:\n plain: %.300q\ntraced: %.300q", path, i+1, plain[min(i, len(plain)):], traced[min(i, len(traced)):])
-				break
-			}
+		wantSame(t, path, string(text))
+	}
+}
+
+func TestBuiltinsRunTheSameWithOddArguments(t *testing.T) {
+	text, err := os.ReadFile("testdata/builtins.js")
+	if err != nil {
+		t.Fatal(err)
+	}
+	const rounds = 30
+	if lines := wantSame(t, "builtins.js", fmt.Sprintf("rounds = %d;%s", rounds, text)); lines < 100*rounds {
+		t.Errorf("only %d calls were made", lines)
+	}
+}
+
+// wantSame runs a script plain and traced, and returns the number of lines in its outcome.
+func wantSame(t *testing.T, name, text string) int {
+	t.Helper()
+	plain, traced := strings.Split(outcome(false, script(text)), "\n"), strings.Split(outcome(true, script(text)), "\n")
+	for i := range max(len(plain), len(traced)) {
+		if i >= len(plain) || i >= len(traced) || plain[i] != traced[i] {
+			t.Errorf("%s, from line %d of its output:\n plain: %.300q\ntraced: %.300q", name, i+1, plain[min(i, len(plain)):min(i+3, len(plain))], traced[min(i, len(traced)):min(i+3, len(traced))])
+			break
 		}
 	}
+	return len(plain)
 }

@@ -37,6 +37,7 @@ func (v view) tell(line []hop, most int, wanted func(graph.ID) bool, unfolded fu
 	}
 	t.keepTelling()
 	t.dropRepeats()
+	t.keepRenamings()
 	t.shorten()
 	steps, folded := []Step{}, 0
 	for at, open := len(line)-1, false; at >= 0; at-- {
@@ -283,6 +284,39 @@ func (t *teller) dropRepeats() {
 		}
 		previous = at
 	}
+}
+
+// keepRenamings adds to a short story the stores by which the app gave the value the name that a later step reads.
+func (t *teller) keepRenamings() {
+	const short = 8
+	room, earlier := short, ""
+	for _, kept := range t.kept {
+		if kept {
+			room--
+		}
+	}
+	for at, h := range t.line {
+		if node := t.At(h.id); !t.kept[at] && room > 0 && h.carried == 0 && node.Kind == graph.Store && t.own(h.id) {
+			if _, isIndex := node.Key.Index(); !isIndex && !strings.HasSuffix(earlier, t.keyText(node.Key)) && !t.sharesLine(at) {
+				t.kept[at] = true
+				room--
+			}
+		}
+		if t.kept[at] {
+			earlier = t.name(h.id)
+		}
+	}
+}
+
+// sharesLine reports whether a step that is kept shows the same line of code.
+func (t *teller) sharesLine(at int) bool {
+	place := t.SiteOf(t.line[at].id).Place()
+	for other, h := range t.line {
+		if shown := t.SiteOf(h.id).Place(); t.kept[other] && shown.File == place.File && shown.Line == place.Line {
+			return true
+		}
+	}
+	return false
 }
 
 // How much a step tells, beside another on its line.
