@@ -23,12 +23,15 @@ import (
 //go:embed bindings/*.ts
 var bindingFiles embed.FS
 
-var bindingsScript = sync.OnceValues(func() (string, error) {
-	return bundle.Build(bundle.Options{
+var bindingsParameters = []string{"NATIVE"}
+
+var bindingsSource = sync.OnceValues(func() (js.Source, error) {
+	script, err := bundle.Build(bundle.Options{
 		Entry:   "coordinator/node/bindings/main.ts",
 		Sources: []bundle.Sources{{Dir: "coordinator/node", Files: bindingFiles}, agent.Sources},
 		Export:  "bindings",
 	})
+	return js.Source{URL: "retake:bindings", Text: script + "return bindings", Hidden: true}, err
 })
 
 // errHalted unwinds the JavaScript stack when the process ends, or can go no further.
@@ -74,6 +77,9 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 	}
 	library := sync.OnceValues(func() (*library, error) { return loadLibrary(world) })
 	go func(rec *recording.Recording, files []recording.File) {
+		if source, err := bindingsSource(); err == nil && js.SharesCode(tool) {
+			js.Precompile(source, bindingsParameters)
+		}
 		if loaded, err := library(); err == nil && js.SharesCode(tool) {
 			precompile(loaded, rec, files)
 		}
@@ -83,21 +89,21 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 		return nil, err
 	}
 	h.vm = h.realm.VM
-	if err := h.loadBindings(); err != nil {
-		return nil, fmt.Errorf("loading Node's bindings: %w", err)
-	}
 	if h.library, err = library(); err != nil {
 		return nil, err
+	}
+	if err := h.loadBindings(); err != nil {
+		return nil, fmt.Errorf("loading Node's bindings: %w", err)
 	}
 	return h, nil
 }
 
 func (h *Host) loadBindings() error {
-	script, err := bindingsScript()
+	source, err := bindingsSource()
 	if err != nil {
 		return err
 	}
-	load, err := h.realm.CompileFunction(js.Source{URL: "retake:bindings", Text: script + "return bindings", Hidden: true}, []string{"NATIVE"})
+	load, err := h.realm.CompileFunction(source, bindingsParameters)
 	if err != nil {
 		return err
 	}

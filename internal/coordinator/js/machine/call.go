@@ -56,24 +56,51 @@ func (e *Entry) start(vm *VM) {
 	if vm.NewTarget != nil && !e.arrow && (!e.constructs || vm.CallStack[len(vm.CallStack)-1].PC != Boundary) {
 		vm.NewTarget = nil
 	}
-	if frame := e.frame; frame != nil && vm.SP+int(frame.Args+frame.StackSize) < len(vm.Stack) {
-		stack, sp := vm.Stack, vm.SP
-		vm.SB = sp - vm.Args - 1
-		for ; vm.Args < int(frame.Args); vm.Args++ {
-			stack[sp] = undefined
-			sp++
-		}
-		for end := sp + int(frame.StackSize); sp < end; sp++ {
-			stack[sp] = nil
-		}
-		vm.SP = sp
-		vm.PC++
-	} else {
+	if frame := e.frame; frame == nil || !vm.enterPlain(int(frame.Args), int(frame.StackSize)) {
 		e.Inner.Exec(vm)
 	}
 	if vm.Overflows(0) {
 		e.overflow(vm)
 	}
+}
+
+// enterPlain does a plainFrame's work, unless the stack has to grow.
+func (vm *VM) enterPlain(args, variables int) bool {
+	stack, sp := vm.Stack, vm.SP
+	if sp+args+variables >= len(stack) {
+		return false
+	}
+	vm.SB = sp - vm.Args - 1
+	for ; vm.Args < args; vm.Args++ {
+		stack[sp] = undefined
+		sp++
+	}
+	for end := sp + variables; sp < end; sp++ {
+		stack[sp] = nil
+	}
+	vm.SP = sp
+	vm.PC++
+	return true
+}
+
+// An opsCache finds the code of functions that ran lately. Going through a Program takes four loads
+// that each miss the processor's cache, at every call and return.
+type opsCache [2048]struct {
+	program *Program
+	ops     []op
+}
+
+func (c *opsCache) of(program *Program) []op {
+	entry := &c[uintptr(unsafe.Pointer(program))/unsafe.Sizeof(*program)%uintptr(len(c))]
+	if entry.program != program {
+		// A tool may yet give a program its Entry back.
+		ops := opsOf(program)
+		if ops == nil {
+			return nil
+		}
+		entry.program, entry.ops = program, ops
+	}
+	return entry.ops
 }
 
 // opsOf returns a function's code for the fast loop, or nil if goja's own loop must run it.

@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"math"
 	"reflect"
 	"sync"
 	"unique"
@@ -16,7 +17,7 @@ type opcode uint8
 type op struct {
 	code opcode
 	// keep is set for a store that leaves its value on the stack, and for a jump that does if it is taken.
-	// In a comparison it says that a conditional jump follows.
+	// In a comparison it says that a conditional jump follows, and in an entry that level and number hold its plainFrame.
 	keep bool
 	// when is the truth on which a jump is taken, or that of the operands' equality for which a comparison is true.
 	when bool
@@ -36,6 +37,10 @@ const (
 	opConstant
 	opDup
 	opPop
+	opEnterBlock
+	opLeaveBlock
+	opLoadUndefined
+	opLoadCallee
 	// A function's variables lie after its arguments on the stack, unless those are in its scope: then they are "near".
 	opLoadArgument
 	opLoadLocal
@@ -51,6 +56,7 @@ const (
 	opJump
 	opBranch
 	opNot
+	opTypeOf
 	opEqual
 	opLess
 	opLessOrEqual
@@ -73,7 +79,8 @@ const (
 // opsByName lists the instructions of goja's that the loop knows. One that ends in P pops what it has stored.
 var opsByName = map[string]op{
 	"ret": {code: opReturn}, "loadVal": {code: opConstant}, "loadUndef": {code: opConstant, data: unsafe.Pointer(&undefined)},
-	"dup": {code: opDup}, "pop": {code: opPop},
+	"dup": {code: opDup}, "pop": {code: opPop}, "enterBlock": {code: opEnterBlock}, "leaveBlock": {code: opLeaveBlock},
+	"loadDynamic": {code: opLoadUndefined}, "loadCallee": {code: opLoadCallee},
 
 	"loadStack": {code: opLoadLocal}, "loadStackLex": {code: opLoadLocal}, "loadStack1": {code: opLoadNear}, "loadStack1Lex": {code: opLoadNear},
 	"loadStash": {code: opLoadScoped}, "loadStashLex": {code: opLoadScoped},
@@ -88,7 +95,7 @@ var opsByName = map[string]op{
 	"jump": {code: opJump}, "jneP": {code: opBranch}, "jeqP": {code: opBranch, when: true},
 	"jne": {code: opBranch, keep: true}, "jeq": {code: opBranch, keep: true, when: true},
 
-	"not": {code: opNot}, "op_strict_eq": {code: opEqual, when: true}, "op_strict_neq": {code: opEqual},
+	"not": {code: opNot}, "typeof": {code: opTypeOf}, "op_strict_eq": {code: opEqual, when: true}, "op_strict_neq": {code: opEqual},
 	"op_lt": {code: opLess}, "op_lte": {code: opLessOrEqual}, "op_gt": {code: opGreater}, "op_gte": {code: opGreaterOrEqual},
 	"add": {code: opAdd}, "sub": {code: opSubtract}, "and": {code: opAnd}, "or": {code: opOr},
 	"inc": {code: opStep, number: 1}, "dec": {code: opStep, number: -1}, "toNumber": {code: opToNumber},
@@ -130,9 +137,33 @@ func decode(code []Instruction) []op {
 	return ops
 }
 
+// These are goja's instructions.
+type (
+	enterBlock struct {
+		_                    unsafe.Pointer
+		StashSize, StackSize uint32
+	}
+	leaveBlock struct {
+		StackSize uint32
+		PopStash  bool
+	}
+	loadDynamic struct{ Name unistring.String }
+)
+
+// stackOnly leaves a block to goja if it has variables on the heap.
+func stackOnly(o op, variables uint32, hasStash bool) op {
+	if hasStash {
+		return op{}
+	}
+	return op{code: o.code, number: int32(variables)}
+}
+
 func decodeOne(instruction Instruction) op {
 	switch ours := instruction.(type) {
 	case *Entry:
+		if frame := ours.frame; frame != nil && frame.Args <= math.MaxUint8 {
+			return op{code: opEntry, keep: true, level: uint8(frame.Args), number: int32(frame.StackSize), data: unsafe.Pointer(ours)}
+		}
 		return op{code: opEntry, data: unsafe.Pointer(ours)}
 	case *Call:
 		return op{code: opCall, number: int32(ours.Args)}
@@ -141,6 +172,12 @@ func decodeOne(instruction Instruction) op {
 	o := known.op
 	switch {
 	case o.code == opOther:
+	case o.code == opEnterBlock:
+		return stackOnly(o, (*enterBlock)(operand).StackSize, (*enterBlock)(operand).StashSize > 0)
+	case o.code == opLeaveBlock:
+		return stackOnly(o, (*leaveBlock)(operand).StackSize, (*leaveBlock)(operand).PopStash)
+	case o.code == opLoadUndefined && (*loadDynamic)(operand).Name != "undefined":
+		return op{}
 	case known.operand == reflect.Int:
 		o.number = int32(*(*int)(operand))
 	case known.operand == reflect.Int32 || known.operand == reflect.Uint32:

@@ -12,24 +12,14 @@ import (
 // instructions in line. Every other case, and all that can throw, goes to goja's instruction. It
 // returns where that loop would stop, or at code that has no Entry, and that loop carries on.
 func (vm *VM) loop() {
-	var program *Program
-	var ops []op
+	known := &vm.adoption().known
 	for atomic.LoadUint32(&vm.Interrupted) == 0 {
-		if vm.Prg != program {
-			program, ops = vm.Prg, opsOf(vm.Prg)
-		}
+		ops := known.of(vm.Prg)
 		if uint(vm.PC) >= uint(len(ops)) {
 			return
 		}
-		switch o := vm.sprint(ops); {
-		case o == nil:
-		case o.code == opCall && vm.callPlain(int(o.number)):
-		case o.code == opEntry:
-			(*Entry)(o.data).start(vm)
-		case o.code == opReturn:
-			vm.returnPlain()
-		default:
-			program.Code[vm.PC].Exec(vm)
+		if vm.sprint(ops, known) {
+			vm.Prg.Code[vm.PC].Exec(vm)
 		}
 	}
 }
@@ -44,9 +34,9 @@ func (s *Stash) slot(o *op) *goja.Value {
 // headroom is how far the stack is lengthened at a time.
 const headroom = 256
 
-// sprint runs within one frame. It returns the instruction that it cannot run, or nil to have the registers read again.
+// sprint reports whether it has stopped at an instruction that it cannot run, and not just to have the registers looked at.
 // It is one long function because a call for each instruction is the cost that it is here to save.
-func (vm *VM) sprint(ops []op) *op {
+func (vm *VM) sprint(ops []op, known *opsCache) (stuck bool) {
 	pc, sp, stack := vm.PC, vm.SP, vm.Stack
 	near, locals := vm.SB, vm.SB+vm.Args
 	var o *op
@@ -62,12 +52,47 @@ func (vm *VM) sprint(ops []op) *op {
 		case opConstant:
 			value = *(*goja.Value)(o.data)
 			goto push
+		case opCall:
+			if vm.PC, vm.SP = pc, sp; !vm.callPlain(int(o.number)) {
+				return true
+			}
+			goto moved
+		case opReturn:
+			vm.SP = sp
+			vm.returnPlain()
+			goto moved
+		case opEntry:
+			vm.PC, vm.SP = pc, sp
+			if o.keep && vm.NewTarget == nil && !vm.Overflows(int(o.level)+int(o.number)) && vm.enterPlain(int(o.level), int(o.number)) {
+				sp, near, locals = vm.SP, vm.SB, vm.SB+vm.Args
+				continue
+			}
+			(*Entry)(o.data).start(vm)
+			return false
 		case opDup:
 			value = stack[sp-1]
 			goto push
 		case opPop:
 			sp--
 
+		case opEnterBlock:
+			if sp+int(o.number) >= len(stack) {
+				goto slow
+			}
+			clear(stack[sp : sp+int(o.number)])
+			sp += int(o.number)
+		case opLeaveBlock:
+			sp -= int(o.number)
+
+		case opLoadUndefined:
+			if !vm.Stash.seesGlobals() {
+				goto slow
+			}
+			value = undefined
+			goto push
+		case opLoadCallee:
+			value = stack[near-1]
+			goto push
 		case opLoadArgument:
 			if value = undefined; near+int(o.number) <= locals {
 				value = stack[near+int(o.number)]
@@ -112,6 +137,11 @@ func (vm *VM) sprint(ops []op) *op {
 			if truth == o.when {
 				goto jump
 			}
+		case opTypeOf:
+			if value = typeName(stack[sp-1]); value == nil {
+				goto slow
+			}
+			stack[sp-1] = value
 		case opNot:
 			stack[sp-1] = boolValue(!truthy(stack[sp-1]))
 		case opEqual:
@@ -181,10 +211,14 @@ func (vm *VM) sprint(ops []op) *op {
 			base.Values[name] = stack[sp-1]
 			sp -= 2
 		case opGetElement:
-			if place = element(stack[sp-2], stack[sp-1]); place == nil {
+			if place = element(stack[sp-2], stack[sp-1]); place != nil {
+				value = *place
+			} else if array := inside[Base](stack[sp-2], typedTable); array == nil || TypeOf(stack[sp-1]) != intType {
+				goto slow
+			} else if value = typedElement(array, int(intOf(stack[sp-1]))); value == nil {
 				goto slow
 			}
-			stack[sp-2] = *place
+			stack[sp-2] = value
 			sp--
 		case opSetElement:
 			if place = element(stack[sp-3], stack[sp-2]); place == nil {
@@ -197,6 +231,12 @@ func (vm *VM) sprint(ops []op) *op {
 		}
 		continue
 
+	moved:
+		if ops = known.of(vm.Prg); uint(vm.PC) >= uint(len(ops)) || atomic.LoadUint32(&vm.Interrupted) != 0 {
+			return false
+		}
+		pc, sp, near, locals = vm.PC-1, vm.SP, vm.SB, vm.SB+vm.Args
+		continue
 	push:
 		// A variable that has no value yet is undefined, or throws.
 		if value == nil {
@@ -230,10 +270,11 @@ func (vm *VM) sprint(ops []op) *op {
 			break
 		}
 	}
-	o = nil
+	vm.PC, vm.SP = pc, sp
+	return false
 slow:
 	vm.PC, vm.SP = pc, sp
-	return o
+	return true
 }
 
 func (code opcode) compute(a, b int64) int64 {

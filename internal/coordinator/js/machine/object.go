@@ -18,8 +18,16 @@ type Base struct {
 	Values     map[unistring.String]goja.Value
 	PropNames  []unistring.String
 	_, _       int
-	_, _       unsafe.Pointer
+	SymValues  *orderedMap
+	_          unsafe.Pointer
 }
+
+type orderedMap struct {
+	_         unsafe.Pointer
+	HashTable map[uint64]*mapEntry
+}
+
+type mapEntry struct{ Key, Value goja.Value }
 
 // A Property is a property with its attributes.
 type Property struct {

@@ -10,8 +10,11 @@ import (
 
 // These read values and objects with no call through an interface, for the fast loop.
 
+// sampler makes the values that show how goja lays things out. It is used only while the package starts.
+var sampler = goja.New()
+
 func evaluate(script string) goja.Value {
-	value, err := goja.New().RunString(script)
+	value, err := sampler.RunString(script)
 	if err != nil {
 		panic(err)
 	}
@@ -24,7 +27,10 @@ var (
 	undefinedType, nullType, boolType = TypeOf(undefined), TypeOf(null), TypeOf(yes)
 	intType, asciiType, objectType    = TypeOf(Int(0)), TypeOf(evaluate("'a'")), TypeOf(evaluate("({})"))
 
+	symbolType = TypeOf(goja.SymIterator)
+
 	functionTable, methodTable, arrowTable = tableOf("(function () {})"), tableOf("({ m() {} }).m"), tableOf("() => {}")
+	builtinTable, builtinFunctionTable     = tableOf("Object.prototype"), tableOf("Function.prototype")
 )
 
 func payload(value goja.Value) unsafe.Pointer {
@@ -52,12 +58,36 @@ func truthy(value goja.Value) bool {
 	return value.ToBoolean()
 }
 
+var undefinedName, objectName, functionName, stringName, numberName = evaluate("'undefined'"), evaluate("'object'"), evaluate("'function'"), evaluate("'string'"), evaluate("'number'")
+
+// typeName is `typeof` for the commonest values, and nil for the rest.
+func typeName(value goja.Value) goja.Value {
+	switch TypeOf(value) {
+	case undefinedType:
+		return undefinedName
+	case asciiType:
+		return stringName
+	case intType:
+		return numberName
+	case objectType:
+		switch (*implementation)(payload(value)).table {
+		case plainTable, arrayTable:
+			return objectName
+		case functionTable, methodTable, arrowTable:
+			return functionName
+		}
+	}
+	return nil
+}
+
 func identical(a, b goja.Value) bool {
 	switch kind := TypeOf(a); {
 	case kind == undefinedType || kind == nullType:
 		return kind == TypeOf(b)
 	case kind == intType && TypeOf(b) == intType:
 		return intOf(a) == intOf(b)
+	case kind == asciiType && TypeOf(b) == asciiType:
+		return *(*string)(payload(a)) == *(*string)(payload(b))
 	}
 	return a.StrictEquals(b)
 }
@@ -112,7 +142,13 @@ var getStrIndex = func() uintptr {
 // lookUp follows ordinary objects up a prototype chain. It returns a data property's value, or
 // else the object that has to be asked, or nil if that was the end.
 func lookUp(o *goja.Object, name unistring.String) (goja.Value, *goja.Object) {
-	for o != nil && implementationOf(o).table == plainTable {
+	for o != nil {
+		// A function makes its prototype, and a built-in its properties, when it is first asked.
+		table := implementationOf(o).table
+		complete := table == plainTable || table == methodTable || table == arrowTable || table == functionTable && name != "prototype"
+		if !complete && table != builtinTable && table != builtinFunctionTable {
+			break
+		}
 		base := (*Base)(implementationOf(o).inside)
 		if entry := base.Values[name]; entry != nil {
 			property := PropertyOf(entry)
@@ -122,6 +158,8 @@ func lookUp(o *goja.Object, name unistring.String) (goja.Value, *goja.Object) {
 				return nil, o
 			}
 			return property.Value, nil
+		} else if !complete {
+			break
 		}
 		o = base.Prototype
 	}
@@ -134,12 +172,37 @@ func ask(o *goja.Object, name unistring.String, receiver goja.Value) goja.Value 
 	return get(implementationOf(o).inside, name, receiver)
 }
 
-// element returns where a dense array keeps a plain value at an index, or nil.
+// element returns where an object keeps a plain value of its own, or nil: a dense array at an index, or an ordinary object under a symbol.
 func element(owner, key goja.Value) *goja.Value {
-	if array := ArrayOf(owner); array != nil && TypeOf(key) == intType && uint64(intOf(key)) < uint64(len(array.Values)) {
-		if place := &array.Values[intOf(key)]; *place != nil && PropertyOf(*place) == nil {
-			return place
+	var place *goja.Value
+	switch TypeOf(key) {
+	case intType:
+		if array := ArrayOf(owner); array != nil && uint64(intOf(key)) < uint64(len(array.Values)) {
+			place = &array.Values[intOf(key)]
+		}
+	case symbolType:
+		if base := PlainOf(owner); base != nil && base.SymValues != nil {
+			// A symbol's hash is its address.
+			if entry := base.SymValues.HashTable[uint64(uintptr(payload(key)))]; entry != nil && payload(entry.Key) == payload(key) {
+				place = &entry.Value
+			}
 		}
 	}
-	return nil
+	if place == nil || *place == nil || PropertyOf(*place) != nil {
+		return nil
+	}
+	return place
+}
+
+//go:linkname typedElement github.com/dop251/goja.(*typedArrayObject)._getIdx
+func typedElement(array *Base, index int) goja.Value
+
+// seesGlobals reports whether a name that the compiler could not place can only be a global's.
+func (s *Stash) seesGlobals() bool {
+	for ; s != nil && s.Outer != nil; s = s.Outer {
+		if s.Names != nil || s.Obj != nil {
+			return false
+		}
+	}
+	return true
 }

@@ -113,11 +113,19 @@ func Frames(stack []goja.StackFrame) []StackFrame {
 // Adopt gives the interpreter a bottom frame that holds owner. goja runs promise jobs, and forgets
 // an interrupt, whenever its call stack empties; with this frame it never does.
 func Adopt[T any](vm *VM, owner *T) {
-	vm.CallStack = append(vm.CallStack, Context{PrivEnv: unsafe.Pointer(owner), SB: -1})
+	vm.CallStack = append(vm.CallStack, Context{PrivEnv: unsafe.Pointer(&adoption{owner: unsafe.Pointer(owner)}), SB: -1})
 }
 
+// An adoption is what the bottom frame holds.
+type adoption struct {
+	owner unsafe.Pointer
+	known opsCache
+}
+
+func (vm *VM) adoption() *adoption { return (*adoption)(vm.CallStack[0].PrivEnv) }
+
 // Owner returns what Adopt was given.
-func Owner[T any](vm *VM) *T { return (*T)(vm.CallStack[0].PrivEnv) }
+func Owner[T any](vm *VM) *T { return (*T)(vm.adoption().owner) }
 
 // Current returns the running frame.
 func (vm *VM) Current() Context {
