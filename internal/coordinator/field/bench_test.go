@@ -23,14 +23,15 @@ import (
 )
 
 // harness does one batch of work for each line that it reads, and prints the processor time of all its
-// threads. Given a number, it does that many and then calls crash(), or with a second argument exits.
+// threads. Given a number, it does that many and then calls crash(), or the function that a second argument names.
+// lose() crashes on a value that has been through a list, which makes the first policy wide.
 const harness = `
 (async () => {
   if (process.argv[2]) {
     for (let batch = 0; batch < +process.argv[2]; batch++) await work();
-    if (process.argv[3]) process.exit();
+    if (process.argv[3] === 'exit') process.exit();
     require('fs').writeFileSync('loaded', Object.keys(require.cache).filter((path) => path.endsWith('.js')).map((path) => require('path').relative('.', path)).join(' '));
-    return crash();
+    return process.argv[3] === 'lose' ? lose() : crash();
   }
   let before = process.cpuUsage();
   for await (const line of process.stdin) {
@@ -54,10 +55,11 @@ async function ask(item, count) {
   await new Promise((done) => socket.on('connect', send).on('data', () => (--count > 0 ? send() : done())));
   socket.destroy();
 }
-const work = () => ask('tea', 100), crash = () => ask('jam', 1);`},
+const work = () => ask('tea', 100), crash = () => ask('jam', 1), lose = crash;`},
 	{"esprima", `const { parse } = require('esprima'), text = require('fs').readFileSync(require.resolve('jquery'), 'utf8');
 function work() { parse(text); }
-function crash() { ` + realBugs["esprima"] + ` }`},
+function crash() { ` + realBugs["esprima"] + ` }
+function lose() { const trees = [parse('a = 1')]; for (const tree of trees.concat()) tree.body[0].expression.left.object.name; }`},
 	{"immutable", `const { List, Map, fromJS } = require('immutable'), cursor = require('immutable/contrib/cursor');
 function work() {
   let map = Map(), list = List();
@@ -65,7 +67,8 @@ function work() {
   list.filter((n) => n % 3).map((n) => map.get('k' + (n % 999))).indexOf(-1);
   cursor.from(fromJS({ a: { b: 0 } })).cursor('a').set('b', 1);
 }
-function crash() { ` + realBugs["immutable"] + ` }`},
+function crash() { ` + realBugs["immutable"] + ` }
+function lose() { const lists = [List().push(Map().set('k', {})).filter(Boolean).map((map) => map.get('k'))]; for (const row of lists.concat()) row.get(0).none.name; }`},
 }
 
 var sets = flag.Int("sets", 8, "how many times BenchmarkWatch starts its processes afresh")
@@ -88,6 +91,17 @@ func (s subject) crash(batches int, state string, flags ...string) *Crash {
 		s.Fatal(crashes, err)
 	}
 	return crashes[0]
+}
+
+// lose returns a state folder whose first policy is of the wide kind, and how many functions that traces.
+func (s subject) lose() (state string, traced int) {
+	state = s.TempDir()
+	livetest.Run(s, s.dir, append(s.watch(state)[1:], "1", "lose")...)
+	crashes, err := Crashes(state)
+	if err != nil || len(crashes) != 1 {
+		s.Fatal(crashes, err)
+	}
+	return state, crashes[0].Traced
 }
 
 // light returns the flags for a mode of coverage in every file, with paths in the functions of the crash's stack.
@@ -196,8 +210,10 @@ func BenchmarkWatch(b *testing.B) {
 		b.Run(load.name, func(b *testing.B) {
 			s, tracing := subject{b, livetest.App(b, map[string]string{"main.js": load.main + harness})}, b.TempDir()
 			b.ReportMetric(float64(s.crash(1, tracing).Traced), "traced-functions")
-			names := []string{"plain", "control", "detect", "light", "trace", "everything"}
-			commands := [][]string{{"node", "main.js"}, instead(s.watch(b.TempDir()), "env", "-u", "NODE_OPTIONS", "node"), s.watch(b.TempDir()), s.watch(b.TempDir(), s.light("calls")...), s.watch(tracing), s.watch(s.everything())}
+			wide, traced := s.lose()
+			b.ReportMetric(float64(traced), "wide-functions")
+			names := []string{"plain", "control", "detect", "light", "trace", "wide", "everything"}
+			commands := [][]string{{"node", "main.js"}, instead(s.watch(b.TempDir()), "env", "-u", "NODE_OPTIONS", "node"), s.watch(b.TempDir()), s.watch(b.TempDir(), s.light("calls")...), s.watch(tracing), s.watch(wide), s.watch(s.everything())}
 			sums, squares, count := make([]float64, len(names)), make([]float64, len(names)), float64(*sets)
 			for range *sets {
 				for i, ratio := range s.race(commands) {
@@ -225,7 +241,7 @@ func instead(command []string, words ...string) []string {
 var instructionCount = regexp.MustCompile(`I +refs: +([\d,]+)`)
 
 // BenchmarkInstructions counts what the processor does, which resolves differences that timing cannot.
-// The steady cost is that of the second ten batches; the first ten include start-up and V8's compiling.
+// The steady cost is that of the second twenty batches; the first twenty include start-up and V8's compiling.
 // The heap is large enough that nothing is collected, since when that happens would decide the count. Neither kind of tracing here allocates.
 func BenchmarkInstructions(b *testing.B) {
 	for _, load := range workloads {
@@ -245,11 +261,11 @@ func BenchmarkInstructions(b *testing.B) {
 				return total
 			}
 			plain := []string{"node", "main.js"}
-			first := count(plain, "10")
-			steady := count(plain, "20") - first
+			first := count(plain, "20")
+			steady := count(plain, "40") - first
 			for name, command := range map[string][]string{"detect": s.watch(b.TempDir()), "light": s.watch(b.TempDir(), s.light("calls")...)} {
-				own := count(command, "10")
-				b.ReportMetric((count(command, "20")-own)/steady, name+"/plain")
+				own := count(command, "20")
+				b.ReportMetric((count(command, "40")-own)/steady, name+"/plain")
 				b.ReportMetric((own-first)/1e6, name+"-first-extra-millions")
 			}
 			b.ReportMetric(first/1e6, "plain-first-millions")

@@ -94,6 +94,7 @@ type Plan struct {
 	Handle    string         `json:"handle"`
 	Size      int            `json:"size"`
 	Slots     int            `json:"slots"`
+	Cells     []int          `json:"cells,omitempty"`
 	Thorough  bool           `json:"thorough"`
 	Keys      []string       `json:"keys,omitempty"`
 	AllWrites bool           `json:"allWrites"`

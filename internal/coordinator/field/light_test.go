@@ -62,10 +62,13 @@ func TestLightAnalysisNeverExcludesWhatRan(t *testing.T) {
 		if err != nil {
 			t.Fatal(seed, err, program)
 		}
-		plan, _ := json.Marshal(Plan{Handle: "$retakeTest", Size: 1 + len(file.Nodes)})
+		plan, _ := json.Marshal(Plan{Handle: "$retakeTest", Size: 1 + len(file.Nodes), Cells: woven.Cells})
 		traced := finish(t, tracer+"tracer = agent.startTracer("+string(plan)+")", woven.Text)
 		if traced.First != truth.First || traced.Crash != truth.Crash || traced.Result != truth.Result {
 			t.Fatalf("seed %d: tracing changed the program\n%s", seed, woven.Text)
+		}
+		if seed < 10 && finish(t, "", woven.Text).Result != truth.Result {
+			t.Fatalf("seed %d: with no agent, tracing changed the program\n%s", seed, woven.Text)
 		}
 		if !truth.Crash {
 			continue

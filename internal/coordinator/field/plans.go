@@ -72,7 +72,7 @@ func (p *program) publish(policy *weave.Policy) (Plan, error) {
 		if woven, err := weave.Weave(p.model(file.Name), policy, &policy.Files[i], plan.Handle); err != nil {
 			p.warn(file.Name, err)
 		} else {
-			plan.Files = append(plan.Files, woven)
+			plan.Files, plan.Cells = append(plan.Files, woven), append(plan.Cells, woven.Cells...)
 		}
 	}
 	if err := p.store.put(policiesDir, plan.Policy, policy); err != nil {

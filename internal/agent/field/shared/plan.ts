@@ -15,6 +15,8 @@ export interface Plan {
   /** One more than the highest node number. */
   size: number;
   slots: number;
+  /** The nodes whose coverage is kept in a global of their own. */
+  cells?: number[];
   /** The properties whose writes are logged, and whether those of all others are too. */
   keys?: unknown[];
   allWrites: boolean;

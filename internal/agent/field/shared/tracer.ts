@@ -26,7 +26,7 @@ export function startTracer(plan: Plan): Tracer {
   const counter = `${plan.handle}t`;
   const now = () => globals[counter] as number;
   const covered = new Uint8Array(plan.size);
-  const { keys = [], allWrites } = plan;
+  const { keys = [], cells = [], allWrites } = plan;
   const untapped = {};
   const taps = new Array<unknown>(plan.slots).fill(untapped);
   const routes = new Array<Route | undefined>(plan.slots).fill(undefined);
@@ -115,6 +115,8 @@ export function startTracer(plan: Plan): Tracer {
   // A name of its own makes for less bytecode, which decides whether V8 inlines a small function.
   defineProperty(globalThis, `${plan.handle}c`, { value: covered });
   defineProperty(globalThis, `${plan.handle}r`, { value: ring });
+  // V8 takes a global's first value after undefined for a constant.
+  for (const node of cells) defineProperty(globalThis, `${plan.handle}c${node}`, { value: undefined, writable: true });
   defineProperty(globalThis, counter, { value: 0, writable: true });
 
   // Node makes an error of its own for a rejection that is not one.
@@ -131,6 +133,7 @@ export function startTracer(plan: Plan): Tracer {
         return { object: true, text: textOf(value), mark: made.find(([, within]) => within > 0) ?? made[0], writes: writesTo(value) };
       };
       const { at, slots } = setAside ?? readSlots();
+      for (const node of cells) covered[node] = globals[`${plan.handle}c${node}`] ?? 0;
       const time = now();
       const end = (time + 1) % RING_SIZE;
       return {

@@ -132,7 +132,7 @@ func (f *frame) starting(node *flow.Node, in dialect) string {
 	var code []string
 	id := f.number(node)
 	if f.mode.Covers(node) {
-		if code = append(code, in.set(fmt.Sprintf("%sc[%d]", f.handle, id), 1)); f.keepsSeen() && node.Kind != flow.Entry {
+		if code = append(code, in.set(f.coverage(node), 1)); f.keepsSeen() && node.Kind != flow.Entry {
 			code = append(code, in.update(fmt.Sprint(seenLocal, node.Local/BitsPerWord), "|", 1<<(node.Local%BitsPerWord)))
 		}
 	}
@@ -226,6 +226,9 @@ const absent = `{k(){},v(){},s(){},u(){},i:v=>v,y:(n,v)=>v,t:(n,v)=>v,h:(n,v)=>v
 func (f *frame) encloseTopLevel() {
 	span := syntax.Span{Start: f.top(), End: f.top()}
 	before, after := fmt.Sprintf(`;typeof %s=="undefined"&&(globalThis.%[1]sc=[],globalThis.%[1]sr=[],globalThis.%[1]st=0,globalThis.%[1]s=%s);%s;`, f.handle, absent, f.starting(f.function.Entry, dialect{})), ""
+	if len(f.cells) > 0 {
+		before += fmt.Sprintf(`"%sc%d"in globalThis||%s.forEach(n=>globalThis["%[1]sc"+n]=0);`, f.handle, f.cells[0], strings.ReplaceAll(fmt.Sprint(f.cells), " ", ","))
+	}
 	// The tree has an empty statement where the text has the first letter of an import or export.
 	statements, _ := f.function.Body()
 	if statements = slices.DeleteFunc(slices.Clone(statements), isEmpty); f.mode&Trace != 0 && len(statements) > 0 {

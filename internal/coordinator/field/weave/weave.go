@@ -25,6 +25,8 @@ type Woven struct {
 	Text string `json:"text,omitempty"`
 	// Shifts holds, by line, the column and length of each insertion, in UTF-16 units.
 	Shifts map[int][]int `json:"shifts"`
+	// Cells lists the nodes whose coverage is kept in a global of their own, which the agent must define.
+	Cells []int `json:"-"`
 }
 
 // A wrap is text to go around a piece of syntax.
@@ -43,6 +45,7 @@ type weaver struct {
 	slots  *Slots
 	wraps  map[ast.Node][]wrap
 
+	cells   []int
 	waiting waiting
 	quoted  map[ast.Node]bool
 }
@@ -56,6 +59,7 @@ type insertion struct {
 func Weave(file *flow.File, policy *Policy, own *FilePolicy, handle string) (*Woven, error) {
 	w := &weaver{file: file, policy: own, handle: handle, whole: policy, slots: FindSlots(file, policy, own), wraps: map[ast.Node][]wrap{}}
 	w.waiting, w.quoted = findWaiting(file), findQuoted(file.Program)
+	w.findCells()
 	for _, function := range file.Functions {
 		if mode := own.Mode(function); mode != 0 || function.Holder == nil {
 			newFrame(w, function, mode).weave()
@@ -81,8 +85,30 @@ func Weave(file *flow.File, policy *Policy, own *FilePolicy, handle string) (*Wo
 	return woven, nil
 }
 
+// findCells is for light tracing, which is always on. V8 compiles a store to nothing if it is to a global
+// that has only ever had that value. Elsewhere an array serves, since the agent takes time to define each global.
+func (w *weaver) findCells() {
+	for _, function := range w.file.Functions[1:] {
+		mode := w.policy.Mode(function)
+		for _, node := range function.Nodes {
+			if w.whole.Round == 0 && mode.Covers(node) {
+				w.cells = append(w.cells, w.number(node))
+			}
+		}
+	}
+	slices.Sort(w.cells)
+}
+
+// coverage returns the place that notes whether a node has been started.
+func (w *weaver) coverage(node *flow.Node) string {
+	if _, own := slices.BinarySearch(w.cells, w.number(node)); own {
+		return fmt.Sprint(w.handle, "c", w.number(node))
+	}
+	return fmt.Sprintf("%sc[%d]", w.handle, w.number(node))
+}
+
 func (w *weaver) apply(insertions []insertion) *Woven {
-	woven := &Woven{Name: w.policy.Name, Hash: w.policy.Hash, Shifts: map[int][]int{}}
+	woven := &Woven{Name: w.policy.Name, Hash: w.policy.Hash, Shifts: map[int][]int{}, Cells: w.cells}
 	var text strings.Builder
 	copied, line, column := 0, 1, 1
 	write := func(piece string) {
