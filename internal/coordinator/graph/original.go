@@ -102,10 +102,11 @@ func (s *Source) isInstalled(name string) bool {
 
 var (
 	// minifiedWord matches strings and property names too, so that they are passed over.
-	minifiedWord = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|void 0|![01]\b|\.?[\w$]+`)
-	identifier   = regexp.MustCompile(`^[A-Za-z_$][\w$]*`)
-	keyword      = regexp.MustCompile(`^(var|let|const|if|else|for|while|do|return|function|class|new|typeof|void|delete|in|instanceof|throw|case|async|await|null)$`)
-	shorthands   = map[string]string{"void 0": "undefined", "!0": "true", "!1": "false"}
+	minifiedWord  = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|void 0|![01]\b|\.?[\w$]+`)
+	identifier    = regexp.MustCompile(`^[A-Za-z_$][\w$]*`)
+	leadingMember = regexp.MustCompile(`^\.[\w$]+`)
+	keyword       = regexp.MustCompile(`^(var|let|const|if|else|for|while|do|return|function|class|new|typeof|void|delete|in|instanceof|throw|case|async|await|null)$`)
+	shorthands    = map[string]string{"void 0": "undefined", "!0": "true", "!1": "false"}
 )
 
 // Written returns some text from around the site, such as its Name, with the variables named as the
@@ -123,16 +124,32 @@ func (s *Site) Written(text string) string {
 	var written strings.Builder
 	done := 0
 	for _, span := range minifiedWord.FindAllStringIndex(text, -1) {
+		if span[0] < done {
+			continue
+		}
 		word := text[span[0]:span[1]]
 		if long, has := shorthands[word]; has {
 			word = long
 		} else if start >= 0 && identifier.MatchString(word) && !keyword.MatchString(word) {
-			word = s.Source.originalName(start+span[0], word)
+			var after string
+			word, after = s.Source.originalName(start+span[0], word)
+			// A compiler makes `total` into `exports.total`, and maps the whole to the one name.
+			if member := "." + word; after != "" && repeats(member, text[span[1]:]) > repeats(member, after) {
+				span[1] += len(member)
+			}
 		}
 		written.WriteString(text[done:span[0]] + word)
 		done = span[1]
 	}
 	return written.String() + text[done:]
+}
+
+// repeats counts the accesses of one member that a text starts with.
+func repeats(member, text string) (count int) {
+	for leadingMember.FindString(text[count*len(member):]) == member {
+		count++
+	}
+	return count
 }
 
 // find returns the offset of a text that starts at the site, lies around it, or names the function there; or -1.
@@ -148,19 +165,19 @@ func (s *Site) find(text string) int {
 	return -1
 }
 
-// originalName returns the name that the one at an offset stands for.
-func (s *Source) originalName(offset int, name string) string {
+// originalName returns the name that the one at an offset stands for, and the original text after it if that is known.
+func (s *Source) originalName(offset int, name string) (original, after string) {
 	at, mapped := s.original(offset)
 	if !mapped || offset == 0 {
-		return name
+		return name, ""
 	}
 	// A map with no entry for this very name gives the place of an earlier word.
 	if before, _ := s.original(offset - 1); before == at {
-		return name
+		return name, ""
 	}
 	text, _, offset := s.originalText(at)
 	if found := identifier.FindString(text[offset:]); found != "" && !keyword.MatchString(found) {
-		return found
+		return found, text[offset+len(found):]
 	}
-	return name
+	return name, ""
 }

@@ -167,6 +167,8 @@ func (v view) functionName(call graph.ID) string {
 	switch {
 	case callee == "" || strings.ContainsAny(callee, "{>"):
 		return "a function"
+	case v.installed(call) && v.Site(graph.SiteID(node.Key)).Source != nil && !v.Site(graph.SiteID(node.Key)).Installed():
+		return "the callback" // The library's name for it would mean nothing to its author.
 	case node.Computed:
 		return "the callback of " + callee[strings.LastIndex(callee, ".")+1:] + "()"
 	}

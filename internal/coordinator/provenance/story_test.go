@@ -66,3 +66,10 @@ func TestMinifiedCodeIsToldAsWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestAnImportIsToldWithoutTheCompilersQualifier(t *testing.T) {
+	built := api.Transform("namespace shop {\n  export let price = '3', box = { box: 2 }\n  answer = price + box.box\n}", api.TransformOptions{
+		Sourcefile: "shop.ts", Loader: api.LoaderTS, Sourcemap: api.SourceMapInline,
+	})
+	wantInOrder(t, told(t, traceBody(t, string(built.Code)), Options{}), `answer = "32"`, "box.box = 2", "-price.price", "-box.box.box")
+}

@@ -11,7 +11,6 @@ function emptied() {
   return list;
 }
 function argumentsOf() {
-  // biome-ignore lint/complexity/noArguments: it is the object under test
   return arguments;
 }
 function* counting() {
