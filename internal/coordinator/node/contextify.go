@@ -7,6 +7,7 @@ import (
 	"github.com/evanw/esbuild/pkg/api"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js"
+	"github.com/retake-debugger/retake/internal/coordinator/js/syntax"
 )
 
 // A handle carries a Go value through the bindings, and shows them nothing of it.
@@ -53,6 +54,7 @@ func (h *Host) scriptNatives() natives {
 			must(err)
 			return result
 		},
+		"magicComment": func(c call) any { return syntax.MagicComment(c.text(0), c.text(1)) },
 		"placeOf": func(c call) any {
 			frame, placed := h.realm.ErrorPlace(c.Argument(0))
 			if !placed {

@@ -191,3 +191,42 @@ func EndsArgument(text string, offset int) bool {
 	isCall := callee.isName() && !IsReserved(callee.text) && s.at(open-2).text != "function" || callee.text == ")" || callee.text == "]"
 	return s.at(open).text == "(" && isCall && !s.expectsOperand()
 }
+
+// MagicComment returns the value of the last comment such as `//# name=value`, or "". As for V8, one in a string or a template is none.
+func MagicComment(text, name string) string {
+	var scanned *scanner
+	for end := len(text); ; {
+		if end = strings.LastIndex(text[:end], " "+name+"="); end < 0 {
+			return ""
+		}
+		at, rest := end-len("//#"), text[end+len(name)+len(" ="):]
+		if at < 0 || text[at:end] != "//#" && text[at:end] != "//@" {
+			continue
+		}
+		value := strings.TrimSpace(rest[:lineEnd(rest)])
+		// Most are on the last line, where no scan is needed.
+		isLast := (at == 0 || text[at-1] == '\n') && strings.TrimSpace(rest) == value && !strings.Contains(value, "`") && !strings.Contains(value, "*/")
+		if !isLast && scanned == nil {
+			scanned = scan(text, true)
+		}
+		switch {
+		case !isLast && !scanned.startsComment(at):
+		case strings.ContainsAny(value, " \t'\""):
+			return ""
+		default:
+			return value
+		}
+	}
+}
+
+func (s *scanner) startsComment(offset int) bool {
+	next, _ := slices.BinarySearchFunc(s.words, offset, func(w word, offset int) int { return w.start - offset })
+	at := 0
+	if next > 0 {
+		at = s.words[next-1].end()
+	}
+	for size := 1; at < offset && size > 0; at += size {
+		size, _ = s.trivia(at, false, true)
+	}
+	return at == offset
+}

@@ -23,6 +23,7 @@ const scripts = nativeGroup<{
   compileFunction(source: Source, parameters: string[], context?: Handle): Fn;
   compileScript(source: Source): Handle;
   runScript(script: Handle | undefined, context?: Handle): unknown;
+  magicComment(text: string, name: string): string;
   placeOf(error: unknown): [url: string, line: number, column: number, text: string] | undefined;
 }>('scripts');
 const modules = nativeGroup<{ compile(wrap: undefined, source: Source): Handle }>('modules');
@@ -50,10 +51,7 @@ function identify(referrer: object, url: string, given: unknown): void {
   setPrivate(referrer, 'host_defined_option_symbol', id);
 }
 
-function magicComment(text: string, name: string): string | undefined {
-  const at = text.lastIndexOf(`//# ${name}=`);
-  return at < 0 ? undefined : /^[^=]*=([^\s'"]+)[ \t]*$/m.exec(text.slice(at).split('\n', 1)[0] as string)?.[1];
-}
+const magicComment = (text: string, name: string) => (text.includes(` ${name}=`) && scripts.magicComment(text, name)) || undefined;
 
 export const commentsOf = (text: string) => ({
   sourceMapURL: magicComment(text, 'sourceMappingURL'),

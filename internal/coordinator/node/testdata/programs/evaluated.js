@@ -15,3 +15,7 @@ try {
 
 const { cachedData, cachedDataProduced } = new vm.Script('1', { produceCachedData: true });
 console.log(cachedData.length, cachedDataProduced, new vm.Script('1 + 2', { cachedData }).cachedDataRejected);
+
+// Only a real comment names a source map.
+for (const text of ['`\n//# sourceMappingURL=${1}`;\n', '//# sourceMappingURL=real\n"//# sourceMappingURL=no";', '/* //# sourceMappingURL=no\n*/', '1 //@ sourceMappingURL=old'])
+  console.log(new (require('node:vm').Script)(text).sourceMapURL);
