@@ -3,6 +3,7 @@ package node
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -105,7 +106,16 @@ func (h *Host) decodeCharset(c call) any {
 	text := make([]byte, 4*len(data)+utf8.UTFMax)
 	// The only error is that the data stops inside a character.
 	size, taken, _ := charset.NewDecoder().Transform(text, data, c.Argument(2).ToBoolean())
-	return h.vm.NewArray(string(text[:size]), taken)
+	chars := []rune(string(text[:size]))
+	// The bytes that Windows left free are control characters on the web.
+	if name, _ := htmlindex.Name(charset); strings.HasPrefix(name, "windows-") {
+		for i, char := range chars {
+			if char == utf8.RuneError && data[i] < 0xa0 {
+				chars[i] = rune(data[i])
+			}
+		}
+	}
+	return h.vm.NewArray(string(chars), taken)
 }
 
 // stringWidth counts terminal columns.

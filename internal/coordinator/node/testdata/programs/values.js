@@ -63,3 +63,4 @@ new Blob(['a', Uint8Array.of(98), new Blob(['c'])]).slice(1).text().then(console
 const { port1, port2 } = new MessageChannel();
 port2.once('message', (message) => console.log(message, port2.close()));
 port1.postMessage({ sent: new Map([[1, 2]]) });
+console.log([...new TextDecoder('windows-1252').decode(Uint8Array.of(0x81, 0x9d, 0xe4))].map((char) => char.charCodeAt(0)));
