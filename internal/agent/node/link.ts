@@ -54,6 +54,11 @@ export const atEventEnd: (() => void)[] = [];
 /** What to do when the process may be about to end. */
 export const atLastChance: (() => void)[] = [];
 
+/** Each logs what belongs to an event that has yet to begin. */
+export const held: (() => void)[] = [];
+
+export const isLink = (handle: unknown) => handle === pipe;
+
 function finish(): void {
   if (log.isInEvent) for (const action of atEventEnd) action();
   log.finish();
@@ -61,8 +66,10 @@ function finish(): void {
 
 /** Starts an event. */
 export function begin(kind: string, cause?: string, data?: unknown, input?: Input): void {
+  const early = held.length > 0 ? held.splice(0) : undefined;
   finish();
   log.begin(kind, cause, data, input);
+  if (early) for (const write of early) write();
   if (awaitsWake) return;
   awaitsWake = true;
   log.tag(HOLDING);

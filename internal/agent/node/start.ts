@@ -1,6 +1,7 @@
 import { recordIntl } from '../engine/intl.ts';
 import { compileAtOnce } from '../engine/wasm.ts';
 import { recordAddons } from './addons.ts';
+import { recordAsyncHooks } from './async-hooks.ts';
 import { recordAtomics } from './atomics.ts';
 import { recordCalls } from './calls.ts';
 import { recordChildren, recordParent } from './children.ts';
@@ -44,6 +45,7 @@ const parts = [
   recordTls,
   recordZlib,
   recordAddons,
+  recordAsyncHooks,
   recordAtomics,
   recordWeak,
   recordPerformance,

@@ -24,3 +24,12 @@ server.listen(0, '127.0.0.1', async () => {
   say('outside');
   server.close();
 });
+
+// A `before` hook runs ahead of the callback that tells the agent of its event.
+const timed = new Set();
+require('node:async_hooks').createHook({
+  init: (id, type) => type === 'FSREQCALLBACK' && timed.add(id),
+  before: (id) => timed.has(id) && fs.writeSync(1, `before ${Date.now()}\n`),
+}).enable();
+const domain = require('node:domain').create().on('error', (error) => console.log('domain', error.code));
+domain.run(() => fs.readFile('/absent', domain.intercept(() => {})));
