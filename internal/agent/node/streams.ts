@@ -4,7 +4,7 @@ import { after, before, binding, prototypeOf, wrap } from './internals.ts';
 import { begin, giveUp, log } from './link.ts';
 import { bytesOf } from './shared/codec.ts';
 import { descriptorChannel } from './shared/files.ts';
-import { eachChunk, STRING_WRITES, writeName } from './shared/streams.ts';
+import { eachChunk, RESET, resetName, STRING_WRITES, writeName } from './shared/streams.ts';
 import { afterConstruct } from './shared/table.ts';
 import type { Fn, Members } from './shared/types.ts';
 
@@ -71,8 +71,9 @@ export function awaitRequest(request: unknown, kind: string, cause: string): voi
   Object.defineProperty(request, 'oncomplete', { get: () => oncomplete, set });
 }
 
-function end(stream: Stream): void {
-  if (!stream.ended && !stream.isEffect) log.output(stream.sends, 'end');
+function end(stream: Stream, isReset = false): void {
+  if (isReset) log.value(resetName(stream.sends), true);
+  if (!stream.ended && !stream.isEffect) log.output(stream.sends, 'end', isReset ? RESET : undefined);
   stream.ended = true;
 }
 
@@ -173,7 +174,7 @@ export function recordStream(prototype: Members): void {
 function recordClose(prototype: Members, member: string): void {
   before(prototype, member, (handle, args) => {
     const stream = streams.get(handle);
-    if (stream) end(stream);
+    if (stream) end(stream, member === 'reset');
     if (typeof args[0] !== 'function') return;
     const cause = stream?.sends ?? log.value('close', `handle ${++lastHandle}`);
     if (stream) log.value(`close ${cause}`, 0);

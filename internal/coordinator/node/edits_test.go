@@ -204,6 +204,7 @@ func TestWhatAnotherProgramWouldMakeOfAnEditIsInconclusive(t *testing.T) {
 		"other variables":    "console.log('' + require('child_process').execSync('echo $A', { env: { A: 'old' } }));",
 		"no longer killed":   "const c = require('child_process').spawn('sleep', ['9']).on('exit', console.log); if ('old'[0] == 'o') c.kill();",
 		"a watcher":          "const fs = require('fs'), w = fs.watch('.', () => w.close()); console.log(1); if ('old'[0] == 'o') fs.writeFileSync('note', '');",
+		"watcher sees of":    "const fs = require('fs'); console.log(1); if ('old'[0] == 'n') fs.watchFile('note', () => {}); fs.writeFileSync('note', '');",
 		"the answer of cat":  "const cat = require('child_process').spawn('cat'); cat.stdout.pipe(process.stdout); cat.stdin.end('old');",
 		"what /bin/sh gives": "console.log(process.argv[2] ? 'old' : '' + require('child_process').execSync(process.execPath + ' main.js child | cat'));",
 	} {

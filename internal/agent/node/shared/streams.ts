@@ -37,3 +37,7 @@ export interface PassedHandle {
 /** The value that says why the HTTP parser refused some bytes, given by their checksum. */
 export const REFUSAL = 'parse error';
 export type Refusal = [sum: number, fault: [bytesParsed: number, code: string, reason: string]];
+
+/** What the end of a connection carries if it was reset, and the name of the value that says so. */
+export const RESET = 'reset';
+export const resetName = (channel: string) => `${RESET} ${channel} `;

@@ -94,8 +94,8 @@ export function followRelatives(): void {
 /** Whether a file is known to differ from what the recorded run had there. */
 export const isChanged = (path: string) => departed.has(path) && entries.get(path)?.kind !== 'folder';
 
-/** The paths that are being watched, and whether the folders within count. */
-export const watched = new Map<object, [path: string, isRecursive: boolean]>();
+/** The paths that are being watched, whether the folders within count, and whether only this run watches. */
+export const watched = new Map<object, [path: string, isRecursive: boolean, isNew: boolean]>();
 
 const reshaped = new Set<string>();
 
@@ -105,9 +105,15 @@ export const isReshaped = (folder: string) => reshaped.has(folder);
 /** To be told of a change that only one of this run and the recorded one makes. */
 export function noteReshaped(path: string): void {
   reshaped.add(parentOf(path));
-  for (const [handle, [root, isRecursive]] of watched) {
+  noteRewritten(path);
+}
+
+/** The same, for a change that makes and removes no name. One that both runs make matters only to a new watcher. */
+export function noteRewritten(path: string, isRecorded = false): void {
+  for (const [handle, [root, isRecursive, isNew]] of watched) {
+    if (isRecorded && !isNew) continue;
     const isWithin = path === root || (isRecursive ? path.startsWith(`${root}/`) : parentOf(path) === root);
-    if (isWithin && !isClosed(handle)) world.unsupported(`what a watcher sees of ${path}, which the edit writes more or less often`);
+    if (isWithin && !isClosed(handle)) world.unsupported(`what a watcher sees of ${path}, which the edit watches or writes otherwise`);
   }
 }
 
@@ -156,7 +162,7 @@ export function settleFiles(seq: number): void {
     for (const path of [...byPath.keys(), ...byDescriptor.flatMap(([descriptor]) => paths.ofDescriptor.get(descriptor) ?? [])]) {
       if (!isUnmade(settledUpTo, path)) continue;
       depart(path);
-      noteReshaped(path);
+      (byPath.get(path)?.some((call) => world.isUntaken(settledUpTo, call)) ? noteReshaped : noteRewritten)(path);
     }
   }
 }

@@ -3,7 +3,18 @@
 import { bytesToWrite, givenPosition, STAT_MODE, STAT_SIZE, WRITES, writtenSum } from '../../../agent/node/shared/files.ts';
 import type { Json, Members, Outcome } from '../../../agent/node/shared/types.ts';
 import { type Model, models } from './calls.ts';
-import { contentOf, depart, type Entry, entryAt, hasDeparted, noteReshaped, seenAt, setEntry, unknownPaths } from './contents.ts';
+import {
+  contentOf,
+  depart,
+  type Entry,
+  entryAt,
+  hasDeparted,
+  noteReshaped,
+  noteRewritten,
+  seenAt,
+  setEntry,
+  unknownPaths,
+} from './contents.ts';
 import { absolute, descriptors } from './files.ts';
 import { codec, runtime, toBase64, toBytes } from './log.ts';
 import { bytes, world } from './native.ts';
@@ -105,6 +116,7 @@ for (const member of ['open', 'openFileHandle']) {
     const [path, flags] = [absolute(given), mode as number];
     const isWriting = (flags & O_ACCESS) !== 0;
     if (isWriting && !isTimely) depart(path);
+    if (isWriting && !known) noteReshaped(path);
     const trusted = known && !hasDeparted(path) && (isTimely || !seenAt(path)) ? known : undefined;
     if (trusted && hasFailed(trusted)) return void (isMissing(trusted) && setEntry(path, NONE));
     const { fd, file } = (known?.extra ?? {}) as { fd?: number; file?: number };
@@ -165,7 +177,8 @@ for (const member of WRITES) {
       known !== undefined && isTimely && (hasFailed(known) || (path === undefined ? known.result === data.length : known.extra === extra));
     if (path !== undefined && !(isSame && hasFailed(known))) {
       if (!isSame) depart(path);
-      if (!isTimely) noteReshaped(path);
+      if (isTimely || descriptor) noteRewritten(path, isTimely);
+      else noteReshaped(path);
       const flags = descriptor?.flags ?? (third as number);
       const entry = descriptor?.entry ?? prepare(path, flags, isSame);
       if (typeof entry === 'string') return failure(entry, 'open', target);

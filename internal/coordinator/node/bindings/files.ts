@@ -13,7 +13,7 @@ import {
 import type { Json, Members } from '../../../agent/node/shared/types.ts';
 import { models } from './calls.ts';
 import { type Entry, paths, seenAt, watched } from './contents.ts';
-import { edited, start, toBytes } from './log.ts';
+import { codec, edited, start, toBytes } from './log.ts';
 import { bytes, world } from './native.ts';
 import { provide } from './registry.ts';
 
@@ -95,13 +95,19 @@ models['fs.openFileHandle'] = {
 };
 models['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
 models['FileHandle.close'] = { started: (_args, _result, handle: Members) => descriptors.delete(handle.fd as number) };
+
+function watch(watcher: object, site: string, path: unknown, isRecursive: unknown): void {
+  if (edited) watched.set(watcher, [absolute(path), Boolean(isRecursive), world.names(`${codec.name(site, [path])} `).length === 0]);
+}
+
 // A watcher is closed only if it says that it was started.
 models['FSEvent.start'] = {
   started([path, , isRecursive], status, watcher) {
     Object.assign(watcher, { initialized: !status });
-    if (edited) watched.set(watcher, [absolute(path), Boolean(isRecursive)]);
+    watch(watcher, 'FSEvent.start', path, isRecursive);
   },
 };
+models['StatWatcher.start'] = { started: ([path], _, watcher) => watch(watcher, 'StatWatcher.start', path, false) };
 models['fs.read'] = { ended: read };
 models['fs.readFileUtf8'] = { ended: (_, text, file) => (typeof file === 'number' ? bytes.decode(world.content(file), 'utf8') : text) };
 models['fs.stat'] = { ended: statOfPath };

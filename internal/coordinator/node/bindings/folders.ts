@@ -10,6 +10,7 @@ import {
   isReshaped,
   knownPaths,
   noteReshaped,
+  noteRewritten,
   seenAt,
   setEntry,
   within,
@@ -20,6 +21,10 @@ import { codec, toBase64, toBuffer } from './log.ts';
 import { bytes, world } from './native.ts';
 
 const DIRENT_TYPES = { file: 1, folder: 2, none: 0 };
+
+/** The folders that this run has made, of which it knows all. */
+const made = new Set<string>();
+const isNew = (folder: string): boolean => folder !== '' && (made.has(folder) || isNew(folder.slice(0, folder.lastIndexOf('/'))));
 
 /** `refusal` says why the call fails, given what is at its first path. `apply` makes the change. */
 function change(
@@ -38,9 +43,10 @@ function change(
       });
     }
     if (hasFailed((outcome ?? known) as Outcome)) return outcome;
+    if (member === 'mkdir' && (!args[2] || seenAt(paths[0] as string)?.kind === 'none')) made.add(paths[0] as string);
     apply(...paths);
     if (outcome) paths.forEach(depart);
-    if (!isTimely) paths.forEach(noteReshaped);
+    for (const path of paths) isTimely ? noteRewritten(path, true) : noteReshaped(path);
     return outcome;
   });
 }
@@ -78,7 +84,9 @@ simulate('mkdtemp', ([prefix], known, _, isTimely) => {
       .replace(/\W/g, 'x')
       .slice(0, 6);
   const outcome = known && isTimely ? known : { result: `${prefix}`.replace(/(?:X{6})?$/, suffix()), guessed: true };
-  if (typeof outcome.result === 'string') setEntry(absolute(outcome.result), { kind: 'folder' });
+  if (typeof outcome.result !== 'string') return outcome;
+  setEntry(absolute(outcome.result), { kind: 'folder' });
+  made.add(absolute(outcome.result));
   return outcome;
 });
 
@@ -104,11 +112,35 @@ simulate('readdir', ([given, encoding, withTypes], known) => {
   );
 });
 
+/** The names and types that are yet to be read, of each folder that was opened with no help from the log. */
+const listings = new WeakMap<object, [name: string, type: number][]>();
+
 for (const member of ['opendir', 'opendirSync']) {
   models[`fs_dir.${member}`] = {
-    simulate([path]) {
-      if (isReshaped(absolute(path))) world.unsupported(`fs.opendir of ${path}, in which the edit makes or removes files`);
-      return undefined;
+    simulate([path], known, receiver) {
+      const folder = absolute(path);
+      if (known && !isReshaped(folder) && !hasDeparted(folder)) return undefined;
+      if (!isNew(folder) && entryAt(folder)?.kind !== 'none')
+        world.unsupported(`fs.opendir of ${path}, which the recorded run did not open, or in which the edit makes or removes files`);
+      const listed = models['fs.readdir']?.simulate?.([path, 'utf8', true], undefined, receiver, false) as Outcome;
+      if (hasFailed(listed)) return failure('ENOENT', 'opendir', path);
+      return { result: { $: 'native', type: 'DirHandle', v: {} }, extra: listed.result };
+    },
+    ended(_args, handle, listed) {
+      const [names, types] = (listed ?? []) as [string[]?, number[]?];
+      if (names && types)
+        listings.set(
+          handle as object,
+          names.map((name, i) => [name, types[i] as number]),
+        );
+      return handle;
     },
   };
 }
+
+simulate('DirHandle.read', ([encoding, most], _known, handle) => {
+  const batch = listings.get(handle)?.splice(0, most as number);
+  const shown = (name: string) => (encoding === 'buffer' ? codec.encode(toBuffer(bytes.encode(name, 'utf8'))) : name);
+  return batch && { result: batch.length > 0 ? batch.flatMap(([name, type]) => [shown(name), type]) : null };
+});
+simulate('DirHandle.close', (_args, _known, handle) => (listings.has(handle) ? {} : undefined));

@@ -144,7 +144,9 @@ define('tcp_wrap', (target) => {
     listen,
     connect: connectTcp,
     connect6: connectTcp,
-    reset: closeStream,
+    reset(this: object, callback: unknown) {
+      return closeStream.call(this, callback, true);
+    },
     getsockname: addressGetter('getsockname', 'from'),
     getpeername: addressGetter('getpeername', 'to'),
     setNoDelay: succeed,

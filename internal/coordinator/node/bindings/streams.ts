@@ -2,13 +2,13 @@
 import { childChannel, reverseChannel } from '../../../agent/node/channels.ts';
 import { bytesOf } from '../../../agent/node/shared/codec.ts';
 import { descriptorChannel } from '../../../agent/node/shared/files.ts';
-import { eachChunk, type PassedHandle, STRING_WRITES, writeName } from '../../../agent/node/shared/streams.ts';
+import { eachChunk, type PassedHandle, RESET, resetName, STRING_WRITES, writeName } from '../../../agent/node/shared/streams.ts';
 import type { Fn, Members } from '../../../agent/node/shared/types.ts';
 import { complete, contextOf, fromLoop, initAsync } from './callbacks.ts';
 import { closeHandle } from './handles.ts';
-import { edited, logged, runtime, start } from './log.ts';
+import { edited, keep, logged, runtime, start } from './log.ts';
 import { activeHandles, dueSources, handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
-import { world } from './native.ts';
+import { bytes, world } from './native.ts';
 import { binding, define, onConstruct, prototypeOf, symbol } from './registry.ts';
 
 export interface Stream {
@@ -64,8 +64,22 @@ export function attach(handle: object, sends: string, mapped = false): Stream {
   return stream;
 }
 
-function end(stream: Stream): void {
-  if (!stream.ended && !stream.isEffect) world.send(stream.sends, 'end');
+/** What an end carries where the recorded one was a reset, so that the receiver does not follow its log. */
+const ORDERLY = 'orderly';
+
+function endingOf({ sends }: Stream, isReset: boolean): string {
+  if (isReset) return RESET;
+  const name = `${ORDERLY} ${sends}`;
+  return logged<string>(name) ?? (edited && world.names(resetName(sends)).length > 0 ? keep(name, ORDERLY) : '');
+}
+
+function statusOf({ data }: Input, recorded: number | undefined): number {
+  if (data.byteLength === 0) return recorded ?? UV_EOF;
+  return bytes.decode(data, 'latin1') === RESET ? (binding('uv').UV_ECONNRESET as number) : UV_EOF;
+}
+
+function end(stream: Stream, isReset = false): void {
+  if (!stream.ended && !stream.isEffect) world.send(stream.sends, 'end', endingOf(stream, isReset), 'latin1');
   stream.ended = true;
 }
 
@@ -138,7 +152,7 @@ export function receive(input: Input, data: unknown): Skip | undefined {
   // A TLS handle outlives its socket by a moment, and takes nothing in it.
   if (!stream || (edited && (stream.handle[symbol('owner_symbol') as never] as Members | undefined)?.destroyed)) return closedSkip;
   if (typeof data === 'object') stream.handle.pendingHandle = adopt(data as PassedHandle);
-  stream.unread.push(input.type === 'end' ? ((data as number | undefined) ?? UV_EOF) : input.data);
+  stream.unread.push(input.type === 'end' ? statusOf(input, data as number | undefined) : input.data);
   if (reading.has(stream.handle)) deliver(stream, stream.unread.shift() as ArrayBuffer | number);
   else behind.add(stream);
   return undefined;
@@ -159,10 +173,10 @@ dueSources.push(() => {
   return undefined;
 });
 
-export function closeStream(this: object, callback: unknown): number {
+export function closeStream(this: object, callback: unknown, isReset = false): number {
   const stream = streams.get(this);
   if (stream) {
-    end(stream);
+    end(stream, isReset);
     if (receivers.get(stream.receives) === stream) receivers.delete(stream.receives);
     behind.delete(stream);
   }

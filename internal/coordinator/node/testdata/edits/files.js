@@ -22,6 +22,12 @@ const attempt = (action) => (async () => action())().catch((error) => error.mess
   } else {
     fs.unlinkSync('kept');
   }
+  if (edited) {
+    const made = fs.mkdtempSync('made');
+    for (const name of ['a', 'b']) fs.writeFileSync(`${made}/${name}`, name);
+    await fs.promises.cp(made, 'copied', { recursive: true });
+    console.log(fs.readdirSync('copied'));
+  }
   await new Promise(setImmediate);
   console.log(fs.readdirSync('folder'), fs.readdirSync('folder', 'buffer'), fs.existsSync('kept'), await attempt(() => fs.readFileSync('folder/old', 'utf8')));
   fs.readFile('changed', 'utf8', (error, text) => console.log(error, text));
