@@ -1,8 +1,6 @@
 package instrument
 
 import (
-	"strings"
-
 	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
@@ -52,26 +50,44 @@ type statementKey struct {
 
 // Compiling implements js.CodeTool.
 func (h *Host) Compiling(code js.Code, tree *ast.Program) func(*machine.Program) {
-	u := &unit{tracer: h.tracers[code.Realm], Code: code}
-	if u.tracer == nil {
-		return nil // This is the engine's own code, which stands for built-ins.
+	u := &unit{Code: code}
+	attach := func() bool {
+		// The engine's own code has no tracer, and stands for built-ins.
+		if u.tracer = h.tracers[code.Realm]; u.tracer != nil {
+			u.source = h.sourceFor(u.tracer, code.Source)
+		}
+		return u.tracer != nil
 	}
-	if u.source = h.sourceFor(u.tracer, code.Source); u.source != nil {
+	// A file may be compiled on another goroutine, so the host is left alone until its code is handed over.
+	isFile := code.Source.Name != "" && !code.Source.IsRuntime()
+	if !isFile && !attach() {
+		return nil
+	}
+	var omissions *omission.Index
+	if isFile || u.source != nil {
 		// The engine has changed its tree in places, so positions are taken from a fresh one.
 		parsed, err := syntax.Parse(code.Text)
 		if err != nil {
 			return nil
 		}
-		u.outline, u.source.Omissions = newOutline(parsed, -code.Origin(0)), omission.New(parsed, code.Origin)
+		u.outline, omissions = newOutline(parsed, -code.Origin(0)), omission.New(parsed, code.Origin)
 		u.statements = markStatements(tree, u.outline.written)
 	}
-	return func(program *machine.Program) { u.weaveLater(program, purpose{script: true}) }
+	return func(program *machine.Program) {
+		if isFile && !attach() {
+			return
+		}
+		if u.source != nil {
+			u.source.Omissions = omissions
+		}
+		u.weaveLater(program, purpose{script: true})
+	}
 }
 
 // sourceFor returns the graph's form of a source, or nil if it is the runtime's own.
 func (h *Host) sourceFor(t *tracer, source *js.Source) *graph.Source {
 	key := sourceKey{name: source.Name, text: source.Text, lineOffset: source.LineOffset}
-	if source.Hidden || strings.HasPrefix(source.URL, "node:") {
+	if source.IsRuntime() {
 		return nil
 	}
 	if source.Name == "" {

@@ -12,6 +12,9 @@ type CodeTool interface {
 	Tool
 	// Compiling may add to a tree that is about to be compiled. It returns the function that is to
 	// get the finished code, or nil. An instruction may be replaced only by a machine.Wrapper of it.
+	//
+	// There may be no tree for the runtime's own code. For a source with a Name, Compiling itself may be
+	// called on any goroutine, and for code that never runs.
 	Compiling(code Code, tree *ast.Program) func(*machine.Program)
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 // garbageRoom is how much garbage may gather between two collections, however small the heap.
-const garbageRoom = 128 << 20
+const garbageRoom = 256 << 20
 
 // relaxCollector is for a process that runs JavaScript, which makes garbage fast. By default a small
 // heap would be marked again many times a second. A large one keeps the default, and GOGC is respected.

@@ -105,10 +105,13 @@ func (r *Realm) load(u *unit) (_ *unit, err error) {
 	if tool := r.options.Tool; tool != nil && u.source.Name != "" {
 		var tree *ast.Program
 		var text string
+		var early *unit
 		if r.sharesCode() {
 			// The plain unit is nearly always the one to run, and knows its lowered text.
 			plain, fault := u.shared()
 			text, err, u = plain.text, fault, plain.fresh()
+		} else if early = r.takeAhead(u); early != nil {
+			text = early.text
 		} else {
 			tree, err = u.parse()
 			text = u.text
@@ -119,12 +122,18 @@ func (r *Realm) load(u *unit) (_ *unit, err error) {
 		if u.rewrite, err = tool.Rewrite(*u.source, text, u.start); err != nil {
 			return nil, fmt.Errorf("instrumenting %s: %w", u.source.Name, err)
 		}
+		if early != nil && u.rewrite == nil {
+			early.finish()
+			return r.adopt(early, nil)
+		}
 		if tree != nil {
 			return r.adopt(u.build(r, tree))
 		}
 	}
 	if r.sharesCode() {
 		return r.adopt(u.shared())
+	} else if u.source.IsRuntime() {
+		return r.adopt(r.copyShared(u))
 	}
 	return r.adopt(u.build(r, nil))
 }
@@ -144,18 +153,7 @@ func (r *Realm) adopt(u *unit, err error) (*unit, error) {
 	return u, nil
 }
 
-// Precompile compiles ahead what CompileFunction will be asked for, or CompileModule if params is nil.
-// It may be called from any goroutine. A fault is kept for whoever then asks.
-func Precompile(source Source, params []string) {
-	defer func() { _ = recover() }()
-	u := newModuleUnit(source)
-	if params != nil {
-		u = newFunctionUnit(source, params)
-	}
-	_, _ = u.shared()
-}
-
-// SharesCode reports whether a realm with this tool, which may be nil, has any use for Precompile.
+// SharesCode reports whether a realm with this tool, which may be nil, runs the same compiled code as others.
 func SharesCode(tool Tool) bool {
 	_, changes := tool.(CodeTool)
 	return !changes

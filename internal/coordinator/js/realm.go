@@ -5,6 +5,7 @@ package js
 import (
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/dop251/goja"
@@ -58,6 +59,7 @@ type Realm struct {
 	global    *machine.Stash
 	jobs      *[]func()
 	draining  bool
+	ahead     sync.Map
 	units     map[*file.File]*unit
 	places    map[site]place
 	pristine  map[string]*goja.Object

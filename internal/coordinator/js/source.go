@@ -1,6 +1,10 @@
 package js
 
-import "github.com/retake-debugger/retake/internal/coordinator/splice"
+import (
+	"strings"
+
+	"github.com/retake-debugger/retake/internal/coordinator/splice"
+)
 
 // Source is a piece of JavaScript to compile.
 type Source struct {
@@ -38,3 +42,6 @@ type EvalTool interface {
 	// It returns nil to leave the text as it is.
 	RewriteEval(text string, caller Frame) *splice.Result
 }
+
+// IsRuntime reports whether the source is Retake's or Node's.
+func (s Source) IsRuntime() bool { return s.Hidden || strings.HasPrefix(s.URL, "node:") }

@@ -42,6 +42,9 @@ type unit struct {
 	inContext bool
 	// awaits marks a module with a top-level await.
 	awaits bool
+	// early marks code that is compiled away from its realm's goroutine. finish then hands it to the CodeTool.
+	early  bool
+	finish func()
 
 	program *goja.Program
 	index   func() *syntax.Index
@@ -140,7 +143,11 @@ func (u *unit) compileRewritten(r *Realm, tree *ast.Program, compiler machine.Co
 		return err
 	}
 	patch.script(machine.Open(u.program))
-	finish()
+	if u.early {
+		u.finish = finish
+	} else {
+		finish()
+	}
 	return nil
 }
 

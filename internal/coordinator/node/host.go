@@ -76,12 +76,16 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 		h.kin = kin{identity: identityOf(world.Log()), household: household, piped: map[string]*piped{}, departed: map[string]*Host{}}
 	}
 	library := sync.OnceValues(func() (*library, error) { return loadLibrary(world) })
+	realm := make(chan *js.Realm, 1)
+	defer close(realm)
 	go func(rec *recording.Recording, files []recording.File) {
-		if source, err := bindingsSource(); err == nil && js.SharesCode(tool) {
+		if source, err := bindingsSource(); err == nil {
 			js.Precompile(source, bindingsParameters)
 		}
-		if loaded, err := library(); err == nil && js.SharesCode(tool) {
-			precompile(loaded, rec, files)
+		if loaded, err := library(); err == nil {
+			if made := <-realm; made != nil {
+				precompile(made, js.SharesCode(tool), loaded, rec, files)
+			}
 		}
 	}(world.Recording(), world.Log().Files)
 	var err error
@@ -89,6 +93,7 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 		return nil, err
 	}
 	h.vm = h.realm.VM
+	realm <- h.realm
 	if h.library, err = library(); err != nil {
 		return nil, err
 	}

@@ -28,6 +28,7 @@ var required = regexp.MustCompile(`^require\(['"](?:node:)?([\w/]+)['"]\)`)
 
 // A precompiler compiles on the other cores what a host is likely to load. A wrong guess only wastes their time.
 type precompiler struct {
+	realm   *js.Realm
 	library *library
 	jobs    chan func()
 }
@@ -45,8 +46,9 @@ func isNew(key any) bool {
 	return !seen
 }
 
-func precompile(library *library, rec *recording.Recording, files []recording.File) {
-	p := &precompiler{library, make(chan func())}
+// shares says that the realm has no need of a file that another has seen to.
+func precompile(realm *js.Realm, shares bool, library *library, rec *recording.Recording, files []recording.File) {
+	p := &precompiler{realm, library, make(chan func())}
 	defer close(p.jobs)
 	for range max(runtime.GOMAXPROCS(0)-1, 1) {
 		go func() {
@@ -61,7 +63,7 @@ func precompile(library *library, rec *recording.Recording, files []recording.Fi
 		}
 	}
 	for _, file := range files {
-		if kind := path.Ext(file.Path); (kind == ".js" || kind == ".cjs" || kind == ".mjs") && path.IsAbs(file.Path) && isNew(file) {
+		if kind := path.Ext(file.Path); (kind == ".js" || kind == ".cjs" || kind == ".mjs") && path.IsAbs(file.Path) && (!shares || isNew(file)) {
 			if content, err := rec.Blob(file.Blob); err == nil {
 				p.file(file, content)
 			}
@@ -74,7 +76,7 @@ func (p *precompiler) file(file recording.File, content []byte) {
 	if bytes.HasPrefix(content, []byte("import ")) || bytes.Contains(content, []byte("\nimport ")) || bytes.Contains(content, []byte("\nexport ")) {
 		source.URL, parameters = "file://"+file.Path, nil
 	}
-	p.jobs <- func() { js.Precompile(source, parameters) }
+	p.jobs <- func() { p.realm.Precompile(source, parameters) }
 	p.followRequires(source.Text)
 }
 

@@ -66,6 +66,11 @@ const (
 	opSubtract
 	opAnd
 	opOr
+	opXor
+	opShiftLeft
+	opShiftRight
+	opShiftUnsigned
+	opMultiply
 	opStep
 	opToNumber
 	opGet
@@ -97,7 +102,8 @@ var opsByName = map[string]op{
 
 	"not": {code: opNot}, "typeof": {code: opTypeOf}, "op_strict_eq": {code: opEqual, when: true}, "op_strict_neq": {code: opEqual},
 	"op_lt": {code: opLess}, "op_lte": {code: opLessOrEqual}, "op_gt": {code: opGreater}, "op_gte": {code: opGreaterOrEqual},
-	"add": {code: opAdd}, "sub": {code: opSubtract}, "and": {code: opAnd}, "or": {code: opOr},
+	"add": {code: opAdd}, "sub": {code: opSubtract}, "and": {code: opAnd}, "or": {code: opOr}, "xor": {code: opXor},
+	"sal": {code: opShiftLeft}, "sar": {code: opShiftRight}, "shr": {code: opShiftUnsigned}, "mul": {code: opMultiply},
 	"inc": {code: opStep, number: 1}, "dec": {code: opStep, number: -1}, "toNumber": {code: opToNumber},
 
 	"getProp": {code: opGet}, "getPropCallee": {code: opGetMethod}, "setPropP": {code: opSet}, "setPropStrictP": {code: opSet},

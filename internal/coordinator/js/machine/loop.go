@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -158,11 +159,18 @@ func (vm *VM) sprint(ops []op, known *opsCache) (stuck bool) {
 				truth = a < b == (o.code <= opLessOrEqual)
 			}
 			goto compared
-		case opAdd, opSubtract, opAnd, opOr:
+		case opAdd, opSubtract, opAnd, opOr, opXor, opShiftLeft, opShiftRight, opShiftUnsigned:
 			if TypeOf(stack[sp-2]) != intType || TypeOf(stack[sp-1]) != intType {
 				goto slow
 			}
 			stack[sp-2] = intValue(o.code.compute(intOf(stack[sp-2]), intOf(stack[sp-1])))
+			sp--
+		case opMultiply:
+			// Two such numbers cannot overflow, or give -0.
+			if TypeOf(stack[sp-2]) != intType || TypeOf(stack[sp-1]) != intType || uint64(intOf(stack[sp-2])|intOf(stack[sp-1])) > math.MaxInt32 {
+				goto slow
+			}
+			stack[sp-2] = intValue(intOf(stack[sp-2]) * intOf(stack[sp-1]))
 			sp--
 		case opStep:
 			if TypeOf(stack[sp-1]) != intType {
@@ -221,10 +229,17 @@ func (vm *VM) sprint(ops []op, known *opsCache) (stuck bool) {
 			stack[sp-2] = value
 			sp--
 		case opSetElement:
-			if place = element(stack[sp-3], stack[sp-2]); place == nil {
+			if place = element(stack[sp-3], stack[sp-2]); place != nil {
+				*place = stack[sp-1]
+			} else if TypeOf(stack[sp-2]) != intType || TypeOf(stack[sp-1]) != intType {
+				goto slow
+			} else if array := inside[Base](stack[sp-3], typedTable); array != nil {
+				// An array of BigInts throws.
+				vm.PC, vm.SP = pc, sp
+				setTypedElement(array, int(intOf(stack[sp-2])), stack[sp-1])
+			} else {
 				goto slow
 			}
-			*place = stack[sp-1]
 			sp -= 3
 		default:
 			goto slow
@@ -283,6 +298,14 @@ func (code opcode) compute(a, b int64) int64 {
 		return a + b
 	case opSubtract:
 		return a - b
+	case opXor:
+		return int64(int32(a) ^ int32(b))
+	case opShiftLeft:
+		return int64(int32(a) << (b & 31))
+	case opShiftRight:
+		return int64(int32(a) >> (b & 31))
+	case opShiftUnsigned:
+		return int64(uint32(a) >> (b & 31))
 	case opAnd:
 		return int64(int32(a) & int32(b))
 	}

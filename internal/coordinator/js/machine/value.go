@@ -197,6 +197,9 @@ func element(owner, key goja.Value) *goja.Value {
 //go:linkname typedElement github.com/dop251/goja.(*typedArrayObject)._getIdx
 func typedElement(array *Base, index int) goja.Value
 
+//go:linkname setTypedElement github.com/dop251/goja.(*typedArrayObject)._putIdx
+func setTypedElement(array *Base, index int, value goja.Value)
+
 // seesGlobals reports whether a name that the compiler could not place can only be a global's.
 func (s *Stash) seesGlobals() bool {
 	for ; s != nil && s.Outer != nil; s = s.Outer {
