@@ -84,6 +84,10 @@ type Household interface {
 	// Wait lets the other hosts run, in the middle of an event, until isOver says so or the virtual
 	// milliseconds have passed. It returns false if the run ends first.
 	Wait(milliseconds float64, isOver func() bool) bool
+	// HandOver makes another host the receiver of a channel. It returns false if the logs have a different one.
+	HandOver(channel string, to Host) bool
+	// IsSending reports whether a message that no logged event will bring is on its way from that host to this one.
+	IsSending(from Host) bool
 	// Stir says that the event may have changed what the Due of a relative gives.
 	Stir()
 }

@@ -40,6 +40,8 @@ type kin struct {
 	environment string
 	// departed has the paths that relatives have changed since it last looked, and who did so last.
 	departed map[string]*Host
+	// passed has JSON for each connection that a relative has passed to it since it last looked.
+	passed []any
 	// isStopped says that its parent has terminated it.
 	isStopped bool
 	// isRelayed says that its parent reads what it prints.
@@ -161,6 +163,7 @@ func (h *Host) relativeNatives() natives {
 		},
 		"nextTime":  func(c call) any { return of(c).nextTime() },
 		"hasEnded":  func(c call) any { return of(c).ended },
+		"isSending": func(c call) any { return h.household.IsSending(of(c)) },
 		"isStopped": func(c call) any { return of(c).isStopped },
 		"stop":      func(c call) any { of(c).isStopped = true; h.household.Stir(); return nil },
 		"relay":     func(c call) any { of(c).isRelayed = true; return nil },
@@ -186,6 +189,15 @@ func (h *Host) relativeNatives() natives {
 		"written": func(c call) any {
 			data := of(c).pipedTo(c.text(1)).data
 			return h.newBuffer(slices.Clone(data[min(c.int(2), len(data)):]))
+		},
+		"pass": func(c call) any {
+			of(c).passed = append(of(c).passed, c.text(2))
+			return h.household.HandOver(c.text(1), of(c))
+		},
+		"takePassed": func(call) any {
+			taken := h.passed
+			h.passed = nil
+			return h.vm.NewArray(taken...)
 		},
 		"wait": func(c call) any {
 			isOver := c.Argument(1)

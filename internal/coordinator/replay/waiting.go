@@ -2,6 +2,7 @@ package replay
 
 import (
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/retake-debugger/retake/internal/host"
@@ -27,6 +28,23 @@ func (w *world) Hosts() (hosts []host.Host) {
 		}
 	}
 	return hosts
+}
+
+// HandOver implements host.Household.
+func (w *world) HandOver(channel string, to host.Host) bool {
+	receiver := w.run.worlds[slices.IndexFunc(w.run.worlds, func(other *world) bool { return other != nil && other.host == to })]
+	if logged := w.run.Order.Channels[channel]; logged != nil {
+		return logged.Ambiguous || logged.Receiver == receiver.index
+	}
+	if p := w.run.network.pipes[channel]; p != nil {
+		p.receiver = receiver
+	}
+	return true
+}
+
+// IsSending implements host.Household.
+func (w *world) IsSending(from host.Host) bool {
+	return slices.ContainsFunc(w.run.network.busy, func(p *pipe) bool { return p.receiver == w && p.sender.host == from && p.queue[0].booked == nil })
 }
 
 // Stir implements host.Household.

@@ -15,9 +15,10 @@ export function exitOf(host: Relative | undefined, wasOwn: (args: Json[]) => boo
     host && {
       isTimely(args) {
         catchUp(host);
-        return relatives.hasEnded(host) || relatives.isStopped(host) || !wasOwn(args);
+        return (relatives.hasEnded(host) && !relatives.isSending(host)) || relatives.isStopped(host) || !wasOwn(args);
       },
-      status: () => relatives.status(host),
+      // Its end does not overtake what it sent before.
+      status: () => (relatives.isSending(host) ? undefined : relatives.status(host)),
     }
   );
 }

@@ -95,5 +95,5 @@ dueSources.push(() => {
   const isNext = (other: string) => world.next(other, '', position)?.[0] === position + 1;
   const [, , timer] = (isNext('timer') && world.next('timer', '', position)) || [];
   const isLastTimer = timer?.includes(UNREFERENCED) && world.next(kind, '', position)?.[0] === position + 2;
-  return isLastTimer || [kind, 'immediate', 'port'].some(isNext) ? undefined : { kind, time: runtime.time };
+  return isLastTimer || [kind, 'immediate', 'port', 'woken'].some(isNext) ? undefined : { kind, time: runtime.time };
 });

@@ -17,6 +17,8 @@ export const relatives = nativeGroup<{
   /** That of its next logged event, or Infinity. */
   nextTime(of: Relative): number;
   hasEnded(of: Relative): boolean;
+  /** Whether a new message of its is on the way to this host. */
+  isSending(of: Relative): boolean;
   isStopped(of: Relative): boolean;
   stop(worker: Relative): void;
   /** Has this host's `due` asked again whenever the child prints. */
@@ -37,6 +39,9 @@ export const relatives = nativeGroup<{
   /** Leaves out the last `ignored` of the logged events that have begun. */
   wroteOtherwise(of: Relative, channel: string, ignored: number): boolean;
   written(of: Relative, channel: string, from: number): ArrayBuffer;
+  /** Gives it a connection, told of in JSON. It fails if the recorded run gave that one to another. */
+  pass(to: Relative, receives: string, json: string): boolean;
+  takePassed(): string[];
   wait(milliseconds: number, isOver: () => boolean): boolean;
 }>('relatives');
 

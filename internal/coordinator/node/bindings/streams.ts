@@ -9,6 +9,7 @@ import { closeHandle } from './handles.ts';
 import { edited, keep, logged, runtime, start } from './log.ts';
 import { activeHandles, dueSources, handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
 import { bytes, world } from './native.ts';
+import { holdEarly, type Passed, pass, passedWith, restored } from './passing.ts';
 import { binding, define, onConstruct, prototypeOf, symbol } from './registry.ts';
 
 export interface Stream {
@@ -99,6 +100,10 @@ function write(handle: object, request: unknown, each: (take: Take) => void, pas
   // A socket that is sent to another process goes on there.
   const other = streams.get(passed as object);
   if (other) other.ended = true;
+  if (other && edited) {
+    const { sends, receives, mapped } = other;
+    pass({ className: other.handle.constructor.name, sends, receives, mapped, over: stream.sends, offset: before }, other.unread);
+  }
   const name = writeName(stream.sends, stream.written);
   const status = logged<number>(name);
   setState('BytesWritten', stream.written - before);
@@ -134,10 +139,11 @@ function deliver(stream: Stream, piece: ArrayBuffer | number): void {
   });
 }
 
-function adopt({ className, sends, mapped }: PassedHandle): object {
+function adopt({ className, sends, mapped, unread = [] }: Passed): object {
   const Class = binding(`${className.toLowerCase()}_wrap`)[className] as new (type: number) => object;
   const handle = new Class(0);
-  if (sends) attach(handle, sends, mapped);
+  const stream = sends ? attach(handle, sends, mapped) : undefined;
+  if (stream?.unread.push(...unread.map(restored))) behind.add(stream);
   return handle;
 }
 
@@ -149,10 +155,15 @@ const closedSkip: Skip = { rule: RULE_CLOSED, reason: 'the connection is not ope
 /** Takes bytes, or the end of them. `data` is the status of a failed read, or a handle that came with the bytes. */
 export function receive(input: Input, data: unknown): Skip | undefined {
   const stream = receivers.get(input.channel);
+  const piece = input.type === 'end' ? statusOf(input, data as number | undefined) : input.data;
+  if (!stream && holdEarly(input.channel, piece)) return undefined;
   // A TLS handle outlives its socket by a moment, and takes nothing in it.
   if (!stream || (edited && (stream.handle[symbol('owner_symbol') as never] as Members | undefined)?.destroyed)) return closedSkip;
-  if (typeof data === 'object') stream.handle.pendingHandle = adopt(data as PassedHandle);
-  stream.unread.push(input.type === 'end' ? statusOf(input, data as number | undefined) : input.data);
+  if (input.type === 'bytes' && input.channel.startsWith('pipe:')) {
+    const passed = passedWith(input.channel, stream.read + input.data.byteLength, data as PassedHandle | undefined);
+    if (passed) stream.handle.pendingHandle = adopt(passed);
+  }
+  stream.unread.push(piece);
   if (reading.has(stream.handle)) deliver(stream, stream.unread.shift() as ArrayBuffer | number);
   else behind.add(stream);
   return undefined;
