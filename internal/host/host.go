@@ -36,6 +36,12 @@ type Process interface {
 	Ended() bool
 }
 
+// A Doubter is a host that knows when its code has used something that it can replay only in part.
+type Doubter interface {
+	// Doubts names those things, each with the user's FILE:LINE where it is known. They are asked for at a divergence.
+	Doubts() []string
+}
+
 // An Interrupter is a World that limits an event's time and memory.
 type Interrupter interface {
 	// OnInterrupt sets the function that makes the host's Run return an error that wraps reason.

@@ -105,6 +105,8 @@ func (a *Agent) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case !a.allows(r):
 		a.options.Logger.Warn("a page that may not be recorded has loaded the agent; list its origin to record it", "origin", r.Header.Get("Origin"))
 		http.Error(w, "this origin may not send records", http.StatusForbidden)
+	case r.Method == http.MethodPost && r.URL.Query().Has("use"):
+		a.serveWindowUse(w, r)
 	case r.Method == http.MethodPost:
 		a.takeBeacon(w, r)
 	default:

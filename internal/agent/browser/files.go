@@ -37,8 +37,14 @@ type resource struct {
 	// ended is when a page's last byte passed, in milliseconds since 1970. It is set before done is closed.
 	ended float64
 
+	isScript bool
+	scan     sync.Once
+	found    holds
+
 	mu      sync.Mutex
 	content []byte
+	// The browser's copy has added more bytes at the offset addedAt.
+	addedAt, added int
 }
 
 func newResource(address *url.URL, header http.Header) *resource {
@@ -50,6 +56,12 @@ func (r *resource) add(data []byte) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.content = append(r.content, data...)
+}
+
+func (r *resource) noteAdded(at, size int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.addedAt, r.added = at, size
 }
 
 func (r *resource) bytes() []byte {

@@ -40,6 +40,7 @@ func (a *Agent) Filter(request *http.Request, response *http.Response, page stri
 		return &pageWriter{site: &a.site, served: served, browser: browser, tag: tag + "></script>"}
 	case page == "" && isScript(request, response):
 		served := newResource(address, header)
+		served.isScript = true
 		header.Set("Cache-Control", "no-cache")
 		header.Del("Content-Length")
 		return &scriptWriter{site: &a.site, served: served, browser: browser, holds: mayBeModule(request)}
@@ -117,6 +118,7 @@ func (p *pageWriter) inject(ended bool) error {
 	if p.served.untyped && !strings.HasPrefix(http.DetectContentType(page), "text/html") {
 		tag = ""
 	}
+	p.served.noteAdded(at, len(tag))
 	_, err := p.browser.Write(bytes.Join([][]byte{page[:at], page[at:]}, []byte(tag)))
 	return err
 }

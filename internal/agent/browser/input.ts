@@ -13,7 +13,7 @@ import {
 } from './document.ts';
 import { nameOf } from './dom/names.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
-import { listen, wrap } from './natives.ts';
+import { callers, globals, listen, wrap } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
 import { beginWindowMessage } from './posts.ts';
 import { arrayOf, encode } from './shared/messages.ts';
@@ -31,7 +31,6 @@ const SCRIPTABLE =
 const STAYS_IN_SHADOW =
   /^(change|submit|reset|invalid|load|error|scroll|select$|toggle|close|cancel|transition|animation|focus|blur|(mouse|pointer|drag)(enter|leave|over|out))/;
 
-const { captureStackTrace } = Error as { captureStackTrace?: (holder: object, above: unknown) => void };
 const enqueue = queueMicrotask.bind(globalThis);
 const { navigation } = globalThis as { navigation?: EventTarget };
 let latest: Event | undefined;
@@ -44,20 +43,6 @@ let cancelable: Event | undefined;
 let valueBefore: string | undefined;
 /** The call in progress whose events a replay has no model of, and the latest that it has fired. */
 let command: { steps: unknown[][]; fired?: Event } | undefined;
-
-/** Returns the stack under the agent's listener. */
-function callers(listener: unknown): string {
-  const settings = Error as { stackTraceLimit?: number; prepareStackTrace?: unknown };
-  const { stackTraceLimit, prepareStackTrace } = settings;
-  const holder = { stack: '' };
-  settings.stackTraceLimit = 4;
-  if (prepareStackTrace) settings.prepareStackTrace = undefined;
-  captureStackTrace?.(holder, listener);
-  const { stack } = holder;
-  settings.stackTraceLimit = stackTraceLimit;
-  if (prepareStackTrace) settings.prepareStackTrace = prepareStackTrace;
-  return stack;
-}
 
 /** Whether a stack has a frame of the page's code, which may name itself. A tool's code has no name, or Puppeteer's. */
 const isPages = (frames: string) => /(?<!<anonymous>|pptr:\S*|\():\d+:\d+/.test(frames);
@@ -255,6 +240,9 @@ export function recordInput(): void {
     ending();
   };
   if (navigation) listen(navigation, 'navigate', hearNavigation);
+  for (const type of ['navigate', 'currententrychange']) {
+    wrap(globals.Navigation?.prototype, `on${type}`, (call) => call(void watch(navigation, type)), 'set');
+  }
   for (const name of [...Object.keys(window), ...Object.keys(Document.prototype)]) {
     if (name.startsWith('on')) types.add(name.slice(2));
   }

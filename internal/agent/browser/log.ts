@@ -4,25 +4,12 @@ import { crc32 } from '../wire/crc32.ts';
 import { EventLog, type Input, type LoggedEvent, type MessageType } from '../wire/log.ts';
 import { apply, now } from './natives.ts';
 import { base64, decode } from './shared/messages.ts';
-import { MARK, page, proxy, sendSoon, write } from './transport.ts';
+import { page, proxy, sendSoon, write } from './transport.ts';
 
 export const log = new EventLog({ now, crc32, write, head: (data, size) => decode(data.subarray(0, size)) });
 
 /** Where other parts of the agent add to each event and batch. */
 export const hooks = { entering() {}, begun(_kind: string) {}, ending() {}, sending() {} };
-
-type Marked = Record<symbol, { running: { peer?: unknown } } | undefined>;
-
-function findRunning(): { peer?: unknown } {
-  try {
-    return (parent as unknown as Marked)[MARK]?.running ?? (opener as Marked)[MARK]?.running ?? {};
-  } catch {
-    return {}; // There is no such window, or it has another origin.
-  }
-}
-
-/** Whose event is running, among the frames that share a thread. */
-export const running = findRunning();
 
 /** How many milliseconds an event stays open for work that follows it unannounced, such as a javascript: link's. */
 const GRACE = 50;
@@ -42,7 +29,6 @@ function finish(): void {
 export function begin(kind: string, cause?: string, data?: unknown, input?: Input): LoggedEvent {
   finish();
   const event = log.begin(kind, cause, data, input);
-  running.peer = (globalThis as unknown as Marked)[MARK];
   sendSoon();
   hooks.begun(kind);
   return event;

@@ -8,18 +8,18 @@ import { recordDocument } from './document.ts';
 import { recordFetch } from './fetch.ts';
 import { recordBlankFrames } from './frames.ts';
 import { recordInput } from './input.ts';
-import { begin, finishBatch, guard, hooks, log, running, store, value } from './log.ts';
+import { begin, finishBatch, guard, hooks, log, store, value } from './log.ts';
 import { addListener, apply, defineProperty, listen } from './natives.ts';
 import { recordOpaque } from './opaque.ts';
-import { hearPort, post, recordPorts, recordWindowPosts, recordWorkers } from './posts.ts';
-import { recordReach, serve } from './reach.ts';
+import { hearPort, peers, post, recordPorts, recordWindowPosts, recordWorkers } from './posts.ts';
 import { defineEventSource } from './shared/eventsource.ts';
-import { PARENT_ID, prefixed } from './shared/surface.ts';
+import { prefixed } from './shared/surface.ts';
 import { recordSockets } from './socket.ts';
 import { recordStorage } from './storage.ts';
 import { recordClocks, recordTimers } from './tasks.ts';
 import { comeBack, leave, MARK, page, proxy, startTransport, worker } from './transport.ts';
-import { encodeValue, setID } from './values.ts';
+import { encodeValue } from './values.ts';
+import { linked, nameFrame, recordWindows } from './windows.ts';
 import { recordWorker } from './worker.ts';
 import { recordXHR } from './xhr.ts';
 
@@ -33,7 +33,6 @@ function beginPage(): void {
     begin('worker', url, { ...common, ...worker }, { channel: `post:${worker.parent}>${page}`, type: 'open' });
   } else {
     const framed = window !== top;
-    if (framed) setID(parent, PARENT_ID);
     begin('page', url, { ...common, framed, charset: document.characterSet, state: encodeValue(history.state) });
     // An edit may read these where the recorded code did not.
     for (const name of ['innerWidth', 'innerHeight', 'devicePixelRatio'] as const) value(`Window.${name}`, window[name]);
@@ -58,7 +57,8 @@ function defineMark(): void {
     value('module', url);
     if (url.includes(':')) store(url, 'script');
   };
-  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, post, running, serve }) });
+  const serve = (...args: [never, never, never]) => linked().serve(...args);
+  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, peers, post, serve, nameFrame }) });
 }
 
 /** Stores what the page loads and no event names: stylesheets, images, fonts, and modules without a mark. */
@@ -103,7 +103,7 @@ function start(): void {
     recordInput();
     recordLeaving();
     recordWindowPosts();
-    recordReach();
+    recordWindows();
   }
   recordClocks();
   recordIntl(value);

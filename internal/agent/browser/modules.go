@@ -96,6 +96,7 @@ func (s *scriptWriter) Close() error {
 	if marks {
 		at := len(firstLine.Find(source))
 		source = fmt.Appendf(nil, "%s"+moduleMark+"%s", source[:at], strconv.QuoteToASCII(s.served.url.String()), source[at:])
+		s.served.noteAdded(at, len(source)-len(s.served.bytes()))
 	}
 	_, err := s.browser.Write(source)
 	return err

@@ -1,7 +1,7 @@
 // The browser's own functions, kept before the page can replace them, and the means to wrap others.
 
 export const { apply, construct, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
-export const { stringify } = JSON;
+export const { parse, stringify } = JSON;
 /** Zone.js counts the calls of a promise's `then`. */
 export const { then } = Promise.prototype;
 export const { now } = Date;
@@ -46,4 +46,23 @@ export function wrapConstructor(
 /** Hears an event before the page's own listeners do. */
 export function listen(target: EventTarget, type: string, listener: (event: Event) => void): void {
   apply(addListener, target, [type, listener, { capture: true, passive: true }]);
+}
+
+/** Whether a wrapper's caller is code of this frame. The engine makes the list of arguments in the caller's realm. */
+export const isOwnCall = (args: unknown[]): boolean => getPrototypeOf(args) === Array.prototype;
+
+const { captureStackTrace } = Error as { captureStackTrace?: (holder: object, above: unknown) => void };
+
+/** Returns the stack under one of the agent's functions. */
+export function callers(above: unknown, limit = 4): string {
+  const settings = Error as { stackTraceLimit?: number; prepareStackTrace?: unknown };
+  const { stackTraceLimit, prepareStackTrace } = settings;
+  const holder = { stack: '' };
+  settings.stackTraceLimit = limit;
+  if (prepareStackTrace) settings.prepareStackTrace = undefined;
+  captureStackTrace?.(holder, above);
+  const { stack } = holder;
+  settings.stackTraceLimit = stackTraceLimit;
+  if (prepareStackTrace) settings.prepareStackTrace = prepareStackTrace;
+  return stack;
 }

@@ -1,19 +1,21 @@
 // Records postMessage. Between frames of one origin, and with workers, a message links two hosts.
 
-import { begin, guard, newID, output, receive, running, value } from './log.ts';
-import { apply, listen, wrap, wrapConstructor } from './natives.ts';
+import { begin, guard, newID, output, receive, value } from './log.ts';
+import { apply, getPrototypeOf, listen, wrap, wrapConstructor } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
-import { realOf } from './reach.ts';
 import { isProxied } from './requests.ts';
 import { baseURL, encode } from './shared/messages.ts';
 import { FOREIGN, serialize } from './shared/serial.ts';
 import { later } from './tasks.ts';
 import { flush, MARK, page, proxy } from './transport.ts';
 import { encodeValue, idOf } from './values.ts';
+import { unhanded } from './windows.ts';
 
 /** What a page's agent offers those of the other frames of its origin. */
 export interface Peer {
   page: string;
+  /** The agents of the frames that can reach each other, by the `Array.prototype` of each. */
+  peers: WeakMap<object, Peer>;
   post(native: () => void, target: Window, args: unknown[], to?: string): void;
 }
 
@@ -32,11 +34,14 @@ function peerOf(other: unknown): Peer | undefined {
   }
 }
 
+export const peers: Peer['peers'] =
+  [globalThis.parent, globalThis.top, globalThis.opener].map(peerOf).find(Boolean)?.peers ?? new WeakMap();
 let ownPosts = 0;
 
 /** Begins the event of a window's message, unless it is from outside the recording. */
 export function beginWindowMessage(event: MessageEvent): boolean {
-  const from = event.isTrusted && peerOf(realOf(event.source))?.page;
+  const source = unhanded(() => event.source);
+  const from = event.isTrusted && peerOf(source)?.page;
   if (from === page) {
     // An extension's script may post as the page does.
     if (!ownPosts) return false;
@@ -44,7 +49,7 @@ export function beginWindowMessage(event: MessageEvent): boolean {
     begin('task', 'message');
   } else if (from) {
     receivePost(from, event);
-    value('source', encodeValue(event.source));
+    value('source', encodeValue(source));
   }
   return !!from;
 }
@@ -53,13 +58,28 @@ export function beginWindowMessage(event: MessageEvent): boolean {
 export const post: Peer['post'] = (native, target, args, to) => {
   const packet = to && encode(serialize(args[0]));
   apply(native, target, args);
-  if (packet) output(`post:${page}>${value('post to', to)}`, 'packet', packet);
+  if (!packet) return;
+  value('post at', encodeValue(target));
+  output(`post:${page}>${value('post to', to)}`, 'packet', packet);
 };
+
+function postWithoutAgent(native: () => void, args: unknown[]): void {
+  let call: typeof apply = apply;
+  try {
+    call = args.constructor.constructor('f', 't', 'a', 'f.apply(t, a)');
+  } catch {
+    // The frame's policy forbids it, so the message seems to come from the page itself.
+  }
+  call(native, window, args);
+}
 
 export function recordWindowPosts(): void {
   const native = window.postMessage as () => void;
+  peers.set(Array.prototype, peerOf(window) as Peer);
   wrap(window, 'postMessage', (_call, _self, args) => {
-    const sender = running.peer as Peer;
+    // The engine makes the list of arguments in the caller's realm.
+    const sender = peers.get(getPrototypeOf(args) as object);
+    if (!sender) return postWithoutAgent(native, args);
     const wanted = `${(args[1] as WindowPostMessageOptions)?.targetOrigin ?? (typeof args[1] === 'string' ? args[1] : '/')}`;
     const arrives = wanted.length === 1 || `${wanted}/`.startsWith(`${location.origin}/`);
     sender.post(native, window, args, arrives && sender.page !== page ? page : undefined);
@@ -77,11 +97,11 @@ export const hearPort = guard((event: Event) => {
 });
 
 export function recordPorts(): void {
-  const peers = new WeakMap<MessagePort, MessagePort>();
+  const pairs = new WeakMap<MessagePort, MessagePort>();
   wrapConstructor('MessageChannel', (make) => {
     const channel = make() as MessageChannel;
     const { port1, port2 } = channel;
-    peers.set(port1, port2).set(port2, port1);
+    pairs.set(port1, port2).set(port2, port1);
     value('MessageChannel', [idOf(port1), idOf(port2)]);
     for (const port of [port1, port2]) listen(port, 'message', hearPort);
     return channel;
@@ -89,7 +109,7 @@ export function recordPorts(): void {
   wrap<MessagePort>(MessagePort.prototype, 'postMessage', (call, port) => {
     call();
     const id = value('postMessage', newID());
-    const peer = peers.get(port);
+    const peer = pairs.get(port);
     if (peer) posted.set(peer, [...(posted.get(peer) ?? []), id]);
   });
 }

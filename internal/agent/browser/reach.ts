@@ -2,18 +2,21 @@
 // The page gets views of the other's objects. coordinator/browser/glue/reach.ts is the twin.
 
 import type { LoggedEvent } from '../wire/log.ts';
-import { begin, log, running, value } from './log.ts';
-import { apply, globals, wrap } from './natives.ts';
+import { begin, log, value } from './log.ts';
+import { apply } from './natives.ts';
 import { arrayOf, typeOf } from './shared/messages.ts';
 import { serialize } from './shared/serial.ts';
 import { isNode, type Tagged } from './shared/surface.ts';
 import { type Asked, acceptViews, askedName, isObject, type Method, makeView, perform, type Step, TAKE_NODES } from './shared/views.ts';
 import { MARK } from './transport.ts';
-import { describeEvent, encodeValue, idOf, isBlank, tags } from './values.ts';
+import { describeEvent, encodeValue, holderOf, idOf, isWindow, tags } from './values.ts';
 
 /** Takes an operation and real objects from another host, and returns the result and whether it was thrown. */
 type Serve = (operation: string, args: unknown[], from: Serve) => [result: unknown, threw?: boolean];
 type Marked = Record<symbol, { serve?: Serve } | undefined>;
+
+type NeedsView = (other: Window, name: string) => boolean;
+type Unhanded = <T>(action: () => T) => T;
 
 const enqueue = queueMicrotask.bind(globalThis);
 const { toString: sourceOf } = Function.prototype;
@@ -24,11 +27,8 @@ const needsReals = (method: Method, self: unknown) =>
   !/^(|call|apply|bind|bound .*)$/.test(method.name) &&
   !/^(Array|(Weak)?(Map|Set))$/.test(typeOf(self));
 
-const isWindow = (object: object): object is Window => (object as Window).window === object;
 const isError = (object: unknown) => /^(Error|DOMException)$/.test(typeOf(object));
 
-/** The windows that the page has been given as they are, which must stay equal to themselves. */
-const bare = new WeakSet<object>();
 /** The steps of the operation that this page is waiting for. */
 let steps: Step[] | undefined;
 /** The event that holds the steps which come while it waits for none. */
@@ -64,7 +64,7 @@ function copyOf(object: object): Tagged {
 }
 
 /** Makes one end of the link: this page's, or one with no log for the frames that have no agent. */
-function makeEnd(logs: boolean) {
+function makeEnd(logs: boolean, needsView: NeedsView, unhanded: Unhanded, unlogged?: Serve) {
   const views = new WeakMap<object, object>();
   const reals = new WeakMap<object, object>();
   const exported = new WeakSet<object>();
@@ -78,10 +78,17 @@ function makeEnd(logs: boolean) {
     return part;
   }
 
-  function enter(real: unknown, from: Serve): unknown {
-    if (!isObject(real)) return real;
-    if (views.has(real)) return views.get(real);
-    return (isWindow(real) ? !logs || !hasPage(real) : isOwn(real)) ? real : view(real, from);
+  function enter(real: unknown, from: Serve, name = ''): unknown {
+    if (!isObject(real) || (isWindow(real) && !needsView(real, name))) return real;
+    return views.get(real) ?? (!isWindow(real) && isOwn(real) ? real : view(real, from));
+  }
+
+  function serverOf(other: object): Serve {
+    try {
+      return (other as Marked)[MARK]?.serve ?? unlogged ?? serve;
+    } catch {
+      return unlogged ?? serve; // It has gone to another origin.
+    }
   }
 
   function encode(part: unknown): unknown {
@@ -97,14 +104,14 @@ function makeEnd(logs: boolean) {
     let climbs = 0;
     const ask = (operation: string, args: unknown[]) => {
       const asked: Asked = { given: args.map(ownID), steps: [] };
-      const [outer, peer] = [steps, running.peer];
+      const outer = steps;
       if (logs) steps = value(askedName(operation, idOf(real), args), asked).steps;
       const owner = framed ? serverOf(real) : from;
       const [result, threw] = owner(operation, [real, ...args.map(leave)], serve);
-      [steps, running.peer] = [outer, peer];
-      // No view equals `top`, so a loop that climbs until it gets there is let out.
+      steps = outer;
+      // A loop that climbs to a `top` which the page has got in some unforeseen way is let out.
       climbs = args[0] === 'parent' && result === real ? climbs + 1 : 0;
-      const answer = (threw && isError(result)) || climbs > 99 ? result : enter(result, owner);
+      const answer = (threw && isError(result)) || climbs > 99 ? result : enter(result, owner, operation === 'get' ? String(args[0]) : '');
       if (logs) Object.assign(asked, { threw, v: encode(answer) });
       if (threw) throw answer;
       return answer;
@@ -113,7 +120,7 @@ function makeEnd(logs: boolean) {
     views.set(real, made);
     reals.set(made, real);
     if (!logs) return made;
-    const tag = framed ? { $: 'other window', id: idOf(real) } : { $: 'view', id: idOf(real), v: type };
+    const tag = framed ? { $: 'other window', id: idOf(real), holder: holderOf(real) } : { $: 'view', id: idOf(real), v: type };
     tags.set(made, tag).set(real, tag);
     if (!takesViews && /Element|Document/.test(type)) {
       takesViews = true;
@@ -133,14 +140,11 @@ function makeEnd(logs: boolean) {
       ...given.map((real) => (keeps(real) || (!logs && typeof real !== 'function') ? real : enter(real, from))),
     ];
     const step: Step = [operation, logs ? args.map(encode) : []];
-    if (logs) {
-      logStep(step);
-      running.peer = (globalThis as unknown as Marked)[MARK];
-    }
+    if (logs) logStep(step);
     let result: unknown;
     let threw: boolean | undefined;
     try {
-      result = perform(operation, args);
+      result = operation === 'get' ? unhanded(() => perform(operation, args)) : perform(operation, args);
     } catch (thrown) {
       [result, threw] = [thrown, true];
     }
@@ -148,64 +152,16 @@ function makeEnd(logs: boolean) {
     return [leave(result), threw];
   };
 
-  return { serve, enter, view, leave };
-}
-
-const { serve, enter, view, leave } = makeEnd(true);
-const serveUnlogged = makeEnd(false).serve;
-
-export { leave as realOf, serve };
-
-function serverOf(other: object): Serve {
-  try {
-    return (other as Marked)[MARK]?.serve ?? serveUnlogged;
-  } catch {
-    return serveUnlogged; // It has gone to another origin.
-  }
-}
-
-/** Whether another window shows a page of this origin, or is about to. */
-function hasPage(other: Window): boolean {
-  try {
-    const source = (other as unknown as Marked)[MARK] ? '' : ((leave(other.frameElement) as HTMLIFrameElement)?.src ?? '');
-    const isForeign = source.startsWith('http') && !source.startsWith(`${location.origin}/`);
-    return other !== window && !bare.has(other) && !isForeign && !isBlank(other);
-  } catch {
-    return false;
-  }
-}
-
-export function recordReach(): void {
-  let isHanded = true;
-  const viewed = (call: () => unknown) => {
-    const real = call();
-    const given = isObject(real) && isWindow(real) ? enter(real, serveUnlogged) : real;
-    if (isHanded && isObject(given)) bare.add(given);
-    return given;
+  return {
+    serve,
+    enterWindow: (real: Window, name: string) => enter(real, serve, name),
+    viewWindow: (real: Window) => view(real, serve),
+    /** Takes an object of another window. */
+    enterFrom: (other: Window, real: unknown) => enter(real, serverOf(other)),
   };
-  const frame = globals.HTMLIFrameElement?.prototype;
-  wrap(frame, 'contentWindow', viewed, 'get');
-  wrap(MessageEvent.prototype, 'source', viewed, 'get');
-  wrap(window, 'opener', viewed, 'get');
-  wrap(window, 'open', (call, _, [url]) => {
-    const opened = call();
-    return opened && opened !== window && url && url !== 'about:blank' && !bare.has(opened) && !tags.has(opened)
-      ? view(opened, serveUnlogged)
-      : viewed(() => opened);
-  });
-  const getDocument = (call: () => unknown, element: HTMLIFrameElement) => {
-    isHanded = false;
-    const inner = element.contentWindow;
-    isHanded = true;
-    const real = call();
-    const made = real && !isBlank(leave(inner) as Window) && enter(real, serverOf(leave(inner) as Window));
-    value('contentDocument', encodeValue(made));
-    return made || real;
-  };
-  wrap(frame, 'contentDocument', getDocument, 'get');
-  if (window === top) return;
-  const holder = serverOf(parent);
-  wrap(window, 'frameElement', (call) => enter(call(), holder), 'get');
-  wrap(window, 'parent', viewed, 'get');
-  value('parent is top', parent === top);
+}
+
+/** `needsView` says whether the page is to get a view of a window, and within `unhanded` it gets none. */
+export function linkFrames(needsView: NeedsView, unhanded: Unhanded): ReturnType<typeof makeEnd> {
+  return makeEnd(true, needsView, unhanded, makeEnd(false, () => false, unhanded).serve);
 }

@@ -36,6 +36,8 @@ script?.remove();
 const { send } = WebSocket.prototype;
 const beacon = navigator.sendBeacon?.bind(navigator);
 const Socket = WebSocket;
+const Question = XMLHttpRequest;
+const { open: openQuestion, send: sendQuestion } = Question.prototype;
 /** The browser's own sessionStorage. */
 export let storage: Storage | undefined;
 let tab: Tab = { id: newID(), next: 0, unconfirmed: {} };
@@ -108,6 +110,19 @@ export function startTransport(finish: typeof beforeBatch): void {
   connect();
   // Tabs are numbered in the order in which their first records come.
   startTimer(flush, 0, false);
+}
+
+/** Waits for the proxy's answer. There is none without a proxy, nor while the page is being left. */
+export function askRecorder(query: string): string | undefined {
+  if (!proxy || stopped) return undefined;
+  try {
+    const question = new Question();
+    apply(openQuestion, question, ['POST', `${address}?${query}`, false]);
+    apply(sendQuestion, question, []);
+    return question.status === 200 ? question.responseText : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Makes sure that a batch is sent soon. */

@@ -1,6 +1,6 @@
 // Turns what the browser gives a page into JSON. coordinator/browser/glue/values.ts reads it.
 
-import { nameOf } from './dom/names.ts';
+import { nameOf, reader } from './dom/names.ts';
 import { newID } from './log.ts';
 import { apply, getPrototypeOf } from './natives.ts';
 import { arrayOf, base64, bytesOf, typeOf } from './shared/messages.ts';
@@ -58,8 +58,23 @@ const isAdopted = (other: Window) => nodeInterfaces.includes((other as typeof wi
 export function isBlank(other: Window): boolean {
   const { href } = other.location;
   if (isAdopted(other)) return true;
-  if (href === 'about:srcdoc') return !other.document.scripts.length;
-  return href === 'about:blank' && !(other.frameElement as HTMLIFrameElement)?.src.startsWith('http');
+  if (!/^about:(blank|srcdoc)$/.test(href)) return false;
+  const { src = '', srcdoc = '' } = (other.frameElement ?? {}) as HTMLIFrameElement;
+  return srcdoc ? !/<script/i.test(srcdoc) : !src.startsWith('http');
+}
+
+/** Nothing else can be asked of a window from another origin. */
+export const isWindow = (value: unknown): value is Window => Object(value) === value && (value as Window).window === value;
+
+const getLength = reader<number>(globalThis, 'length');
+const getWindow = reader<Window>(globalThis.HTMLIFrameElement?.prototype, 'contentWindow');
+
+export const countFrames = (): number => getLength(globalThis as never);
+
+/** Names the element that holds a frame, by which a replay knows the window whichever way the page gets it. */
+export function holderOf(other: object): string | undefined {
+  const holder = arrayOf(document.getElementsByTagName('iframe')).find((frame) => getWindow(frame) === other);
+  return holder && nameOf(holder);
 }
 
 function kindOfWindow(other: Window): string | undefined {
@@ -77,8 +92,7 @@ function kindOfWindow(other: Window): string | undefined {
 function encodeObject(object: object): Tagged {
   if (object === globalThis) return { $: 'window' };
   if (tags.has(object)) return tags.get(object) as Tagged;
-  // Nothing else can be asked of a window from another origin.
-  if ((object as Window).window === object) return { $: 'other window', id: idOf(object), v: kindOfWindow(object as Window) };
+  if (isWindow(object)) return { $: 'other window', id: idOf(object), v: kindOfWindow(object), holder: holderOf(object) };
   if (isNode(object)) return { $: 'node', id: ids.get(object), v: placeOf(object) };
   const type = typeOf(object);
   if (type === 'Range' || type === 'StaticRange') {

@@ -59,6 +59,7 @@ func (p *page) logFunctions() map[string]any {
 			p.world.Send(recording.Message{Channel: channel, Type: recording.MessageType(kind), Data: bytes.Clone(data)})
 		},
 		"unsupported": p.unsupported,
+		"doubt":       p.doubt,
 		"probe": func(writes bool, area, key, value string) {
 			cell := host.Cell{Space: "storage", Object: area, Field: key}
 			if probe := p.world.Probe(); probe != nil && writes {
@@ -136,7 +137,7 @@ func (p *page) documentFunctions() map[string]any {
 		"setHovered":    func(node goja.Value) { w.SetHovered(w.NodeOf(node)) },
 		"setFocused":    p.setFocused,
 		"select":        p.selectLogged,
-		"setView":       func(document goja.Value, view *goja.Object) { w.SetView(w.NodeOf(document), view) },
+		"setView":       p.setView,
 		"edit":          p.edit,
 		"setControl": func(node goja.Value, state string) {
 			var control dom.Control

@@ -56,13 +56,6 @@ func (p *page) connected(_ *tree.Node, connected bool) {
 	}
 }
 
-// frameInserted loads a blank frame, which the browser does while a script is inserting it.
-func (p *page) frameInserted(frame *tree.Node) {
-	if !strings.HasPrefix(p.sourceURL(frame), "http") && !frame.HasAttr("srcdoc") && p.realm.Running() && p.flag("frame load") {
-		p.window.Dispatch(p.window.Wrap(frame), p.window.NewEvent("Event", "load", nil))
-	}
-}
-
 // catchUpParser parses as much as the browser had when the event began.
 func (p *page) catchUpParser() {
 	var progress []int

@@ -69,6 +69,9 @@ func (p *page) startModules() {
 		if from.Source != nil {
 			base = from.Source.URL
 		}
+		if strings.HasPrefix(request.Specifier, "blob:") {
+			p.doubt("the import() of a Blob")
+		}
 		promise, resolve, reject := p.realm.VM.NewPromise()
 		p.graphs = append(p.graphs, &graph{url: p.resolveModule(request.Specifier, base), kind: request.Attributes["type"], asked: p.event.Time, settle: func(value goja.Value, rejected bool) {
 			settle := resolve

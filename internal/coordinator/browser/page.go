@@ -51,6 +51,7 @@ type page struct {
 	failures
 	departure
 	attention
+	doubts
 
 	// seq is that of the page's first event, and event the one that is running.
 	seq   int
@@ -148,6 +149,8 @@ func (p *page) hooks() dom.Hooks {
 		Decide:      p.decide,
 		Script:      p.scriptInserted,
 		Frame:       p.frameInserted,
+		FrameWindow: p.frameWindow,
+		Doubt:       p.doubtBriefly,
 		Connected:   p.connected,
 		Listened:    p.watch,
 		StyleSheet:  p.styleSheet,

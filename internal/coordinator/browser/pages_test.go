@@ -54,6 +54,7 @@ func TestPages(t *testing.T) {
 		varies   bool
 		failures []string
 		hosts    []string
+		notice   string
 	}{
 		{page: "scripts.html"},
 		{page: "half-parsed.html"},
@@ -74,6 +75,8 @@ func TestPages(t *testing.T) {
 		{page: "text.html"},
 		{page: "errors.html", failures: []string{"errors.html:11", "errors.html:14", "errors.html:17"}},
 		{page: "frames.html", hosts: []string{"frame"}},
+		{page: "windows.html", hosts: []string{"frame", "frame-2"}, notice: "the scripts of a srcdoc frame are not recorded"},
+		{page: "indexed.html", hosts: []string{"frame"}},
 		{page: "reach.html", drive: useFrame, hosts: []string{"frame"}},
 		{page: "workers.html", hosts: []string{"worker", "worker-2"}},
 		{page: "plain.html?encoding=gzip"},
@@ -94,6 +97,12 @@ func TestPages(t *testing.T) {
 				if plain := visit(t, newSite(t, false).URL+"/"+test.page, test.drive); plain != noted || plain == "" {
 					t.Errorf("recorded, the page noted:\n%s\nand unrecorded:\n%s", noted, plain)
 				}
+			}
+			if log := rec.Logs[1]; test.notice != "" {
+				if len(log.Notices) != 1 || !strings.HasPrefix(log.Notices[0].Message, test.notice) {
+					t.Errorf("notices: %+v", log.Notices)
+				}
+				log.Notices = nil
 			}
 			report := faithful(t, rec, noted)
 			var places []string
@@ -188,10 +197,26 @@ func TestScriptTag(t *testing.T) {
 }
 
 func TestWhatIsUnsupportedFailsByName(t *testing.T) {
-	t.Parallel()
-	rec, _ := recordPage(t, "unsupported.html", nil)
-	report := execute(t, rec, replay.Options{}).Report
-	if report.Faithful || !strings.Contains(report.Divergences[0].Message, "CompressionStream (at unsupported.html:4)") {
-		t.Errorf("%+v", report.Divergences)
+	for use, name := range map[string]string{
+		"stream":    "CompressionStream (at unsupported.html:8)",
+		"all":       "document.all (at unsupported.html:9)",
+		"blob":      "the import() of a Blob (at unsupported.html:10)",
+		"intercept": "NavigateEvent.intercept (at unsupported.html:12)",
+		"rule":      "CSSFontFaceRule.style (at unsupported.html:19)",
+		"handed":    "a change to a node, or an event at it, after it has been handed to another frame",
+		"srcdoc":    "what the scripts of a srcdoc frame do to the page",
+		"written":   "a script in a blank frame",
+		"kept":      "get menu in another window",
+	} {
+		t.Run(use, func(t *testing.T) {
+			t.Parallel()
+			page := "unsupported.html?" + use
+			rec, noted := recordPage(t, page, nil)
+			sameLines(t, "the recorded page", noted, visit(t, newSite(t, false).URL+"/"+page, nil))
+			report := execute(t, rec, replay.Options{}).Report
+			if report.Faithful || !strings.Contains(report.Divergences[0].Message, "cannot be replayed: "+name) {
+				t.Errorf("%+v", report.Divergences)
+			}
+		})
 	}
 }

@@ -39,7 +39,12 @@ func (w *Window) defineDocument() {
 	d.Get("defaultView", w.ofWindow(func() any { return w.Global }, nil))
 	d.Get("designMode", always[*tree.Node]("off")) // setting it fails by name
 	d.Get("xmlEncoding", always[*tree.Node](nil))
-	d.Get("all", func(*tree.Node) any { return goja.Undefined() }) // as it seems to every test that pages make of it
+	d.Get("all", func(*tree.Node) any {
+		if w.hooks.Doubt != nil {
+			w.hooks.Doubt("document.all")
+		}
+		return goja.Undefined() // as it seems to every test that pages make of it
+	})
 	for _, name := range []string{"clear", "captureEvents", "releaseEvents"} {
 		d.Action(name, func(*tree.Node, idl.Args) {}) // the standard says that these do nothing
 	}

@@ -132,7 +132,7 @@ func (w *Window) defineLookups() {
 }
 
 // namedTags lists the elements that their name attribute makes properties of the window and the document.
-var namedTags = tree.Set(`embed form iframe img object`)
+var namedTags = tree.Set(`embed form frame iframe img object`)
 
 // oneOrAll is the value of a named property: nil, an element, or a collection of several.
 func (w *Window) oneOrAll(test func(*tree.Node) bool) any {
@@ -141,6 +141,17 @@ func (w *Window) oneOrAll(test func(*tree.Node) bool) any {
 		return w.collection("HTMLCollection", list)
 	}
 	return some(at(list.nodes, 0))
+}
+
+// frameNamed returns the window of the first frame that has a name, or nil.
+func (w *Window) frameNamed(name string) goja.Value {
+	if !w.names[name] || w.hooks.FrameWindow == nil {
+		return nil
+	}
+	if frame := w.Document.Search(func(n *tree.Node) bool { return (n.Is("iframe") || n.Is("frame")) && n.Attr("name") == name }); frame != nil {
+		return w.hooks.FrameWindow(frame)
+	}
+	return nil
 }
 
 // exposeName lets `document.login` find <form name=login>.
@@ -152,6 +163,9 @@ func (w *Window) exposeName(element *tree.Node) {
 	w.names[name] = true
 	document := w.Wrap(w.Document)
 	get := w.vm.ToValue(func(goja.FunctionCall) goja.Value {
+		if inner := w.frameNamed(name); inner != nil {
+			return inner
+		}
 		if value := w.oneOrAll(func(n *tree.Node) bool { return namedTags[n.Tag()] && n.Attr("name") == name }); value != nil {
 			return w.IDL.Value(value)
 		}
@@ -166,6 +180,9 @@ type namedElements struct{ w *Window }
 
 func (e namedElements) Get(name string) goja.Value {
 	w := e.w
+	if inner := w.frameNamed(name); inner != nil {
+		return inner
+	}
 	var value any
 	switch count := w.Document.CountID(name); {
 	case w.names[name] || count > 1:

@@ -21,6 +21,7 @@ type rule struct {
 	parent *rule
 	// keyword is an at-rule's, such as "media", and empty for a style rule.
 	keyword, prelude, body string
+	isStatement            bool
 	// style and children are made from body when they are first needed.
 	style       *style
 	styleObject *goja.Object
@@ -57,7 +58,7 @@ func (l *ruleList) next(text string) (read *rule, rest string) {
 		_, err := selector.Parse(read.prelude)
 		valid = err == nil && rest != ""
 	}
-	if strings.HasPrefix(rest, "{") {
+	if read.isStatement = !strings.HasPrefix(rest, "{"); !read.isStatement {
 		read.body, rest = css.Until(rest[1:], "}")
 	}
 	if rest = css.SkipBlank(rest[min(1, len(rest)):]); !valid {
@@ -121,13 +122,29 @@ func (r *rule) inner() *ruleList {
 	return r.children
 }
 
-var ruleInterfaces = map[string]string{"": "CSSStyleRule", "media": "CSSMediaRule", "supports": "CSSConditionRule", "container": "CSSConditionRule"}
+// interfaceName returns Chromium's interface for the rule, so that a member which is not modelled fails by name.
+func (r *rule) interfaceName() string {
+	switch keyword := strings.TrimPrefix(r.keyword, "-webkit-"); {
+	case keyword == "":
+		return "CSSStyleRule"
+	case keyword == "layer" && r.isStatement:
+		return "CSSLayerStatementRule"
+	case keyword == "layer":
+		return "CSSLayerBlockRule"
+	default:
+		name := "CSS"
+		for word := range strings.SplitSeq(keyword, "-") {
+			name += strings.ToUpper(word[:1]) + word[1:]
+		}
+		return name + "Rule"
+	}
+}
 
 func (r *rule) text() string {
 	switch {
 	case r.keyword == "" || r.keyword == "font-face":
 		return r.head() + " { " + strings.TrimLeft(r.declarations().block.String()+" }", " ")
-	case ruleInterfaces[r.keyword] != "":
+	case r.keyword == "media" || r.keyword == "supports" || r.keyword == "container":
 		text := r.head() + " {\n"
 		for _, child := range r.inner().rules {
 			text += "  " + child.text() + "\n"
@@ -139,7 +156,7 @@ func (r *rule) text() string {
 
 func (w *Window) wrapRule(r *rule) *rule {
 	if r != nil && r.Object == nil {
-		w.IDL.New(or(ruleInterfaces[r.keyword], "CSSRule"), r)
+		w.IDL.New(r.interfaceName(), r)
 	}
 	return r
 }
@@ -192,6 +209,9 @@ func (w *Window) defineRules() {
 	d.Get("parentStyleSheet", func(r *rule) any { return r.sheet })
 	ruleListMembers(w, idl.For[*rule](w.IDL, "CSSGroupingRule"), (*rule).inner)
 	idl.For[*rule](w.IDL, "CSSConditionRule").Get("conditionText", func(r *rule) any { return r.condition() })
+	for _, name := range []string{"CSSKeyframesRule", "CSSLayerBlockRule"} {
+		idl.For[*rule](w.IDL, name).Get("name", func(r *rule) any { return strings.Trim(r.prelude, `"'`) })
+	}
 
 	styled := idl.For[*rule](w.IDL, "CSSStyleRule")
 	styled.Property("selectorText", func(r *rule) any { return r.head() }, func(r *rule, value goja.Value) {

@@ -47,6 +47,10 @@ type Hooks struct {
 	Script func(script *tree.Node)
 	// Frame hears that an iframe has been put in the document.
 	Frame func(frame *tree.Node)
+	// FrameWindow gives the window of a frame, which is what the frame's name stands for.
+	FrameWindow func(frame *tree.Node) goja.Value
+	// Doubt is told of a member whose value here only passes the tests that pages make of it.
+	Doubt func(what string)
 	// Connected hears of each element that enters or leaves the document. It must change no tree.
 	Connected func(element *tree.Node, connected bool)
 	// Navigate follows a link that a script has clicked.

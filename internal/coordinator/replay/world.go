@@ -118,8 +118,10 @@ func (w *world) Fail(failure host.Failure) {
 	}
 }
 
+const cannotReplay = "cannot be replayed: "
+
 func (w *world) Unsupported(what, place string) {
-	w.diverge(Divergence{Message: placed("cannot be replayed: "+what, place)})
+	w.diverge(Divergence{Message: placed(cannotReplay+what, place)})
 }
 
 // Note implements host.Noter.
@@ -136,6 +138,11 @@ func (w *world) diverge(divergence Divergence) {
 		return
 	}
 	divergence.Host, divergence.Event = w.log.Name, w.step.Name()
+	if doubter, ok := w.host.(host.Doubter); ok && !strings.HasPrefix(divergence.Message, cannotReplay) {
+		if doubts := doubter.Doubts(); len(doubts) > 0 {
+			divergence.Message += "; the likely cause " + cannotReplay + strings.Join(doubts, ", or ")
+		}
+	}
 	w.publish(func() { w.run.Report.Divergences = append(w.run.Report.Divergences, divergence) })
 	if w.stopped = true; w.Edited() {
 		w.run.over = true

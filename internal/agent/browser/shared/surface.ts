@@ -150,6 +150,8 @@ export interface Tagged {
   $: string;
   id?: number;
   v?: unknown;
+  /** The name of a window's frame element. */
+  holder?: string | undefined;
 }
 
 /** A logged call that threw, called back, or was given nodes or functions that may come back later. */
@@ -182,5 +184,5 @@ export function borrowable(): Record<string, unknown> {
 /** Old pages prefer these to the standard names. */
 export const prefixed = () => ({ webkitRequestAnimationFrame: requestAnimationFrame, webkitCancelAnimationFrame: cancelAnimationFrame });
 
-/** The id of a frame's parent. Singletons have the negative ids above it. */
+/** The id of a frame's parent. Its other ancestors have the ids below it, and singletons the negative ones above. */
 export const PARENT_ID = -100;

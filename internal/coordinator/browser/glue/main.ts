@@ -20,6 +20,7 @@ import { carryStorage, defineStorage } from './storage.ts';
 import { type Described, decodeEvent, decodeValue, objects, promises, results } from './values.ts';
 import { defineWindow } from './window.ts';
 
+export { frameWindow } from './frames.ts';
 export { watch } from './input.ts';
 export { navigate } from './location.ts';
 

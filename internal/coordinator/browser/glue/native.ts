@@ -59,6 +59,8 @@ interface Native {
   effect(channel: string, text: string): void;
   send(channel: string, type: string, data?: Uint8Array): void;
   unsupported(what: string): void;
+  /** Names what the page has begun and a replay cannot follow, in case it diverges. */
+  doubt(what: string): void;
   probe(writes: boolean, area: string, key: string, value: string): void;
 
   /** The event's wall time. */

@@ -2,7 +2,7 @@
 // The other is a host of its own, so its answers and its requests come from this page's log.
 
 import { deserialize } from '../../../agent/browser/shared/serial.ts';
-import type { Tagged } from '../../../agent/browser/shared/surface.ts';
+import { isNode, type Tagged } from '../../../agent/browser/shared/surface.ts';
 import {
   type Asked,
   acceptViews,
@@ -38,6 +38,7 @@ function decode(part: unknown): unknown {
   if (type === 'serial') return deserialize(content as string);
   if (type === 'symbol') return /^Symbol\./.test(`${content}`) ? Symbol[`${content}`.slice(7) as 'iterator'] : Symbol.for(`${content}`);
   if (type !== 'copy') return decodeValue(part);
+  go.doubt(HANDED);
   if (!copies.has(id)) copies.set(id, copyNode(content as [number, string]));
   return copies.get(id);
 }
@@ -69,16 +70,26 @@ export function* serveAll(steps: (Step | 0)[]): Steps {
   }
 }
 
-function ask(id: number, operation: string, args: unknown[]): unknown {
+/** Gives a list with the answer to a read that needs no log, if it is one. */
+type Model = (name: unknown) => unknown[] | undefined;
+
+const HANDED = 'a change to a node, or an event at it, after it has been handed to another frame';
+const UNSEEN = ': the page has used a window that the agent could not stand in for, such as top';
+
+function ask(id: number, operation: string, args: unknown[], model?: Model): unknown {
   const name = askedName(operation, id, args);
   const what = typeof args[0] === 'string' && operation !== 'apply' ? `${operation} ${args[0]}` : 'a call';
   const recall = () => {
-    const json = READS.test(operation) && go.recall(name);
+    const json = go.edited && READS.test(operation) && go.recall(name);
     return json
       ? makeUp<Asked>(name, { ...parse(json), steps: [] })
-      : unsupported(`${what} in another window, which the log does not have`);
+      : unsupported(`${what} in another window, which the log does not have${model && !go.edited ? UNSEEN : ''}`);
   };
-  const { given, steps, threw, v: answer } = logged<Asked>(name) ?? recall();
+  const recorded = logged<Asked>(name);
+  const modelled = !recorded && operation === 'get' && model?.(args[0]);
+  if (modelled) return modelled[0];
+  if (args.some(isNode)) go.doubt(HANDED);
+  const { given, steps, threw, v: answer } = recorded || recall();
   for (let at = 0; at < given.length; at++) if (given[at]) objects.set(given[at] as number, args[at]);
   for (const step of steps) serve(step);
   if (threw) throw decode(answer);
@@ -86,8 +97,8 @@ function ask(id: number, operation: string, args: unknown[]): unknown {
 }
 
 /** Makes the view that has an id in the log. `own` is as for makeView. */
-export function viewOf(id: number, type: string, own?: Record<string, unknown>): object {
-  const made = makeView(type, (operation, args) => ask(id, operation, args), own);
+export function viewOf(id: () => number, type: string, own?: Record<string, unknown>, model?: Model): object {
+  const made = makeView(type, (operation, args) => ask(id(), operation, args, model), own);
   views.add(made);
   if (!takesViews && /Element|Document/.test(type)) {
     takesViews = true;

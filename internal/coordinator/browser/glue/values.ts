@@ -79,9 +79,9 @@ export function decodeValue(logged: unknown): unknown {
     case 'window':
       return window;
     case 'other window':
-      return keep(otherWindow(id, text));
+      return keep(otherWindow(id, text, (logged as Tagged).holder));
     case 'view':
-      return objects.get(id) ?? keep(viewOf(id, text));
+      return objects.get(id) ?? keep(viewOf(() => id, text));
     case 'node':
       return objects.get(id) ?? (text ? find(text) : undefined) ?? null;
     case 'Range':
@@ -159,6 +159,7 @@ export function decodeEvent(target: EventTarget, { is, ...described }: Described
   // The DOM has no such interface, so the event holds its own fields.
   const prepare = (event: Event) => {
     for (const [name, value] of Object.entries(fields)) if (!(name in event)) defineProperty(event, name, { value, enumerable: true });
+    if (kind === 'NavigateEvent') defineProperty(event, 'intercept', { value: () => unsupported('NavigateEvent.intercept') });
     // These stop the replay only if the page reads them.
     for (const name of beyond) defineProperty(event, name, { get: () => decodeValue(described[name]) });
   };

@@ -1,9 +1,8 @@
 // The members of the window and the document that change nothing which a page's code can read back.
 
-import { PARENT_ID, prefixed } from '../../../agent/browser/shared/surface.ts';
+import { prefixed } from '../../../agent/browser/shared/surface.ts';
 import { replayCommand } from './input.ts';
-import { define, expose, go, logged, page, replaceable, unsupported } from './native.ts';
-import { decodeValue } from './values.ts';
+import { define, expose, go, page, replaceable, unsupported } from './native.ts';
 
 const nothing = (names: string) => Object.fromEntries(names.split(' ').map((name) => [name, () => {}]));
 
@@ -43,9 +42,7 @@ function write(to: Document, text: string): void {
 }
 
 export function defineWindow(): void {
-  const parent = page.framed ? decodeValue({ $: 'other window', id: PARENT_ID }) : window;
-  const top = logged('parent is top') === false ? decodeValue({ $: 'other window', id: PARENT_ID - 1 }) : parent;
-  const values = { parent, top, frames: window, origin: location.origin, status: '', chrome: {}, external: {} };
+  const values = { origin: location.origin, status: '', chrome: {}, external: {} };
   define(window, { ...values, ...nothing('alert print focus blur close stop moveTo moveBy resizeTo resizeBy') });
   define(window, { console: { ...nothing(CONSOLE), createTask: () => ({ run: (action: () => unknown) => action() }) } });
   define(window, { trustedTypes: new PolicyFactory(), CSS: { escape: escapeIdentifier, highlights: new Map(), registerProperty() {} } });

@@ -11,7 +11,10 @@ const others = words(`NodeList RadioNodeList HTMLCollection HTMLOptionsCollectio
   DOMTokenList DOMStringMap DOMImplementation DOMParser XMLSerializer AbstractRange Range
   Selection TreeWalker NodeIterator MutationObserver MutationRecord CustomElementRegistry AbortController AbortSignal
   ValidityState ElementInternals CSSStyleDeclaration StyleSheet CSSStyleSheet StyleSheetList CSSRuleList CSSRule CSSGroupingRule CSSStyleRule
-  CSSConditionRule CSSMediaRule SVGAnimatedString SVGAnimatedLength SVGLength SVGAnimatedRect SVGRect DOMException`);
+  CSSConditionRule CSSMediaRule CSSSupportsRule CSSContainerRule CSSFontFaceRule CSSKeyframesRule CSSKeyframeRule CSSImportRule CSSPageRule
+  CSSLayerBlockRule CSSLayerStatementRule CSSNamespaceRule CSSPropertyRule CSSScopeRule CSSStartingStyleRule CSSCounterStyleRule
+  CSSFontFeatureValuesRule CSSViewTransitionRule CSSPositionTryRule
+  SVGAnimatedString SVGAnimatedLength SVGLength SVGAnimatedRect SVGRect DOMException`);
 
 const events = words(`Event CustomEvent UIEvent MouseEvent PointerEvent WheelEvent DragEvent TouchEvent KeyboardEvent InputEvent
   TextEvent FocusEvent CompositionEvent ClipboardEvent SubmitEvent MessageEvent CloseEvent ProgressEvent ErrorEvent
