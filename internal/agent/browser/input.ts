@@ -11,7 +11,7 @@ import {
   observe,
   showsFocus,
 } from './document.ts';
-import { nameOf } from './dom/names.ts';
+import { gistOf, nameOf } from './dom/names.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
 import { callers, globals, listen, wrap } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
@@ -86,12 +86,15 @@ function nameTarget(target: EventTarget): string {
   return named[2] as string;
 }
 
-/** Logs the number of elements at each level above a target, by which an edited run tells a new class from a new sibling. */
-function noteSiblings(target: EventTarget): void {
-  let counts = '';
-  for (let at = isNode(target) && target.parentNode; at; at = at.parentNode) counts += `${at.childElementCount} `;
-  if (siblings !== counts + named[2]) value('siblings', counts);
-  siblings = counts + named[2];
+/** Logs the number of elements and the gist at each step of a target's name, by which an edited run finds it among other rows. */
+function noteSiblings(target: EventTarget, name: string): void {
+  let levels = '';
+  let at = target as Node;
+  for (let steps = name.split(' > ').length; --steps && at.parentNode; at = at.parentNode) {
+    levels += `${at.parentNode.childElementCount}:${gistOf(at)} `;
+  }
+  if (siblings !== levels + name) value('siblings', levels);
+  siblings = levels + name;
 }
 
 /** Returns the name of an event's target, and what a replay needs to fire it. */
@@ -127,7 +130,7 @@ const record = guard((event: Event) => {
   const [name, data] = describeInput(event, target);
   if (held && log.current) value('held', true);
   begin(type, name, data);
-  if (type.endsWith('down') || type === 'pointerover') noteSiblings(target);
+  if (type.endsWith('down') || type === 'pointerover' || type === 'click') noteSiblings(target, name);
   if (event.cancelable) cancelable = event;
   if (type === 'popstate') value('location', location.href);
   if (type === 'readystatechange') value('readyState', document.readyState);

@@ -40,6 +40,8 @@ type model struct {
 	detours map[string]*exchange
 	// downloads holds each under its channel to the browser. Only an edited run has any.
 	downloads map[string]*download
+	// replaced holds the logged content of each file for which the server has sent another. A later page may get a third, or the first.
+	replaced map[*recording.File][]byte
 	dueEvents
 }
 
@@ -76,7 +78,7 @@ func NewHost(world host.World) (host.Host, error) {
 }
 
 func (m *model) index() {
-	m.hops = indexHops(m.world.Log())
+	m.hops, m.replaced = indexHops(m.world.Log()), map[*recording.File][]byte{}
 	m.scripts, m.downloads = indexScripts(m.world.Log()), indexDownloads(m.world.Recording(), m.world.Log())
 	for _, event := range m.world.Log().Events {
 		if event.Kind != kindRelayed && event.Input != nil && event.Input.Type == recording.Open {

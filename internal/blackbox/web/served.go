@@ -1,6 +1,7 @@
 package web
 
 import (
+	"bytes"
 	"hash/crc32"
 	"net/url"
 
@@ -64,7 +65,7 @@ func (m *model) follow(message recording.Message) {
 	case message.Type == recording.Bytes:
 		got.body = append(got.body, message.Data...)
 	case message.Type == recording.Packet, message.Type == recording.End && len(message.Data) == 0:
-		if got.body = append(got.body, message.Data...); !got.wasLogged(got.body) {
+		if got.body = append(got.body, message.Data...); len(m.replaced) > 0 || !got.wasLogged(got.body) {
 			m.serve(got)
 		}
 	}
@@ -78,11 +79,17 @@ func (m *model) serve(got *download) {
 	rec := m.world.Recording()
 	for _, log := range rec.Logs {
 		for i, file := range log.Files {
+			logged, isReplaced := m.replaced[&log.Files[i]]
 			// The user's own edit of the file stands.
-			if at, err := url.Parse(file.Path); err != nil || log.Kind != recording.Browser || at.RequestURI() != got.address || file.Edited {
+			if at, err := url.Parse(file.Path); err != nil || log.Kind != recording.Browser || at.RequestURI() != got.address || file.Edited && !isReplaced {
 				continue
 			}
-			if content, err := rec.Blob(file.Blob); err == nil && got.wasLogged(content) {
+			content, err := rec.Blob(file.Blob)
+			if !isReplaced {
+				logged = content
+			}
+			if err == nil && got.wasLogged(logged) && !bytes.Equal(content, got.body) {
+				m.replaced[&log.Files[i]] = logged
 				courier.Serve(log, &log.Files[i], got.body, got.asked)
 			}
 		}

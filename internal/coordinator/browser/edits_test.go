@@ -15,7 +15,7 @@ import (
 
 func useEdits(t testing.TB, tab *chromium.Tab) {
 	t.Helper()
-	check(t, tab.WaitFor(`document.body.className === 'ready'`), tab.Click("#idle"), tab.Click("#link"), tab.Click("#rows > li:nth-of-type(2) > b"),
+	check(t, tab.WaitFor(`document.body.className === 'ready'`), tab.Click("#idle"), tab.Click("#link"), tab.Click("#rows > li:nth-last-of-type(2) > b"),
 		tab.Click("#box"), tab.Click("#locked"), tab.Type("#field", "ab"), tab.Click("#save"))
 }
 
@@ -33,6 +33,8 @@ func edit(t testing.TB, rec *recording.Recording, name, from, to string) *record
 	t.Fatalf("%s has no %q", name, from)
 	return nil
 }
+
+const newRow = `byID('rows').insertAdjacentHTML('afterbegin', '<li><b>bread</b>'); byID('rows').children[1].className = 'done';`
 
 const viaXHR = `new Promise((onload) => { const x = Object.assign(new XMLHttpRequest(), { onload }); x.open('GET', '/echo?first'); x.send(); })` +
 	`.then((event) => note(event.target.responseText))`
@@ -80,6 +82,7 @@ func TestEdits(t *testing.T) {
 		{"rule 7: a new sibling", 0, "// More here.", "document.body.prepend(document.createElement('hr'));"},
 		{"rule 7: a row with another class", 0, "// More here.", "byID('rows').firstChild.className = 'done';"},
 		{"rule 7: a row with another class, itself", 0, "// More here.", "byID('rows').children[1].className = 'done';"},
+		{"rule 7: a new row, and other classes", 0, "// More here.", newRow},
 		{"a link to another hash", 0, "// More here.", "byID('link').hash = 'two';"},
 		{"other text in a field", 0, "// More here.", "byID('field').onfocus = () => { byID('field').value = '> '; };"},
 		{"rule 8: an aborted request", 8, "// Abort here.", "queueMicrotask(() => stop.abort());"},
@@ -106,6 +109,14 @@ func TestEdits(t *testing.T) {
 		report := execute(t, edit(t, rec, "edits.js", "// More here.", "byID('idle').remove();"), replay.Options{Edited: true}).Report
 		if !slices.ContainsFunc(report.Changes, func(change replay.Change) bool { return change.Rule == 7 }) {
 			t.Errorf("%+v", report.Changes)
+		}
+	})
+	t.Run("rule 7: a target that is a guess", func(t *testing.T) {
+		for code, want := range map[string]bool{newRow: false, newRow + "for (const b of byID('rows').querySelectorAll('b')) b.append('!');": true} {
+			report := execute(t, edit(t, rec, "edits.js", "// More here.", code), replay.Options{Edited: true}).Report
+			if slices.ContainsFunc(report.Changes, func(change replay.Change) bool { return strings.Contains(change.Message, "a guess at the target") }) != want {
+				t.Errorf("%s: %+v", code, report.Changes)
+			}
 		}
 	})
 	t.Run("rule 13: a new request to a server outside", func(t *testing.T) {

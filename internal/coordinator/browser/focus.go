@@ -15,6 +15,7 @@ type attention struct {
 	ringed bool
 	// crowds is about the latest element that the user has gone to.
 	crowds tree.Counts
+	match  tree.Match
 	// anchor and focus are the ends of the latest logged selection.
 	anchor, focus struct {
 		name   string
@@ -63,14 +64,22 @@ func (p *page) find(name string) *tree.Node {
 	if script, known := p.loadedScript(name); known {
 		return script
 	}
+	if renamed := p.match.Rename(name); renamed != name {
+		return p.window.Document.Find(renamed)
+	}
 	return p.window.Document.FindAmong(name, p.crowds)
 }
 
-// noteSiblings takes in how many siblings the event's target and its ancestors had.
+// noteSiblings takes in how many siblings the event's target and its ancestors had, and their text.
 func (p *page) noteSiblings() {
 	var counts string
 	if p.logged("siblings", &counts) {
-		p.crowds = tree.CountsFor(p.event.Cause, counts)
+		p.crowds, p.match = tree.CountsFor(p.event.Cause, counts), p.window.Document.MatchRows(p.event.Cause, counts)
+	}
+	if p.match.IsGuess && p.event.Kind == "click" && p.world.Edited() {
+		if target := p.find(p.event.Cause); target != nil {
+			p.world.MakeUp("a guess at the target of the click on "+p.event.Cause, must(json.Marshal(tree.NameOf(target))))
+		}
 	}
 }
 

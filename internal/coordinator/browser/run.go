@@ -15,9 +15,9 @@ func (p *page) run(event *recording.Event) (err error) {
 	p.event, p.done, p.turn = event, tally{}, p.turn+1
 	var skip *host.Skip
 	err = p.realm.Try(func() {
-		p.noteSiblings()
 		if event.Kind != "script" {
 			p.catchUpParser()
+			p.noteSiblings()
 			p.noteFocus()
 		}
 		if skip = p.perform(event); skip == nil {

@@ -22,6 +22,8 @@ type world struct {
 	host  host.Host
 	probe host.Probe
 	saved *recording.LogWriter
+	// pinned holds the files that a saved run has beyond the log's.
+	pinned []recording.File
 	values
 	interrupt atomic.Pointer[func(error)]
 	applyEdit func(json.RawMessage) error

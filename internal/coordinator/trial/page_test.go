@@ -52,6 +52,8 @@ func TestRule10PagesScriptsAndFormsThatTheBrowserCarries(t *testing.T) {
 	)
 	for _, c := range []struct{ name, from, to, shown, stop string }{
 		{name: "a script", from: "'!'", to: "'?'", shown: "who=ann? /name"},
+		{name: "a script of later pages", from: "ify(settings)", to: "ify(guests === 'none' ? settings : { sign: '?' })", shown: "who=ann? /name"},
+		{name: "a script of earlier pages", from: "ify(settings)", to: "ify(guests === 'none' ? { sign: '?' } : settings)", shown: "who=ann! /name"},
 		{name: "a page", from: "String(body)", to: "String(body).toUpperCase()", shown: "WHO=ANN! /name"},
 		{name: "a form", from: "method=post", to: `method=post onsubmit="who.value += 2"`, shown: "who=ann2! /name"},
 		{name: "a link", from: "href=/?first>Go</a>", to: "href=/?second>Go</a>", shown: "who=ann/?second! /name"},

@@ -92,6 +92,7 @@ func (n *Node) step() string {
 type Counts map[string]int
 
 // CountsFor takes a node's name, and the counts of its ancestors from its parent upwards, as text.
+// A count may be followed by a colon and the Gist of the child that leads to the node.
 func CountsFor(name, upwards string) Counts {
 	counts := Counts{}
 	for word := range strings.FieldsSeq(upwards) {
@@ -100,7 +101,8 @@ func CountsFor(name, upwards string) Counts {
 			break
 		}
 		name = name[:end]
-		counts[name], _ = strconv.Atoi(word)
+		count, _, _ := strings.Cut(word, ":")
+		counts[name], _ = strconv.Atoi(count)
 	}
 	return counts
 }
