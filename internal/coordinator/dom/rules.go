@@ -141,10 +141,10 @@ func (r *rule) interfaceName() string {
 }
 
 func (r *rule) text() string {
-	switch {
-	case r.keyword == "" || r.keyword == "font-face":
+	switch r.keyword {
+	case "", "font-face":
 		return r.head() + " { " + strings.TrimLeft(r.declarations().block.String()+" }", " ")
-	case r.keyword == "media" || r.keyword == "supports" || r.keyword == "container":
+	case "media", "supports", "container":
 		text := r.head() + " {\n"
 		for _, child := range r.inner().rules {
 			text += "  " + child.text() + "\n"
