@@ -11,7 +11,8 @@ import {
   observe,
   showsFocus,
 } from './document.ts';
-import { gistOf, nameOf } from './dom/names.ts';
+import { nameOf } from './dom/names.ts';
+import { gistOf } from './dom/rows.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
 import { callers, globals, listen, wrap } from './natives.ts';
 import { hearAtObject } from './opaque.ts';

@@ -1,7 +1,5 @@
 // The twin of NameOf in coordinator/dom/tree/names.go, which describes the names.
 
-import { hash } from '../shared/surface.ts';
-
 const plain = /^[-\w]+$/;
 
 // A form's controls hide its members, and a page may patch a prototype: go by the originals.
@@ -10,7 +8,7 @@ export function reader<T>(prototype: object | undefined, name: string): (node: N
   const get = Object.getOwnPropertyDescriptor(prototype ?? {}, name)?.get as (this: Node) => T;
   return (node) => get.call(node);
 }
-const parentOf = reader<Node | null>(globalThis.Node?.prototype, 'parentNode');
+export const parentOf = reader<Node | null>(globalThis.Node?.prototype, 'parentNode');
 const previousOf = reader<Node | null>(globalThis.Node?.prototype, 'previousSibling');
 const localNameOf = reader<string>(globalThis.Element?.prototype, 'localName');
 const getAttribute = globalThis.Element?.prototype.getAttribute;
@@ -45,21 +43,6 @@ function stepOf(node: Node): string {
     if (firstClass(sibling) === first) alike++;
   }
   return `${tag}${first && `.${first}`}${alike > 1 ? `:${alike}` : ''}${sameTag === alike ? '' : `~${sameTag}`}`;
-}
-
-const firstOf = reader<Node | null>(globalThis.Node?.prototype, 'firstChild');
-const nextOf = reader<Node | null>(globalThis.Node?.prototype, 'nextSibling');
-
-/** A hash of the start of a node's text. The twin of Gist in coordinator/dom/tree/rows.go. */
-export function gistOf(root: Node): string {
-  let text = '';
-  for (let at: Node | null = root, visited = 0; at && visited < 24 && text.length < 64; visited++) {
-    if (typeOf(at) === 3) text += at.nodeValue;
-    let next = firstOf(at);
-    for (; !next && at !== root; at = parentOf(at) as Node) next = nextOf(at);
-    at = next;
-  }
-  return hash(text.slice(0, 64));
 }
 
 /** Names a node that is in the document. */

@@ -15,7 +15,7 @@ const (
 	gistSize  = 64
 )
 
-// Gist is a hash of the start of a node's text. gistOf in agent/browser/dom/names.ts is its twin.
+// Gist is a hash of the start of a node's text. gistOf in agent/browser/dom/rows.ts is its twin.
 func (n *Node) Gist() string {
 	var units []uint16
 	at := n
