@@ -1,6 +1,8 @@
 package recording
 
 import (
+	"bytes"
+	"encoding/json"
 	"os"
 	"sync"
 
@@ -13,6 +15,8 @@ const (
 	compactLeastFrames = 8
 	compactFrameSize   = 16 << 10
 	compactMostBytes   = 4 << 20
+	// mostInColumns is the size of the records at which a frame of columns ends.
+	mostInColumns = 2 << 20
 )
 
 var densePacker = sync.OnceValue(func() *zstd.Encoder {
@@ -34,6 +38,7 @@ func (l *logFile) compact() error {
 	}
 	joined := []byte(logMagic)
 	var records []byte
+	full, isTab := flushSize, false
 	for offset := len(logMagic); offset < len(old); {
 		more, size, err := decodeFrame(old[offset:])
 		if err != nil {
@@ -42,8 +47,11 @@ func (l *logFile) compact() error {
 		// The host keeps a frame of its own, so that a copy which is cut short still has its name.
 		namesHost := offset == len(logMagic)
 		records, offset = append(records, more...), offset+size
-		if namesHost || len(records) >= flushSize || offset == len(old) {
-			joined, records = append(joined, frameOf(densePacker(), records)...), records[:0]
+		if namesHost || len(records) >= full || offset == len(old) {
+			joined, records = append(joined, denseFrame(records, isTab)...), records[:0]
+		}
+		if namesHost && namesTab(more) {
+			full, isTab = mostInColumns/2, true
 		}
 	}
 	if err := l.folder.writeWhole(l.name, joined, true); err != nil {
@@ -52,4 +60,21 @@ func (l *logFile) compact() error {
 	l.folder.size.Add(-l.size)
 	l.size, l.joined = int64(len(joined)), true
 	return nil
+}
+
+// namesTab takes a log's first frame. Other hosts log mostly messages, which gain little from columns and are read more slowly.
+func namesTab(records []byte) bool {
+	var host Host
+	first := decoder{rest: records}
+	return first.take(1)[0] == tagHost && json.Unmarshal(first.bytes(), &host) == nil && host.Kind == Browser
+}
+
+func denseFrame(records []byte, inColumns bool) []byte {
+	if inColumns {
+		parts := toColumns(records)
+		if again, err := fromColumns(bytes.Join(parts, nil)); err == nil && bytes.Equal(again, records) {
+			return frameOf(densePacker(), parts...)
+		}
+	}
+	return frameOf(densePacker(), records)
 }

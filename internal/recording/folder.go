@@ -15,7 +15,7 @@ import (
 )
 
 // Format is the version of the stored format that this release writes.
-const Format = 1
+const Format = 2
 
 const (
 	manifestFile = "recording.json"

@@ -33,8 +33,12 @@ var (
 
 func encodeFrame(records []byte) []byte { return frameOf(packer(), records) }
 
-func frameOf(encoder *zstd.Encoder, records []byte) []byte {
-	frame := encoder.EncodeAll(records, make([]byte, frameHeaderSize))
+// frameOf compresses each part by itself. They read back as one.
+func frameOf(encoder *zstd.Encoder, parts ...[]byte) []byte {
+	frame := make([]byte, frameHeaderSize)
+	for _, part := range parts {
+		frame = encoder.EncodeAll(part, frame)
+	}
 	payload := frame[frameHeaderSize:]
 	binary.LittleEndian.PutUint32(frame, uint32(len(payload)))
 	binary.LittleEndian.PutUint32(frame[4:], crc32.Checksum(payload, castagnoli))
@@ -54,7 +58,9 @@ func decodeFrame(data []byte) (records []byte, size int, err error) {
 	if crc32.Checksum(payload, castagnoli) != binary.LittleEndian.Uint32(data[4:]) {
 		return nil, 0, errors.New("a frame fails its checksum")
 	}
-	records, err = unpack(payload)
+	if records, err = unpack(payload); err == nil && len(records) > 0 && records[0] == tagColumns {
+		records, err = fromColumns(records)
+	}
 	return records, size, err
 }
 

@@ -19,13 +19,18 @@ export function later(action: () => void): void {
   post(0);
 }
 
+const { round } = Math;
+
+/** Drops the rounding error from a clock's reading, as in 12.600000023841858, which would be most of what it costs to store. */
+const tidy = (reading: unknown) => round((reading as number) * 1000) / 1000;
+
 export function recordClocks(): void {
   const NativeDate = Date;
   const time = () => value('Date.now', now());
   wrap(Date, 'now', time);
   wrapConstructor('Date', (make, args) => make(args.length ? args : [time()]), { apply: () => `${new NativeDate(time())}` });
   wrap(Math, 'random', (call) => value('Math.random', call()));
-  wrap(Performance.prototype, 'now', (call) => value('performance.now', call()));
+  wrap(Performance.prototype, 'now', (call) => value('performance.now', tidy(call())));
   recordStamps(Event.prototype);
 }
 
@@ -37,9 +42,10 @@ export function recordStamps(prototype: Event): void {
     prototype,
     'timeStamp',
     (call, event) => {
-      if (!stamped.has(event)) value('timeStamp', call());
+      const stamp = tidy(call());
+      if (!stamped.has(event)) value('timeStamp', stamp);
       stamped.add(event);
-      return call();
+      return stamp;
     },
     'get',
   );
