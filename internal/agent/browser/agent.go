@@ -20,7 +20,7 @@ import (
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
-//go:embed *.ts dom/*.ts shared/*.ts
+//go:embed *.ts dom/*.ts rare/*.ts shared/*.ts
 var files embed.FS
 
 // Sources is the agent's TypeScript. A replay uses the part under shared/.
@@ -51,7 +51,7 @@ type Options struct {
 // An Agent records the tabs of one proxy.
 type Agent struct {
 	options Options
-	script  *script
+	scripts *scripts
 	site    site
 	// stopping is done when tabs are to send their last records, and stopped when no more are taken.
 	stopping, stopped context.Context
@@ -76,11 +76,11 @@ func New(options Options) (*Agent, error) {
 			return nil, fmt.Errorf("naming tabs: %w", err)
 		}
 	}
-	script, err := buildScript()
+	scripts, err := buildScripts()
 	if err != nil {
 		return nil, err
 	}
-	a := &Agent{options: options, script: script, tabs: map[string]*tab{}}
+	a := &Agent{options: options, scripts: scripts, tabs: map[string]*tab{}}
 	a.stopping, a.askToStop = context.WithCancel(context.Background())
 	a.stopped, a.stop = context.WithCancel(context.Background())
 	return a, nil
@@ -98,13 +98,17 @@ func (a *Agent) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch {
 	case a.Claims(r):
 		serveWorker(w, r)
+	case r.URL.Path == ScriptPath && r.URL.RawQuery == a.scripts.lean.version:
+		a.scripts.lean.serve(w, r)
 	case r.URL.Path == ScriptPath:
-		a.script.serve(w, r)
+		a.scripts.whole.serve(w, r)
 	case r.URL.Path != recordsPath:
 		http.NotFound(w, r)
 	case !a.allows(r):
 		a.options.Logger.Warn("a page that may not be recorded has loaded the agent; list its origin to record it", "origin", r.Header.Get("Origin"))
 		http.Error(w, "this origin may not send records", http.StatusForbidden)
+	case r.Method == http.MethodPost && r.URL.RawQuery == "rare":
+		a.scripts.rare.serve(w, r)
 	case r.Method == http.MethodPost && r.URL.Query().Has("use"):
 		a.serveWindowUse(w, r)
 	case r.Method == http.MethodPost:

@@ -65,26 +65,30 @@ func gzipped(t testing.TB, content []byte) int {
 	return out.Len()
 }
 
-// agentScript returns what a browser which accepts an encoding is sent.
-func agentScript(t testing.TB, encoding string) []byte {
+// agentScript returns the agent that a browser which accepts an encoding is sent for a page with these headers.
+func agentScript(t testing.TB, encoding string, header http.Header) []byte {
 	t.Helper()
 	agent, err := browser.New(browser.Options{})
 	check(t, err)
+	var page bytes.Buffer
+	header.Set("Content-Type", "text/html")
+	filter := agent.Filter(httptest.NewRequest(http.MethodGet, "/", nil), &http.Response{StatusCode: http.StatusOK, Header: header}, "page-1", &page)
+	check(t, filter.Close())
 	response := httptest.NewRecorder()
-	request := httptest.NewRequest(http.MethodGet, browser.ScriptPath, nil)
+	request := httptest.NewRequest(http.MethodGet, strings.Split(page.String(), `"`)[1], nil)
 	request.Header.Set("Accept-Encoding", encoding)
 	agent.ServeHTTP(response, request)
 	return response.Body.Bytes()
 }
 
 func TestTheAgentIsSmall(t *testing.T) {
-	if size := len(agentScript(t, "gzip, br")); size > 23<<10 {
+	if size := len(agentScript(t, "gzip, br", http.Header{})); size > 20<<10 {
 		t.Errorf("Chromium is sent %d bytes of agent", size)
 	}
 }
 
 func TestMinifyingLeavesTheEnginesProbesToTheBrowser(t *testing.T) {
-	if answered := regexp.MustCompile(`pow"?:![01]`).Find(agentScript(t, "")); answered != nil {
+	if answered := regexp.MustCompile(`pow"?:![01]`).Find(agentScript(t, "", http.Header{})); answered != nil {
 		t.Errorf("the agent has %s", answered)
 	}
 }
@@ -94,8 +98,9 @@ func BenchmarkAgentSize(b *testing.B) {
 	rrweb, err := os.ReadFile("testdata/node_modules/rrweb/dist/record/rrweb-record.min.js")
 	check(b, err)
 	for b.Loop() {
-		b.ReportMetric(float64(len(agentScript(b, "br"))), "retake-brotli-B")
-		b.ReportMetric(float64(len(agentScript(b, "gzip"))), "retake-gzip-B")
+		b.ReportMetric(float64(len(agentScript(b, "br", http.Header{}))), "retake-brotli-B")
+		b.ReportMetric(float64(len(agentScript(b, "gzip", http.Header{}))), "retake-gzip-B")
+		b.ReportMetric(float64(len(agentScript(b, "gzip", http.Header{"Content-Security-Policy": {"img-src *"}}))), "whole-gzip-B")
 		b.ReportMetric(float64(gzipped(b, rrweb)), "rrweb-gzip-B")
 	}
 }

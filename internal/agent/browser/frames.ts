@@ -2,7 +2,7 @@
 // They belong to the host of the page that holds them.
 
 import { hearWindow, logCommand, wrapCommands } from './input.ts';
-import { type globals, wrap } from './natives.ts';
+import { defineProperty, type globals, wrap } from './natives.ts';
 import { wrapLogged, wrapMember } from './opaque.ts';
 import { borrowable, nodeInterfaces } from './shared/surface.ts';
 import { recordStamps } from './tasks.ts';
@@ -14,6 +14,9 @@ export function recordBlankFrames(): (scope: typeof globalThis) => void {
     if (nodeInterfaces.includes(scope.Node)) return;
     nodeInterfaces.push(scope.Node);
     Object.assign(scope, lent);
+    // The page's own is not recorded until it is first read.
+    const set = (given: unknown) => defineProperty(scope, 'WebSocket', { value: given, writable: true });
+    defineProperty(scope, 'WebSocket', { get: () => WebSocket, set });
     wrapLogged(scope as unknown as typeof globals);
     wrapCommands(scope);
     recordStamps(scope.Event.prototype);

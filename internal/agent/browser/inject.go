@@ -19,6 +19,8 @@ import (
 
 const byteOrderMark = "\xef\xbb\xbf"
 
+var policyHeaders = []string{"Content-Security-Policy", "Content-Security-Policy-Report-Only", "Permissions-Policy"}
+
 // Filter adds the agent to a page, and keeps a copy of pages and scripts.
 func (a *Agent) Filter(request *http.Request, response *http.Response, page string, browser io.Writer) io.WriteCloser {
 	header := response.Header
@@ -29,7 +31,12 @@ func (a *Agent) Filter(request *http.Request, response *http.Response, page stri
 		served := newResource(address, header)
 		a.site.pages.Store(page, served)
 		nonce := rand.Text()
-		tag := fmt.Sprintf(`<script src="%s?%s" data-page="%s" data-proxy="%s" nonce="%s"`, ScriptPath, a.script.version, page, a.proxy, nonce)
+		// A policy may forbid the lean agent to fetch its other parts, or to run them.
+		version := a.scripts.lean.version
+		if slices.ContainsFunc(policyHeaders, func(name string) bool { return header.Get(name) != "" }) {
+			version = a.scripts.whole.version
+		}
+		tag := fmt.Sprintf(`<script src="%s?%s" data-page="%s" data-proxy="%s" nonce="%s"`, ScriptPath, version, page, a.proxy, nonce)
 		if forbidsChanges(header) {
 			tag += " data-strict"
 		}
@@ -37,7 +44,7 @@ func (a *Agent) Filter(request *http.Request, response *http.Response, page stri
 		// Each copy of the page names itself, so none may be used twice.
 		header.Set("Cache-Control", "no-store")
 		header.Del("Content-Length")
-		return &pageWriter{site: &a.site, served: served, browser: browser, tag: tag + "></script>"}
+		return &pageWriter{site: &a.site, scripts: a.scripts, served: served, browser: browser, tag: tag + "></script>"}
 	case page == "" && isScript(request, response):
 		served := newResource(address, header)
 		served.isScript = true
@@ -72,6 +79,7 @@ func isScript(request *http.Request, response *http.Response) bool {
 // A pageWriter holds a page back until it knows where the agent's tag goes, then streams the rest.
 type pageWriter struct {
 	site    *site
+	scripts *scripts
 	served  *resource
 	browser io.Writer
 	tag     string
@@ -113,6 +121,7 @@ func (p *pageWriter) inject(ended bool) error {
 	tag := p.tag
 	if metaPolicy.Match(page) {
 		tag = strings.Replace(tag, "></script>", " data-strict></script>", 1)
+		tag = strings.Replace(tag, p.scripts.lean.version, p.scripts.whole.version, 1)
 	}
 	p.tag = ""
 	if p.served.untyped && !strings.HasPrefix(http.DetectContentType(page), "text/html") {

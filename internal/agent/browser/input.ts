@@ -14,7 +14,7 @@ import {
 import { nameOf } from './dom/names.ts';
 import { gistOf } from './dom/rows.ts';
 import { begin, guard, hooks, log, output, value } from './log.ts';
-import { callers, globals, listen, wrap } from './natives.ts';
+import { callers, enqueue, globals, listen, wrap } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
 import { beginWindowMessage } from './posts.ts';
 import { arrayOf, encode } from './shared/messages.ts';
@@ -32,7 +32,6 @@ const SCRIPTABLE =
 const STAYS_IN_SHADOW =
   /^(change|submit|reset|invalid|load|error|scroll|select$|toggle|close|cancel|transition|animation|focus|blur|(mouse|pointer|drag)(enter|leave|over|out))/;
 
-const enqueue = queueMicrotask.bind(globalThis);
 const { navigation } = globalThis as { navigation?: EventTarget };
 let latest: Event | undefined;
 /** The stack under the latest event. */

@@ -3,24 +3,21 @@
 import { describeEngine } from '../engine/describe.ts';
 import { recordIntl } from '../engine/intl.ts';
 import { compileAtOnce } from '../engine/wasm.ts';
-import { recordDatabases } from './databases.ts';
 import { recordDocument } from './document.ts';
 import { recordFetch } from './fetch.ts';
 import { recordBlankFrames } from './frames.ts';
 import { recordInput } from './input.ts';
 import { begin, finishBatch, guard, hooks, log, store, value } from './log.ts';
-import { addListener, apply, defineProperty, listen } from './natives.ts';
-import { recordOpaque } from './opaque.ts';
-import { hearPort, peers, post, recordPorts, recordWindowPosts, recordWorkers } from './posts.ts';
-import { defineEventSource } from './shared/eventsource.ts';
+import { addListener, apply, defineProperty, enqueue, globals, listen, wrap } from './natives.ts';
+import { onFirstUse, recordOpaque } from './opaque.ts';
+import { hearPort, peers, post, recordPorts, recordWindowPosts } from './posts.ts';
+import { rare, setRare } from './rare.ts';
 import { prefixed } from './shared/surface.ts';
-import { recordSockets } from './socket.ts';
 import { recordStorage } from './storage.ts';
 import { recordClocks, recordTimers } from './tasks.ts';
 import { comeBack, leave, MARK, page, proxy, startTransport, worker } from './transport.ts';
 import { encodeValue } from './values.ts';
-import { linked, nameFrame, recordWindows } from './windows.ts';
-import { recordWorker } from './worker.ts';
+import { nameFrame, recordWindows } from './windows.ts';
 import { recordXHR } from './xhr.ts';
 
 function beginPage(): void {
@@ -45,7 +42,6 @@ function beginPage(): void {
 
 /** The recorder starts each module with a call to this. A graph of modules runs in one event. */
 function defineMark(): void {
-  const enqueue = queueMicrotask.bind(globalThis);
   // A worker's first modules are part of its start.
   let evaluating = !!worker?.module;
   const mark = (url: string) => {
@@ -57,8 +53,8 @@ function defineMark(): void {
     value('module', url);
     if (url.includes(':')) store(url, 'script');
   };
-  const serve = (...args: [never, never, never]) => linked().serve(...args);
-  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, peers, post, serve, nameFrame }) });
+  const serving = () => rare()?.link.serve;
+  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, peers, post, serving, nameFrame }) });
 }
 
 /** Stores what the page loads and no event names: stylesheets, images, fonts, and modules without a mark. */
@@ -97,7 +93,7 @@ function start(): void {
   beginPage();
   storeResources();
   if (worker) {
-    recordWorker(worker.parent);
+    rare()?.recordWorker(worker.parent);
   } else {
     recordStorage();
     recordInput();
@@ -111,14 +107,23 @@ function start(): void {
   recordTimers();
   if (!worker) Object.assign(window, prefixed());
   recordPorts();
-  recordWorkers();
-  recordDatabases();
+  onFirstUse('Worker', () => rare()?.recordWorkers());
+  wrap(globals.IDBFactory?.prototype, 'open', (call) => {
+    const request = call() as IDBOpenDBRequest;
+    rare()?.keepDatabase(request);
+    return request;
+  });
   recordFetch();
   recordXHR();
-  recordSockets();
+  onFirstUse('WebSocket', () => rare()?.recordSockets());
   recordOpaque(hearPort, recordBlankFrames());
   const { dispatchEvent } = EventTarget.prototype;
-  defineEventSource((target, event) => apply(dispatchEvent, target, [event]));
+  const { fetch, setTimeout } = globalThis;
+  const fire = (target: EventTarget, event: Event) => apply(dispatchEvent, target, [event]);
+  onFirstUse('EventSource', () => rare()?.defineEventSource(fire, { fetch, setTimeout }));
 }
 
-if (!(MARK in globalThis)) guard(start)();
+export function startAgent(loadRare: typeof rare): void {
+  setRare(loadRare);
+  if (!(MARK in globalThis)) guard(start)();
+}

@@ -6,6 +6,8 @@ export const { parse, stringify } = JSON;
 export const { then } = Promise.prototype;
 export const { now } = Date;
 export const startTimer = setTimeout.bind(globalThis);
+export const enqueue = queueMicrotask.bind(globalThis);
+export const { toString: sourceOf } = Function.prototype;
 export const addListener = EventTarget.prototype.addEventListener;
 export const globals = globalThis as unknown as Record<string, { prototype: object } | undefined>;
 

@@ -176,7 +176,7 @@ export const hearAtObject = guard((event: Event) => {
 });
 
 /** Runs an action before the page first reads a global. */
-function onFirstUse(name: string, action: () => void): void {
+export function onFirstUse(name: string, action: () => void): void {
   const descriptor = getOwnPropertyDescriptor(globalThis, name);
   // A worker's scope inherits its objects.
   if (!descriptor) return void (name in globalThis && action());

@@ -3,11 +3,9 @@
 import { begin, guard, newID, output, receive, value } from './log.ts';
 import { apply, getPrototypeOf, listen, wrap, wrapConstructor } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
-import { isProxied } from './requests.ts';
-import { baseURL, encode } from './shared/messages.ts';
+import { encode } from './shared/messages.ts';
 import { FOREIGN, serialize } from './shared/serial.ts';
-import { later } from './tasks.ts';
-import { flush, MARK, page, proxy } from './transport.ts';
+import { MARK, page } from './transport.ts';
 import { encodeValue, idOf } from './values.ts';
 import { unhanded } from './windows.ts';
 
@@ -19,7 +17,7 @@ export interface Peer {
   post(native: () => void, target: Window, args: unknown[], to?: string): void;
 }
 
-function receivePost(from: string, event: MessageEvent): void {
+export function receivePost(from: string, event: MessageEvent): void {
   const text = serialize(event.data);
   receive('posted', `post:${page}>${from}`, 'packet', encode(text));
   if (text.includes(FOREIGN) || event.ports.length)
@@ -111,49 +109,5 @@ export function recordPorts(): void {
     const id = value('postMessage', newID());
     const peer = pairs.get(port);
     if (peer) posted.set(peer, [...(posted.get(peer) ?? []), id]);
-  });
-}
-
-function postTo(to: string | undefined, call: () => unknown, message: unknown): void {
-  // The call may empty the buffers that it hands over.
-  const packet = encode(serialize(message));
-  call();
-  if (to) output(`post:${page}>${to}`, 'packet', packet);
-}
-
-export function recordWorkers(): void {
-  const names = new WeakMap<Worker, string>();
-  wrapConstructor('Worker', (make, [address, options]) => {
-    const url = new URL(`${address}`, baseURL());
-    const name = `${page}.worker-${newID()}`;
-    // The proxy answers this with a script that starts the agent and then the worker. See workers.go.
-    const start = [name, proxy, (options as WorkerOptions)?.type === 'module' ? 'module' : 'classic', crossOriginIsolated].join();
-    const href = `${url.origin}${url.pathname}${url.search ? `${url.search}&` : '?'}__retake-worker=${start}`;
-    const worker = make([isProxied(url) && url.protocol !== 'blob:' ? href : address, options]) as Worker;
-    names.set(worker, name);
-    value(`Worker ${url.pathname.slice(0, 200)}`, [idOf(worker), name]);
-    output(`post:${page}>${name}`, 'open');
-    listen(
-      worker,
-      'message',
-      guard((event) => event.isTrusted && receivePost(name, event as MessageEvent)),
-    );
-    listen(worker, 'error', hearAtObject);
-    return worker;
-  });
-  wrap<Worker>(globalThis.Worker?.prototype, 'postMessage', (call, worker, [message]) => postTo(names.get(worker), call, message));
-}
-
-/** Records a worker's own side. */
-export function recordParentPosts(parent: string): void {
-  listen(
-    globalThis,
-    'message',
-    guard((event) => event.isTrusted && receivePost(parent, event as MessageEvent)),
-  );
-  wrap(globalThis, 'postMessage', (call, _, [message]) => {
-    postTo(parent, call, message);
-    // A page may end its worker as soon as it has an answer.
-    later(flush);
   });
 }

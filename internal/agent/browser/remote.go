@@ -16,11 +16,11 @@ import (
 
 // Script returns the agent, plain and gzipped, for a coordinator to serve to a deployed site.
 func Script() (plain, packed []byte, _ error) {
-	built, err := buildScript()
+	built, err := buildScripts()
 	if err != nil {
 		return nil, nil, err
 	}
-	return built.plain, built.packed, nil
+	return built.whole.plain, built.whole.packed, nil
 }
 
 // A Batch is what a tab sends at once. A coordinator stores each by itself, knowing nothing of the

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"io/fs"
 	"net/http"
 	"strings"
 	"sync"
@@ -17,7 +18,7 @@ import (
 	"github.com/retake-debugger/retake/internal/bundle"
 )
 
-// A script is the bundled agent.
+// A script is a bundle of the agent.
 type script struct {
 	plain, packed []byte
 	// dense is in brotli, which takes too long for the recorder's start to wait for.
@@ -32,29 +33,47 @@ var Pristine = strings.Fields(`AbortController Array ArrayBuffer DOMException Do
 	HTMLElement JSON Map Math MessageEvent MouseEvent Node Number Object Promise Proxy Reflect RegExp Set ShadowRoot String
 	Symbol TypeError UIEvent Uint8Array WeakMap WeakSet`)
 
-var buildScript = sync.OnceValues(func() (*script, error) {
-	sources := []bundle.Sources{Sources, engine.Sources, wire.Sources}
-	text, err := bundle.Build(bundle.Options{Entry: "agent/browser/main.ts", Sources: sources, Minify: true})
+// scripts holds the agent in one piece, and in two: what every page needs, and the rest.
+type scripts struct{ whole, lean, rare *script }
+
+var buildScripts = sync.OnceValues(func() (*scripts, error) {
+	names := strings.Join(append([]string{"URL", "ReadableStream"}, Pristine...), ",")
+	kit, stubs, err := linkRare(names)
 	if err != nil {
 		return nil, err
 	}
-	names := append([]string{"URL", "ReadableStream"}, Pristine...)
-	text = `"use strict";{const{` + strings.Join(names, ",") + "}=self;" + text + "}"
+	build := func(before, after string, options bundle.Options, generated fs.FS) *script {
+		options.Entry, options.Minify = Sources.Dir+"/"+options.Entry, true
+		options.Sources = []bundle.Sources{{Dir: Sources.Dir, Files: generated}, Sources, engine.Sources, wire.Sources}
+		text, fault := bundle.Build(options)
+		err = errors.Join(err, fault)
+		return newScript(`"use strict";` + before + text + after)
+	}
+	pristine := "{const{" + names + "}=self;"
+	built := &scripts{
+		whole: build(pristine, "}", bundle.Options{Entry: "whole.ts"}, kit),
+		lean:  build(pristine, "}", bundle.Options{Entry: "lean.ts"}, kit),
+		rare:  build("const["+names+"]=kit;", "return rare\n//# sourceURL="+ScriptPath, bundle.Options{Entry: "rare/all.ts", Export: "rare"}, stubs),
+	}
+	go built.lean.dense()
+	return built, err
+})
+
+func newScript(text string) *script {
 	var packed bytes.Buffer
 	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression)
-	_, err = packer.Write([]byte(text))
-	err = errors.Join(err, packer.Close())
+	_, _ = packer.Write([]byte(text)) // A buffer takes everything.
+	_ = packer.Close()
 	sum := sha256.Sum256([]byte(text))
 	dense := sync.OnceValue(func() []byte {
 		var out bytes.Buffer
 		packer := brotli.NewWriterOptions(&out, brotli.WriterOptions{Quality: brotli.BestCompression, LGWin: 16})
-		_, _ = packer.Write([]byte(text)) // A buffer takes everything.
+		_, _ = packer.Write([]byte(text))
 		_ = packer.Close()
 		return out.Bytes()
 	})
-	go dense()
-	return &script{dense: dense, plain: []byte(text), packed: packed.Bytes(), version: hex.EncodeToString(sum[:6])}, err
-})
+	return &script{dense: dense, plain: []byte(text), packed: packed.Bytes(), version: hex.EncodeToString(sum[:6])}
+}
 
 func (s *script) serve(w http.ResponseWriter, r *http.Request) {
 	header, content := w.Header(), s.plain

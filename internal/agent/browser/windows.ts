@@ -1,35 +1,16 @@
-// Decides whether the page gets another frame's window or a view of it, on each way that leads to one.
-// A view is logged, but does not equal `top` or `window[0]`, for which nothing can stand in. uses.go is the other end.
+// Wraps each way that leads to another frame's window, so that the page may get a view of it.
 
 import { log, value } from './log.ts';
-import { callers, defineProperty, getPrototypeOf, globals, isOwnCall, listen, parse, wrap } from './natives.ts';
-import { linkFrames } from './reach.ts';
+import { defineProperty, getPrototypeOf, globals, isOwnCall, listen, wrap } from './natives.ts';
+import { rare } from './rare.ts';
 import { PARENT_ID } from './shared/surface.ts';
-import { askRecorder, MARK, page } from './transport.ts';
+import { MARK } from './transport.ts';
 import { countFrames, encodeValue, isBlank, isWindow, setID, tags } from './values.ts';
 
-/** How far the site's code goes with each kind of real window, and what one expression does with its own. */
-interface Use {
-  top: number;
-  indexed: number;
-  use?: 'reads' | 'compares' | 'keeps';
-}
-
-const uses = new Map<string, Use>();
-let latest: Use = { top: 1, indexed: 0 };
-/** The windows that the page has got while they had no page, and those that it may have kept for another reason. */
+/** The windows that the page has got while they had no page, which must stay equal to themselves. */
 const bare = new WeakSet<object>();
-const kept = new WeakSet<object>();
-
 /** False while it is the agent that takes a way to a window. */
 let isHanded = true;
-let link: ReturnType<typeof linkFrames> | undefined;
-
-/** The page's end of the link between frames. */
-export function linked(): ReturnType<typeof linkFrames> {
-  link ??= linkFrames(needsView, unhanded);
-  return link;
-}
 
 export function unhanded<T>(action: () => T): T {
   const was = isHanded;
@@ -39,19 +20,6 @@ export function unhanded<T>(action: () => T): T {
   } finally {
     isHanded = was;
   }
-}
-
-/** Asks about the page's expression that is reading a property, if it is the page that does. With no name, it asks only about the site. */
-function useOf(name: string): Use | undefined {
-  const place = name && /([^\s(]+:\d+:\d+)\)?$/m.exec(callers(useOf, 20).replace(/.*(\/__retake\/|pptr:|<anonymous>:).*/g, ''))?.[1];
-  if (place === undefined) return undefined;
-  const query = `use=${encodeURIComponent(name)}&page=${page}&at=${encodeURIComponent(place)}&scripts=${document.scripts.length}`;
-  if (!uses.has(query)) {
-    const answer = askRecorder(query);
-    latest = answer ? parse(answer) : { top: latest.top, indexed: latest.indexed };
-    uses.set(query, latest);
-  }
-  return uses.get(query);
 }
 
 /** Whether another window shows a page of this origin, or is about to. */
@@ -65,28 +33,17 @@ function hasPage(other: Window): boolean {
   }
 }
 
-const holdOn = (other: Window, use: Use) => (other === top ? use.top : other.parent === window ? use.indexed : 0);
-const mayBeViewed = (other: Window) => tags.has(other) || hasPage(other);
-
-/** Whether the expression that reads a window under this name is to get a view. One that reads a member at once cannot tell. */
-function needsView(other: Window, name: string): boolean {
-  const use = mayBeViewed(other) && useOf(name);
-  if (!use) return false;
-  const hold = unhanded(() => holdOn(other, use));
-  if (hold < 2 && use.use === 'reads') return true;
-  if (hold) kept.add(other);
-  return !kept.has(other);
-}
+export const mayBeViewed = (other: Window) => tags.has(other) || hasPage(other);
 
 function handOut(real: unknown, name: string): unknown {
   if (!isWindow(real)) return real;
-  if (mayBeViewed(real)) return linked().enterWindow(real, name);
+  if (mayBeViewed(real)) return rare()?.link.enterWindow(real, name) ?? real;
   bare.add(real);
   return real;
 }
 
 /** Gives the page a frame by its number or name. The log must say which kind of window that is. */
-function handOutFrame(real: unknown, key: string): unknown {
+export function handOutFrame(real: unknown, key: string): unknown {
   if (isWindow(real) && real !== window) value(`frame ${key}`, encodeValue(real));
   return handOut(real, key);
 }
@@ -105,35 +62,11 @@ export function nameFrame(name: string): void {
   wrapWay(window, name, handOutFrame);
 }
 
-let frameList: object | undefined;
-
-/** `frames` is the window itself, whose numbered properties no wrapper sees. */
-function giveFrames(real: unknown, name: string): unknown {
-  const use = countFrames() && useOf(name);
-  if (!use || use.use === 'compares') return real;
-  frameList ??= new Proxy(
-    {},
-    {
-      get: (_, key) =>
-        typeof key === 'string'
-          ? handOutFrame(
-              unhanded(() => window[key as never]),
-              key,
-            )
-          : window[key as never],
-      has: (_, key) => key in window,
-      set: (_, key, given) => Reflect.set(window, key, given),
-    },
-  );
-  return frameList;
-}
-
 function giveDocument(call: () => unknown, element: HTMLIFrameElement, args: unknown[]): unknown {
   const real = call();
   if (!isOwnCall(args)) return real;
   const inner = unhanded(() => element.contentWindow) as Window;
-  const isViewed = real && !isBlank(inner) && unhanded(() => holdOn(inner, useOf('') as Use)) < 2;
-  const made = isViewed && linked().enterFrom(inner, real);
+  const made = real && !isBlank(inner) && !!rare()?.needsViewOfDocument(inner) && rare()?.link.enterFrom(inner, real);
   value('contentDocument', encodeValue(made));
   return made || real;
 }
@@ -159,18 +92,18 @@ export function recordWindows(): void {
   wrapWay(frame, 'contentWindow');
   wrapWay(MessageEvent.prototype, 'source');
   wrapWay(window, 'opener');
-  wrapWay(window, 'frames', giveFrames);
+  wrapWay(window, 'frames', (real, name) => (countFrames() && rare()?.giveFrames(real, name)) || real);
   wrap(frame, 'contentDocument', giveDocument, 'get');
   wrap(window, 'open', (call, _, [url]) => {
     const opened = call() as Window | null;
     const isNew = opened && opened !== window && url && url !== 'about:blank' && !bare.has(opened) && !tags.has(opened);
-    return isNew ? linked().viewWindow(opened) : handOut(opened, 'open');
+    return (isNew && rare()?.link.viewWindow(opened)) || handOut(opened, 'open');
   });
   listen(document, 'load', noteScriptsOfFrame);
   if (window === top) return;
   const { parent: holder, name } = window;
   noteAncestors();
-  wrap(window, 'frameElement', (call, _, args) => (isOwnCall(args) && call() ? linked().enterFrom(holder, call()) : call()), 'get');
+  wrap(window, 'frameElement', (call, _, args) => (isOwnCall(args) && call() && rare()?.link.enterFrom(holder, call())) || call(), 'get');
   wrapWay(window, 'parent');
   if (name && getPrototypeOf(holder)) (holder as unknown as Record<symbol, { nameFrame: typeof nameFrame }>)[MARK]?.nameFrame(name);
 }

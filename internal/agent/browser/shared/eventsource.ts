@@ -3,9 +3,9 @@
 import { defineHandlers } from './handlers.ts';
 import { baseURL } from './messages.ts';
 
-export function defineEventSource(fire: (target: EventTarget, event: Event) => void): void {
-  const { fetch, setTimeout } = globalThis;
+type Scope = Pick<typeof globalThis, 'fetch' | 'setTimeout'>;
 
+export function defineEventSource(fire: (target: EventTarget, event: Event) => void, { fetch, setTimeout }: Scope = globalThis): void {
   class EventSource extends EventTarget {
     readonly url: string;
     readonly withCredentials: boolean;

@@ -177,7 +177,7 @@ export const isNode = (value: unknown): value is Node => nodeInterfaces.some((ma
 export function borrowable(): Record<string, unknown> {
   const own = globalThis as unknown as Record<string, () => unknown>;
   const names = words(`setTimeout setInterval clearTimeout clearInterval requestAnimationFrame cancelAnimationFrame fetch
-    XMLHttpRequest WebSocket Date Math`);
+    XMLHttpRequest Date Math`);
   return Object.fromEntries(names.map((name) => [name, /^[a-z]/.test(name) ? own[name]?.bind(own) : own[name]]));
 }
 

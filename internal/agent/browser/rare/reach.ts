@@ -1,25 +1,21 @@
 // Records what a page does to another frame or window of its origin, and what such a one does to it.
 // The page gets views of the other's objects. coordinator/browser/glue/reach.ts is the twin.
 
-import type { LoggedEvent } from '../wire/log.ts';
-import { begin, log, value } from './log.ts';
-import { apply } from './natives.ts';
-import { arrayOf, typeOf } from './shared/messages.ts';
-import { serialize } from './shared/serial.ts';
-import { isNode, type Tagged } from './shared/surface.ts';
-import { type Asked, acceptViews, askedName, isObject, type Method, makeView, perform, type Step, TAKE_NODES } from './shared/views.ts';
-import { MARK } from './transport.ts';
-import { describeEvent, encodeValue, holderOf, idOf, isWindow, tags } from './values.ts';
+import type { LoggedEvent } from '../../wire/log.ts';
+import { begin, log, value } from '../log.ts';
+import { apply, enqueue, sourceOf } from '../natives.ts';
+import { arrayOf, typeOf } from '../shared/messages.ts';
+import { serialize } from '../shared/serial.ts';
+import { isNode, type Tagged } from '../shared/surface.ts';
+import { type Asked, acceptViews, askedName, isObject, type Method, makeView, perform, type Step, TAKE_NODES } from '../shared/views.ts';
+import { MARK } from '../transport.ts';
+import { describeEvent, encodeValue, holderOf, idOf, isWindow, tags } from '../values.ts';
+import { unhanded } from '../windows.ts';
+import { needsView } from './choice.ts';
 
 /** Takes an operation and real objects from another host, and returns the result and whether it was thrown. */
 type Serve = (operation: string, args: unknown[], from: Serve) => [result: unknown, threw?: boolean];
-type Marked = Record<symbol, { serve?: Serve } | undefined>;
-
-type NeedsView = (other: Window, name: string) => boolean;
-type Unhanded = <T>(action: () => T) => T;
-
-const enqueue = queueMicrotask.bind(globalThis);
-const { toString: sourceOf } = Function.prototype;
+type Marked = Record<symbol, { serving(): Serve | undefined } | undefined>;
 
 /** The browser's functions need real objects, unless they only keep them or pass them on, as a promise's `resolve` does. */
 const needsReals = (method: Method, self: unknown) =>
@@ -64,7 +60,7 @@ function copyOf(object: object): Tagged {
 }
 
 /** Makes one end of the link: this page's, or one with no log for the frames that have no agent. */
-function makeEnd(logs: boolean, needsView: NeedsView, unhanded: Unhanded, unlogged?: Serve) {
+function makeEnd(logs: boolean, unlogged?: Serve) {
   const views = new WeakMap<object, object>();
   const reals = new WeakMap<object, object>();
   const exported = new WeakSet<object>();
@@ -79,13 +75,13 @@ function makeEnd(logs: boolean, needsView: NeedsView, unhanded: Unhanded, unlogg
   }
 
   function enter(real: unknown, from: Serve, name = ''): unknown {
-    if (!isObject(real) || (isWindow(real) && !needsView(real, name))) return real;
+    if (!isObject(real) || (isWindow(real) && !(logs && needsView(real, name)))) return real;
     return views.get(real) ?? (!isWindow(real) && isOwn(real) ? real : view(real, from));
   }
 
   function serverOf(other: object): Serve {
     try {
-      return (other as Marked)[MARK]?.serve ?? unlogged ?? serve;
+      return (other as Marked)[MARK]?.serving() ?? unlogged ?? serve;
     } catch {
       return unlogged ?? serve; // It has gone to another origin.
     }
@@ -161,7 +157,4 @@ function makeEnd(logs: boolean, needsView: NeedsView, unhanded: Unhanded, unlogg
   };
 }
 
-/** `needsView` says whether the page is to get a view of a window, and within `unhanded` it gets none. */
-export function linkFrames(needsView: NeedsView, unhanded: Unhanded): ReturnType<typeof makeEnd> {
-  return makeEnd(true, needsView, unhanded, makeEnd(false, () => false, unhanded).serve);
-}
+export const link = makeEnd(true, makeEnd(false).serve);

@@ -1,9 +1,9 @@
 // Records WebSocket.
 
-import { begin, guard, output, receive } from './log.ts';
-import { defineProperty, listen, wrap, wrapConstructor } from './natives.ts';
-import { nameConnection, open } from './requests.ts';
-import { baseURL, encodeClose, encodeJSON, encodePacket, encodeSocketRequest } from './shared/messages.ts';
+import { begin, guard, output, receive } from '../log.ts';
+import { defineProperty, listen, wrap, wrapConstructor } from '../natives.ts';
+import { nameConnection, open } from '../requests.ts';
+import { baseURL, encodeClose, encodeJSON, encodePacket, encodeSocketRequest } from '../shared/messages.ts';
 
 const sockets = new WeakMap<WebSocket, { channel: string; url: string; binaryType: string }>();
 

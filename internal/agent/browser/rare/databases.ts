@@ -1,10 +1,10 @@
 // Keeps what each IndexedDB database holds when the page first opens it, which an edited run starts from.
 
-import { guard, log } from './log.ts';
-import { globals, listen, wrap } from './natives.ts';
-import { unlogged } from './opaque.ts';
-import { arrayOf } from './shared/messages.ts';
-import { serialize } from './shared/serial.ts';
+import { guard, log } from '../log.ts';
+import { listen } from '../natives.ts';
+import { unlogged } from '../opaque.ts';
+import { arrayOf } from '../shared/messages.ts';
+import { serialize } from '../shared/serial.ts';
 
 /** A database with this many rows in a store, or this much text, is kept as null. */
 const MOST_ROWS = 5000;
@@ -41,11 +41,8 @@ function keep(event: Event): void {
   else save();
 }
 
-export function recordDatabases(): void {
-  const listener = guard(unlogged(keep));
-  wrap(globals.IDBFactory?.prototype, 'open', (call) => {
-    const request = call() as IDBOpenDBRequest;
-    for (const type of ['upgradeneeded', 'success']) listen(request, type, listener);
-    return request;
-  });
+const listener = guard(unlogged(keep));
+
+export function keepDatabase(request: IDBOpenDBRequest): void {
+  for (const type of ['upgradeneeded', 'success']) listen(request, type, listener);
 }
