@@ -32,12 +32,18 @@ import (
 const rrwebTag = `<script src="node_modules/rrweb/dist/record/rrweb-record.min.js"></script>
 <script>let lines = ''; rrwebRecord({ emit(event) { lines += JSON.stringify(event) + '\n'; } });</script>`
 
-// floorTag is the least that a recorder of all input can do: it keeps each event's time, target and
-// commonest fields as JSON. It follows no clock, focus or change of the document.
+// floorTag is the least that a recorder can do whose replay fires the same events and proves the same document: it keeps
+// each event's time, target and fields, the focus, and the text of each change. It names no node, follows no clock and sends nothing.
 const floorTag = `<script>let heard = [], kept = '';
+const changed = (records) => records.forEach((r) => heard.push(r.attributeName ? r.target.getAttribute(r.attributeName) : r.target.nodeValue,
+  ...Array.from(r.addedNodes, (node) => node.outerHTML ?? node.data)));
+new MutationObserver(changed).observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
 function hear(e) {
-  const fields = 'clientX' in e ? [e.clientX, e.clientY, e.button, e.buttons, e.detail] : 'key' in e ? [e.key, e.code, e.keyCode] : [e.data];
-  heard.push([Date.now(), e.type, e.target.id, e.ctrlKey, e.shiftKey, e.altKey, e.metaKey, fields]);
+  heard.push([Date.now(), e.type, e.target.id, document.activeElement?.id, e.bubbles, e.cancelable, e.detail, e.ctrlKey, e.shiftKey, e.altKey, e.metaKey]);
+  if ('clientX' in e) heard.push([e.clientX, e.clientY, e.screenX, e.screenY, e.movementX, e.movementY, e.button, e.buttons, e.relatedTarget?.id]);
+  if ('pointerId' in e) heard.push([e.pointerId, e.pointerType, e.isPrimary, e.pressure, e.width, e.height]);
+  if ('key' in e) heard.push([e.key, e.code, e.keyCode, e.charCode, e.repeat, e.location, e.isComposing]);
+  if ('inputType' in e) heard.push([e.inputType, e.data, e.target.value]);
 }
 for (const name in window) if (/^on(?!device|pointerraw|.*unload)/.test(name)) addEventListener(name.slice(2), hear, { capture: true, passive: true });
 setInterval(() => { kept += JSON.stringify(heard); heard = []; }, 250);</script>`

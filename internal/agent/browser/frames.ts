@@ -14,10 +14,10 @@ export function recordBlankFrames(): (scope: typeof globalThis) => void {
     if (nodeInterfaces.includes(scope.Node)) return;
     nodeInterfaces.push(scope.Node);
     Object.assign(scope, lent);
+    wrapLogged(scope as unknown as typeof globals);
     // The page's own is not recorded until it is first read.
     const set = (given: unknown) => defineProperty(scope, 'WebSocket', { value: given, writable: true });
     defineProperty(scope, 'WebSocket', { get: () => WebSocket, set });
-    wrapLogged(scope as unknown as typeof globals);
     wrapCommands(scope);
     recordStamps(scope.Event.prototype);
     hearWindow(scope);

@@ -78,6 +78,7 @@ function targetOf(event: Event): EventTarget {
 
 let siblings = '';
 let named: [target?: EventTarget, version?: number, name?: string] = [];
+let counted = named;
 
 /** Most events go to the target of the one before, whose name holds until the document changes. */
 function nameTarget(target: EventTarget): string {
@@ -88,6 +89,9 @@ function nameTarget(target: EventTarget): string {
 
 /** Logs the number of elements and the gist at each step of a target's name, by which an edited run finds it among other rows. */
 function noteSiblings(target: EventTarget, name: string): void {
+  // The events of one press mostly find the same document.
+  if (counted === named) return;
+  counted = named;
   let levels = '';
   let at = target as Node;
   for (let steps = name.split(' > ').length; --steps && at.parentNode; at = at.parentNode) {
@@ -130,7 +134,7 @@ const record = guard((event: Event) => {
   const [name, data] = describeInput(event, target);
   if (held && log.current) value('held', true);
   begin(type, name, data);
-  if (type.endsWith('down') || type === 'pointerover' || type === 'click') noteSiblings(target, name);
+  if (/^(pointerover|pointerdown|mousedown|click)$/.test(type) || (type === 'keydown' && counted[0] !== target)) noteSiblings(target, name);
   if (event.cancelable) cancelable = event;
   if (type === 'popstate') value('location', location.href);
   if (type === 'readystatechange') value('readyState', document.readyState);

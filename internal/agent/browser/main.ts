@@ -115,8 +115,8 @@ function start(): void {
   });
   recordFetch();
   recordXHR();
-  onFirstUse('WebSocket', () => rare()?.recordSockets());
   recordOpaque(hearPort, recordBlankFrames());
+  onFirstUse('WebSocket', () => rare()?.recordSockets());
   const { dispatchEvent } = EventTarget.prototype;
   const { fetch, setTimeout } = globalThis;
   const fire = (target: EventTarget, event: Event) => apply(dispatchEvent, target, [event]);

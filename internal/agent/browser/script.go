@@ -55,7 +55,7 @@ var buildScripts = sync.OnceValues(func() (*scripts, error) {
 		lean:  build(pristine, "}", bundle.Options{Entry: "lean.ts"}, kit),
 		rare:  build("const["+names+"]=kit;", "return rare\n//# sourceURL="+ScriptPath, bundle.Options{Entry: "rare/all.ts", Export: "rare"}, stubs),
 	}
-	go built.lean.dense()
+	go func() { _, _ = built.lean.dense(), built.rare.dense() }()
 	return built, err
 })
 

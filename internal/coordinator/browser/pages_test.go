@@ -147,6 +147,21 @@ func TestServersSeeNothingOfTheAgent(t *testing.T) {
 	}
 }
 
+func TestOnlyAPageThatNeedsThemFetchesTheRareParts(t *testing.T) {
+	t.Parallel()
+	record(t, newSite(t, false), func(proxy string) {
+		visit(t, proxy+"/plain.html", func(t testing.TB, tab *chromium.Tab) {
+			t.Helper()
+			const fetched = `performance.getEntriesByType('resource').filter(({ name }) => name.endsWith('?rare')).length`
+			var before int
+			check(t, tab.WaitFor(finished), tab.Eval(fetched, &before), tab.WaitFor(`EventSource && Worker && `+fetched+` === 1`))
+			if before != 0 {
+				t.Error("a plain page has fetched them")
+			}
+		})
+	})
+}
+
 func TestAPageThatEndsDifferentlyDiverges(t *testing.T) {
 	t.Parallel()
 	rec, _ := recordPage(t, "edits.html", useEdits)
