@@ -11,8 +11,6 @@ startAgent(() => {
   try {
     return Compile('kit', askRecorder('rare') ?? 'throw "the proxy is out of reach"')(kit);
   } catch (reason) {
-    log.notice(
-      `the browser agent could not load its part for frames, workers, sockets and databases, so the recording is incomplete: ${reason}`,
-    );
+    log.notice(`the browser agent could not load a part of itself, so the recording is incomplete: ${reason}`);
   }
 });

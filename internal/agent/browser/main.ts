@@ -5,19 +5,18 @@ import { recordIntl } from '../engine/intl.ts';
 import { compileAtOnce } from '../engine/wasm.ts';
 import { recordDocument } from './document.ts';
 import { recordFetch } from './fetch.ts';
-import { recordBlankFrames } from './frames.ts';
 import { recordInput } from './input.ts';
 import { begin, finishBatch, guard, hooks, log, store, value } from './log.ts';
 import { addListener, apply, defineProperty, enqueue, globals, listen, wrap } from './natives.ts';
 import { onFirstUse, recordOpaque } from './opaque.ts';
 import { hearPort, peers, post, recordPorts, recordWindowPosts } from './posts.ts';
 import { rare, setRare } from './rare.ts';
-import { prefixed } from './shared/surface.ts';
+import { borrowable, prefixed } from './shared/surface.ts';
 import { recordStorage } from './storage.ts';
 import { recordClocks, recordTimers } from './tasks.ts';
 import { comeBack, leave, MARK, page, proxy, startTransport, worker } from './transport.ts';
 import { encodeValue } from './values.ts';
-import { nameFrame, recordWindows } from './windows.ts';
+import { recordWindows } from './windows.ts';
 import { recordXHR } from './xhr.ts';
 
 function beginPage(): void {
@@ -37,7 +36,7 @@ function beginPage(): void {
   for (const name of ['userAgent', 'language', 'platform', 'onLine'] as const) value(`Navigator.${name}`, navigator[name]);
   store(url, worker ? 'script' : 'page');
   log.file({ path: 'globals', name: 'own', text: Object.getOwnPropertyNames(globalThis).join(' ') });
-  log.file({ path: 'engine', name: 'own', text: JSON.stringify(describeEngine()) });
+  log.file({ path: 'engine', name: 'own', text: JSON.stringify(describeEngine(navigator.language)) });
 }
 
 /** The recorder starts each module with a call to this. A graph of modules runs in one event. */
@@ -53,8 +52,7 @@ function defineMark(): void {
     value('module', url);
     if (url.includes(':')) store(url, 'script');
   };
-  const serving = () => rare()?.link.serve;
-  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, peers, post, serving, nameFrame }) });
+  defineProperty(globalThis, MARK, { value: Object.assign(guard(mark), { page, peers, post, rare }) });
 }
 
 /** Stores what the page loads and no event names: stylesheets, images, fonts, and modules without a mark. */
@@ -115,7 +113,8 @@ function start(): void {
   });
   recordFetch();
   recordXHR();
-  recordOpaque(hearPort, recordBlankFrames());
+  const lent = borrowable();
+  recordOpaque(hearPort, (scope) => rare()?.recordBlankFrame(scope, lent));
   onFirstUse('WebSocket', () => rare()?.recordSockets());
   const { dispatchEvent } = EventTarget.prototype;
   const { fetch, setTimeout } = globalThis;

@@ -3,6 +3,7 @@
 import { begin, guard, newID, output, receive, value } from './log.ts';
 import { apply, getPrototypeOf, listen, wrap, wrapConstructor } from './natives.ts';
 import { hearAtObject } from './opaque.ts';
+import { rare } from './rare.ts';
 import { encode } from './shared/messages.ts';
 import { FOREIGN, serialize } from './shared/serial.ts';
 import { MARK, page } from './transport.ts';
@@ -61,23 +62,13 @@ export const post: Peer['post'] = (native, target, args, to) => {
   output(`post:${page}>${value('post to', to)}`, 'packet', packet);
 };
 
-function postWithoutAgent(native: () => void, args: unknown[]): void {
-  let call: typeof apply = apply;
-  try {
-    call = args.constructor.constructor('f', 't', 'a', 'f.apply(t, a)');
-  } catch {
-    // The frame's policy forbids it, so the message seems to come from the page itself.
-  }
-  call(native, window, args);
-}
-
 export function recordWindowPosts(): void {
   const native = window.postMessage as () => void;
   peers.set(Array.prototype, peerOf(window) as Peer);
   wrap(window, 'postMessage', (_call, _self, args) => {
     // The engine makes the list of arguments in the caller's realm.
     const sender = peers.get(getPrototypeOf(args) as object);
-    if (!sender) return postWithoutAgent(native, args);
+    if (!sender) return (rare()?.applyAsCaller ?? apply)(native, window, args);
     const wanted = `${(args[1] as WindowPostMessageOptions)?.targetOrigin ?? (typeof args[1] === 'string' ? args[1] : '/')}`;
     const arrives = wanted.length === 1 || `${wanted}/`.startsWith(`${location.origin}/`);
     sender.post(native, window, args, arrives && sender.page !== page ? page : undefined);

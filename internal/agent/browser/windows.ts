@@ -1,7 +1,7 @@
 // Wraps each way that leads to another frame's window, so that the page may get a view of it.
 
-import { log, value } from './log.ts';
-import { defineProperty, getPrototypeOf, globals, isOwnCall, listen, wrap } from './natives.ts';
+import { value } from './log.ts';
+import { getPrototypeOf, globals, isOwnCall, listen, wrap } from './natives.ts';
 import { rare } from './rare.ts';
 import { PARENT_ID } from './shared/surface.ts';
 import { MARK } from './transport.ts';
@@ -49,17 +49,8 @@ export function handOutFrame(real: unknown, key: string): unknown {
 }
 
 // Code that has this page's real window must not be given this page's views.
-function wrapWay(owner: object | undefined, name: string, give = handOut): void {
+export function wrapWay(owner: object | undefined, name: string, give = handOut): void {
   wrap(owner, name, (call, _, args) => (isHanded && isOwnCall(args) ? give(call(), name) : call()), 'get');
-}
-
-/** Has a frame's name lead to what `contentWindow` does. The frame's agent asks for this. */
-export function nameFrame(name: string): void {
-  const get = () => Reflect.get(getPrototypeOf(window) as object, name, window);
-  const set = (given: unknown) => defineProperty(window, name, { value: given, writable: true, enumerable: true });
-  if (Object.hasOwn(window, name) || !isWindow(get())) return;
-  defineProperty(window, name, { configurable: true, get, set });
-  wrapWay(window, name, handOutFrame);
 }
 
 function giveDocument(call: () => unknown, element: HTMLIFrameElement, args: unknown[]): unknown {
@@ -81,12 +72,6 @@ function noteAncestors(): void {
   value('ancestors', areOwnOrigin);
 }
 
-function noteScriptsOfFrame({ target }: Event): void {
-  const { localName, srcdoc, sandbox } = target as HTMLIFrameElement;
-  if (localName !== 'iframe' || !/<script/i.test(srcdoc) || (sandbox.length && !sandbox.contains('allow-scripts'))) return;
-  log.notice('the scripts of a srcdoc frame are not recorded, so what it posts is replayed from the log');
-}
-
 export function recordWindows(): void {
   const frame = globals.HTMLIFrameElement?.prototype;
   wrapWay(frame, 'contentWindow');
@@ -99,11 +84,11 @@ export function recordWindows(): void {
     const isNew = opened && opened !== window && url && url !== 'about:blank' && !bare.has(opened) && !tags.has(opened);
     return (isNew && rare()?.link.viewWindow(opened)) || handOut(opened, 'open');
   });
-  listen(document, 'load', noteScriptsOfFrame);
+  listen(document, 'load', ({ target }) => (target as HTMLIFrameElement).srcdoc && rare()?.noteScriptsOf(target as HTMLIFrameElement));
   if (window === top) return;
   const { parent: holder, name } = window;
   noteAncestors();
   wrap(window, 'frameElement', (call, _, args) => (isOwnCall(args) && call() && rare()?.link.enterFrom(holder, call())) || call(), 'get');
   wrapWay(window, 'parent');
-  if (name && getPrototypeOf(holder)) (holder as unknown as Record<symbol, { nameFrame: typeof nameFrame }>)[MARK]?.nameFrame(name);
+  if (name && getPrototypeOf(holder)) (holder as unknown as Record<symbol, { rare: typeof rare }>)[MARK]?.rare()?.nameFrame(name);
 }

@@ -52,14 +52,15 @@ function version(): string[] {
 
 /**
  * Describes the engine for js.Options.Builtins: the members of each built-in object by its path, and
- * some facts under keys in parentheses. It must be called before the app runs.
+ * some facts under keys in parentheses. It must be called before the app runs. A page gives its language as
+ * the locale of estimates, since the first use of Intl would hold up its loading.
  */
-export function describeEngine(): Record<string, string[]> {
+export function describeEngine(locale?: string): Record<string, string[]> {
   const description: Record<string, string[]> = {
     globalThis: standardGlobals.filter((name) => name in globalThis),
     '(version)': version(),
     '(zone)': zoneNames(),
-    '(locale)': typeof Intl === 'object' ? [new Intl.Collator().resolvedOptions().locale] : [],
+    '(locale)': typeof Intl === 'object' ? [locale ?? new Intl.Collator().resolvedOptions().locale] : [],
     '(rounding)': correctlyRounded(),
     '(sort)': [sortMethod()],
     '(json)': [messageOf(() => JSON.parse('{'))],

@@ -1,10 +1,10 @@
 // Decides whether the page gets another frame's window or a view of it. A view is logged, but does not
 // equal `top` or `window[0]`, for which nothing can stand in. uses.go is the other end.
 
-import { callers, parse } from '../natives.ts';
+import { callers, defineProperty, getPrototypeOf, parse } from '../natives.ts';
 import { askRecorder, page } from '../transport.ts';
-import { countFrames } from '../values.ts';
-import { handOutFrame, mayBeViewed, unhanded } from '../windows.ts';
+import { countFrames, isWindow } from '../values.ts';
+import { handOutFrame, mayBeViewed, unhanded, wrapWay } from '../windows.ts';
 
 /** How far the site's code goes with each kind of real window, and what one expression does with its own. */
 interface Use {
@@ -66,4 +66,13 @@ export function giveFrames(real: unknown, name: string): unknown {
     },
   );
   return frameList;
+}
+
+/** Has a frame's name lead to what `contentWindow` does. The frame's agent asks for this. */
+export function nameFrame(name: string): void {
+  const get = () => Reflect.get(getPrototypeOf(window) as object, name, window);
+  const set = (given: unknown) => defineProperty(window, name, { value: given, writable: true, enumerable: true });
+  if (Object.hasOwn(window, name) || !isWindow(get())) return;
+  defineProperty(window, name, { configurable: true, get, set });
+  wrapWay(window, name, handOutFrame);
 }

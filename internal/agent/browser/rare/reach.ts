@@ -15,7 +15,7 @@ import { needsView } from './choice.ts';
 
 /** Takes an operation and real objects from another host, and returns the result and whether it was thrown. */
 type Serve = (operation: string, args: unknown[], from: Serve) => [result: unknown, threw?: boolean];
-type Marked = Record<symbol, { serving(): Serve | undefined } | undefined>;
+type Marked = Record<symbol, { rare(): { link: { serve: Serve } } | undefined } | undefined>;
 
 /** The browser's functions need real objects, unless they only keep them or pass them on, as a promise's `resolve` does. */
 const needsReals = (method: Method, self: unknown) =>
@@ -81,7 +81,7 @@ function makeEnd(logs: boolean, unlogged?: Serve) {
 
   function serverOf(other: object): Serve {
     try {
-      return (other as Marked)[MARK]?.serving() ?? unlogged ?? serve;
+      return (other as Marked)[MARK]?.rare()?.link.serve ?? unlogged ?? serve;
     } catch {
       return unlogged ?? serve; // It has gone to another origin.
     }
