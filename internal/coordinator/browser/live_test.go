@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -73,6 +74,18 @@ func visit(t testing.TB, address string, drive driver) (noted string) {
 	return noted
 }
 
+type countingAgent struct {
+	*agent.Agent
+	site *site
+}
+
+func (a countingAgent) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if r.URL.RawQuery == "rare" {
+		a.site.rareParts.Add(1)
+	}
+	a.Agent.ServeHTTP(w, r)
+}
+
 // record runs a session against a proxy in front of the site, and returns the recording.
 func record(t testing.TB, s *site, session func(proxy string)) *recording.Recording {
 	t.Helper()
@@ -81,7 +94,7 @@ func record(t testing.TB, s *site, session func(proxy string)) *recording.Record
 	check(t, err)
 	pages, err := agent.New(agent.Options{})
 	check(t, err)
-	options := web.Options{Listen: "127.0.0.1:0", Target: s.URL, Pages: pages}
+	options := web.Options{Listen: "127.0.0.1:0", Target: s.URL, Pages: countingAgent{pages, s}}
 	if s.TLS != nil {
 		options.TLS = &tls.Config{RootCAs: x509.NewCertPool(), MinVersion: tls.VersionTLS12}
 		options.TLS.RootCAs.AddCert(s.Certificate())

@@ -149,16 +149,13 @@ func TestServersSeeNothingOfTheAgent(t *testing.T) {
 
 func TestOnlyAPageThatNeedsThemFetchesTheRareParts(t *testing.T) {
 	t.Parallel()
-	record(t, newSite(t, false), func(proxy string) {
-		visit(t, proxy+"/plain.html", func(t testing.TB, tab *chromium.Tab) {
-			t.Helper()
-			const fetched = `performance.getEntriesByType('resource').filter(({ name }) => name.endsWith('?rare')).length`
-			var before int
-			check(t, tab.WaitFor(finished), tab.Eval(fetched, &before), tab.WaitFor(`EventSource && Worker && `+fetched+` === 1`))
-			if before != 0 {
-				t.Error("a plain page has fetched them")
+	s := newSite(t, false)
+	record(t, s, func(proxy string) {
+		for want, page := range []string{"/plain.html", "/streams.html"} {
+			if visit(t, proxy+page, nil); int(s.rareParts.Load()) != want {
+				t.Errorf("after %s they have been fetched %d times", page, s.rareParts.Load())
 			}
-		})
+		}
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"path"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/andybalholm/brotli"
@@ -26,6 +27,8 @@ type site struct {
 	other *httptest.Server
 	// change, if set, edits the files.
 	change *strings.Replacer
+	// rareParts counts the requests for those parts of the agent.
+	rareParts atomic.Int32
 
 	mu    sync.Mutex
 	gates map[string]chan struct{}
