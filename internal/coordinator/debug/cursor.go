@@ -109,17 +109,17 @@ func (c *cursor) stop() {
 }
 
 // caller returns a frame's scope, counted from the innermost. At an event's end it is the global one.
-func (c *cursor) caller(frame int) (js.Caller, error) {
+func (c *cursor) caller(frame int) (openCall, error) {
 	if open := c.tracker.open; frame >= 0 && frame < len(open) {
 		return open[len(open)-1-frame], nil
 	}
 	if frame != 0 {
-		return js.Caller{}, fmt.Errorf("there is no frame %d here: the stack has %d", frame, len(c.tracker.open))
+		return openCall{}, fmt.Errorf("there is no frame %d here: the stack has %d", frame, len(c.tracker.open))
 	}
 	if scripted, runsCode := c.host.(js.Host); runsCode && scripted.Realm() != nil {
-		return scripted.Realm().Global(), nil
+		return openCall{Caller: scripted.Realm().Global()}, nil
 	}
-	return js.Caller{}, errNoScript
+	return openCall{}, errNoScript
 }
 
 var errNoScript = errors.New("this host runs no JavaScript here; go to an event of a Node process or a tab")

@@ -58,7 +58,7 @@ func askStore(data store, question string) (Variable, error) {
 	return Variable{Name: question, Value: preview.Value{Type: "object", Preview: string(text)}}, err
 }
 
-func (c *cursor) evaluate(ctx context.Context, caller js.Caller, expression string) (goja.Value, error) {
+func (c *cursor) evaluate(ctx context.Context, caller openCall, expression string) (goja.Value, error) {
 	ctx, cancel := context.WithTimeout(ctx, evaluationLimit)
 	defer cancel()
 	realm := caller.Realm()
@@ -99,7 +99,7 @@ func (c *cursor) remember(frame int, expression string, value goja.Value) {
 }
 
 // recall is evaluate, but does not run an expression again only because its value is being opened.
-func (c *cursor) recall(ctx context.Context, caller js.Caller, frame int, expression string) (goja.Value, error) {
+func (c *cursor) recall(ctx context.Context, caller openCall, frame int, expression string) (goja.Value, error) {
 	if value, known := c.answers[question{c.at, frame, expression}]; known {
 		return value, nil
 	}

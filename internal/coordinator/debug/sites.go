@@ -6,6 +6,7 @@ import (
 
 	"github.com/dop251/goja/ast"
 
+	"github.com/retake-debugger/retake/internal/coordinator/alias"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	engine "github.com/retake-debugger/retake/internal/coordinator/js/syntax"
 	"github.com/retake-debugger/retake/internal/coordinator/point"
@@ -22,6 +23,9 @@ type site struct {
 	function               *function
 	// suspends says that the statement may await or yield.
 	suspends bool
+	// aliases knows the written names around offset.
+	aliases *alias.Finder
+	offset  int
 }
 
 type function struct {
@@ -52,7 +56,7 @@ func (s *sites) rewrite(realm *js.Realm, source js.Source, text string, start in
 		return nil // The engine reports the app's syntax error.
 	}
 	locate, names, edits := realm.Locator(source), syntax.FunctionNames(tree.Program), splice.New(text)
-	functions := map[ast.Node]*function{}
+	functions, aliases := map[ast.Node]*function{}, alias.NewFinder(realm, source, text, start)
 	var closings []int
 	for _, stop := range point.Stops(tree, start) {
 		owner, known := functions[stop.Function]
@@ -64,7 +68,7 @@ func (s *sites) rewrite(realm *js.Realm, source js.Source, text string, start in
 			functions[stop.Function] = owner
 		}
 		first, last := locate(stop.Span.Start-start), locate(stop.Span.End-1-start)
-		added := site{first.File, first.Line, first.Column, first.Line, owner, owner.resumable && suspends(stop.Node)}
+		added := site{first.File, first.Line, first.Column, first.Line, owner, owner.resumable && suspends(stop.Node), aliases, stop.Span.Start}
 		if last.File == first.File {
 			added.lastLine = max(first.Line, last.Line)
 		}

@@ -3,6 +3,7 @@ package debug
 import (
 	"github.com/dop251/goja"
 
+	"github.com/retake-debugger/retake/internal/coordinator/alias"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/coordinator/splice"
 	"github.com/retake-debugger/retake/internal/coordinator/syntax"
@@ -14,9 +15,33 @@ type tracker struct {
 	realm *js.Realm // the latest
 	// reach is called before each statement, which is the last of open.
 	reach func(site int32)
-	open  []js.Caller
+	open  []openCall
 	// muted is set while the user's own expression runs, and then counts the statements.
 	muted *int
+}
+
+// An openCall is a call at one of its statements. It knows its variables by the names that their author gave them.
+type openCall struct {
+	js.Caller
+	aliases *alias.Finder
+	offset  int
+}
+
+func (c openCall) Eval(text string) (goja.Value, error) {
+	return c.Caller.Eval(c.aliases.At(c.offset).Translate(text))
+}
+
+func (c openCall) Variables() (functions [][]js.Variable, script []js.Variable) {
+	functions, script = c.Caller.Variables()
+	written, hidden := c.aliases.At(c.offset).Reversed(), map[string]bool{}
+	for _, list := range append(functions, script) {
+		for i, variable := range list {
+			if name := written[variable.Name]; name != "" && !hidden[variable.Name] {
+				list[i].Name, hidden[variable.Name] = name, true
+			}
+		}
+	}
+	return functions, script
 }
 
 func (t *tracker) Attach(realm *js.Realm) {
@@ -34,8 +59,9 @@ func (t *tracker) Attach(realm *js.Realm) {
 			}
 			t.open = t.open[:last]
 		}
-		t.open = append(t.open, caller)
-		t.reach(int32(call.Argument(0).ToInteger()))
+		id := int32(call.Argument(0).ToInteger())
+		t.open = append(t.open, openCall{caller, t.sites.all[id].aliases, t.sites.all[id].offset})
+		t.reach(id)
 		return no
 	})
 }

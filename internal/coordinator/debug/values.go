@@ -81,13 +81,13 @@ func (s *Session) stepsBack(from spot) map[int]bool {
 	return moments
 }
 
-func (s *Session) keepScopes(moment int, caller js.Caller) {
+func (s *Session) keepScopes(moment int, caller openCall) {
 	if _, known := s.kept[moment]; !known {
 		s.kept[moment] = describeScopes(caller)
 	}
 }
 
-func variableLists(caller js.Caller) (lists [][]js.Variable, names []string) {
+func variableLists(caller openCall) (lists [][]js.Variable, names []string) {
 	functions, script := caller.Variables()
 	for i, variables := range functions {
 		// Every plain call in sloppy code has that receiver.
@@ -104,7 +104,7 @@ func variableLists(caller js.Caller) (lists [][]js.Variable, names []string) {
 	return lists, names
 }
 
-func describeScopes(caller js.Caller) []Scope {
+func describeScopes(caller openCall) []Scope {
 	lists, names := variableLists(caller)
 	scopes := make([]Scope, len(lists))
 	for i, list := range lists {
@@ -154,14 +154,14 @@ func (s *Session) Properties(ctx context.Context, at Position, frame int, handle
 
 func within[T any](list []T, n int) bool { return n >= 0 && n < len(list) }
 
-func (s *Session) pause(ctx context.Context, at Position, frame int) (*cursor, js.Caller, error) {
+func (s *Session) pause(ctx context.Context, at Position, frame int) (*cursor, openCall, error) {
 	here, err := s.spot(at)
 	if err != nil {
-		return nil, js.Caller{}, err
+		return nil, openCall{}, err
 	}
 	c, err := s.seek(ctx, here, nil)
 	if err != nil {
-		return nil, js.Caller{}, fmt.Errorf("going to %s: %w", at, err)
+		return nil, openCall{}, fmt.Errorf("going to %s: %w", at, err)
 	}
 	caller, err := c.caller(frame)
 	return c, caller, err

@@ -8,7 +8,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
-	"github.com/retake-debugger/retake/internal/coordinator/syntax"
 )
 
 // A wideChar is one that takes more bytes than UTF-16 units. surplus sums the difference up to its end.
@@ -48,30 +47,6 @@ func (s *Source) original(offset int) (sourcemap.Place, bool) {
 		return sourcemap.Place{}, false
 	}
 	return s.sourceMap.Original(s.position(offset))
-}
-
-// originalText returns the text of the file that a place is in, and where its line and its column start.
-// The text is empty if the recording lacks it.
-func (s *Source) originalText(at sourcemap.Place) (text string, start, offset int) {
-	for _, original := range s.sourceMap.Originals {
-		if original.Name != at.File || original.Text == "" {
-			continue
-		}
-		known, indexed := s.originals.Load(at.File)
-		if !indexed {
-			known, _ = s.originals.LoadOrStore(at.File, syntax.IndexLines(original.Text))
-		}
-		if lines := known.(syntax.Lines); at.Line <= len(lines) {
-			start = lines[at.Line-1]
-			offset = start
-			for units := 1; units < at.Column && offset < len(original.Text); {
-				char, size := utf8.DecodeRuneInString(original.Text[offset:])
-				units, offset = units+utf16.RuneLen(char), offset+size
-			}
-			return original.Text, start, offset
-		}
-	}
-	return "", 0, 0
 }
 
 var installedName = regexp.MustCompile(`(^|/)(node_modules|bower_components|vendor|third[-_]party)/|\.min\.js$`)
@@ -175,7 +150,7 @@ func (s *Source) originalName(offset int, name string) (original, after string) 
 	if before, _ := s.original(offset - 1); before == at {
 		return name, ""
 	}
-	text, _, offset := s.originalText(at)
+	text, _, offset := s.sourceMap.Text(at)
 	if found := identifier.FindString(text[offset:]); found != "" && !keyword.MatchString(found) {
 		return found, text[offset+len(found):]
 	}

@@ -43,8 +43,8 @@ type Source struct {
 	lines     syntax.Lines
 	sourceMap *sourcemap.Map
 	wide      []wideChar
-	// originals and installed remember, by an original's name, its lines and whose it is.
-	originals, installed sync.Map
+	// installed remembers whose each original is.
+	installed sync.Map
 }
 
 // A Place is where a site is in the file as its author wrote it.
@@ -93,7 +93,7 @@ func (s *Site) Place() Place {
 // Place finds an offset of Text in the file.
 func (s *Source) Place(offset int) Place {
 	if original, mapped := s.original(offset); mapped {
-		if text, start, at := s.originalText(original); text != "" {
+		if text, start, at := s.sourceMap.Text(original); text != "" {
 			return Place{original.File, original.Line, original.Column, excerpt(text, start, at), true}
 		}
 		return Place{original.File, original.Line, original.Column, s.code(offset), true}

@@ -9,6 +9,14 @@ type Derivation struct {
 	Origin func(offset int) int
 }
 
+// Root returns the source that this one was first made from.
+func (s Source) Root() Source {
+	for s.From != nil {
+		s = s.From.Source
+	}
+	return s
+}
+
 // SourceMap returns a source's map, or nil.
 func (r *Realm) SourceMap(source Source) *sourcemap.Map {
 	found, known := r.maps[source]

@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/dop251/goja"
@@ -136,39 +134,28 @@ func derive(source js.Source, text string, start int, result *splice.Result) js.
 }
 
 func (e *editor) addProbes(source js.Source, text string, start int) *splice.Result {
-	root := source
-	for root.From != nil {
-		root = root.From.Source
-	}
-	files := []string{source.Name}
-	if built := e.realm.SourceMap(root); built != nil {
-		for _, original := range built.Originals {
-			files = append(files, original.Name)
-		}
-	}
-	if !slices.ContainsFunc(e.plan.Probes, func(p Probe) bool { return slices.Contains(files, p.File) }) {
-		return nil
-	}
-	tree, err := syntax.Parse(text)
-	if err != nil {
-		return nil // The engine reports the app's syntax error.
-	}
-	edits, locate := splice.New(text), e.realm.Locator(source)
+	var tree *syntax.Tree
+	edits := splice.New(text)
 	for n, probe := range e.plan.Probes {
-		target, found := probe.point().Find(tree, start, func(offset int) (line, column int) {
-			if place := locate(offset - start); place.File == probe.File {
-				return place.Line, place.Column
+		locate := probe.point().LocatorIn(e.realm, source, start)
+		if locate == nil {
+			continue
+		}
+		if tree == nil {
+			var err error
+			if tree, err = syntax.Parse(text); err != nil {
+				return nil // The engine reports the app's syntax error.
 			}
-			return math.MaxInt, 0
-		})
+		}
+		target, found := probe.point().Find(tree, start, locate)
 		if !found {
 			continue
 		}
-		call := fmt.Sprintf("%s(%d)&&", probeHook, n)
+		call, aliases := fmt.Sprintf("%s(%d)&&", probeHook, n), probe.point().Aliases(e.realm, source, text, start, target)
 		if probe.Condition != "" {
-			call += "eval(" + quote(probe.Condition) + ")&&"
+			call += "eval(" + quote(aliases.Translate(probe.Condition)) + ")&&"
 		}
-		before, after := target.Around("!!(" + call + "(eval(" + quote(probe.Code) + "),0))")
+		before, after := target.Around("!!(" + call + "(eval(" + quote(aliases.Translate(probe.Code)) + "),0))")
 		edits.Insert(target.Span.Start, before)
 		edits.Insert(target.Span.End, after)
 	}

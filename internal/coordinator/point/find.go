@@ -1,27 +1,13 @@
 package point
 
 import (
+	"cmp"
+
 	"github.com/dop251/goja/ast"
 
-	"github.com/retake-debugger/retake/internal/coordinator/js"
 	engine "github.com/retake-debugger/retake/internal/coordinator/js/syntax"
 	"github.com/retake-debugger/retake/internal/coordinator/syntax"
 )
-
-// A Locator gives the user's line and column for an offset of the text that a tool rewrites.
-type Locator func(offset int) (line, column int)
-
-// Locate makes the Locator for the arguments of js.Tool.Rewrite.
-func Locate(source js.Source, start int) Locator {
-	lines := syntax.IndexLines(source.Text)
-	return func(offset int) (int, int) {
-		line, column := lines.Place(offset - start)
-		if line == 1 {
-			column += source.ColumnOffset
-		}
-		return line + source.LineOffset, column
-	}
-}
 
 // A Target is the statement, or the expression body of an arrow function, before which a run pauses.
 type Target struct {
@@ -35,13 +21,14 @@ type Target struct {
 // statement that reaches over it. It leaves out what comes before the offset start.
 func (p Point) Find(tree *syntax.Tree, start int, locate Locator) (Target, bool) {
 	var first, around Target
+	var firstColumn int
 	consider := func(target Target) {
 		if target.Span.Start < start {
 			return
 		}
 		line, column := locate(target.Span.Start)
-		if line == p.Line && column >= p.Column && (first.Node == nil || target.Span.Start < first.Span.Start) {
-			first = target
+		if line == p.Line && column >= p.Column && (first.Node == nil || cmp.Or(column-firstColumn, target.Span.Start-first.Span.Start) < 0) {
+			first, firstColumn = target, column
 		}
 		if last, _ := locate(target.Span.End - 1); line < p.Line && p.Line <= last {
 			if around = target; !isSimple(tree, target.Node, func(offset int) bool { line, _ := locate(offset); return line < p.Line }) {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
 	"github.com/retake-debugger/retake/internal/recording"
 )
 
@@ -51,28 +52,41 @@ func (p Point) String() string {
 	return p.Place()
 }
 
-// Resolve gives the point its file's full name, and returns the host that loaded the file.
+// Resolve gives the point its file's full name, and returns the host that loaded the file, or a script built from it.
 // hostName may be empty where only one did.
 func (p Point) Resolve(rec *recording.Recording, hostName string) (Point, string, error) {
 	if _, err := rec.Log(hostName); hostName != "" && err != nil {
 		return p, "", err
 	}
 	wanted := strings.TrimPrefix(strings.TrimPrefix(p.File, "./"), "/")
+	logs := slices.DeleteFunc(slices.Clone(rec.Logs), func(log *recording.Log) bool {
+		return hostName != "" && log.Name != hostName || log.Kind != recording.Node && log.Kind != recording.Browser
+	})
 	loaders := map[string][]string{}
 	var names []string
-	for _, log := range rec.Logs {
-		if hostName != "" && log.Name != hostName || log.Kind != recording.Node && log.Kind != recording.Browser {
-			continue
+	consider := func(log *recording.Log, name, path string) {
+		fits := strings.HasSuffix("/"+name, "/"+wanted) || path == p.File
+		if name == "" || !fits || slices.Contains(loaders[name], log.Name) {
+			return
 		}
+		if loaders[name] == nil {
+			names = append(names, name)
+		}
+		loaders[name] = append(loaders[name], log.Name)
+	}
+	for _, log := range logs {
 		for _, file := range log.Files {
-			fits := strings.HasSuffix("/"+file.Name, "/"+wanted) || file.Path == p.File
-			if file.Name == "" || !fits || slices.Contains(loaders[file.Name], log.Name) {
-				continue
+			consider(log, file.Name, file.Path)
+		}
+	}
+	// Maps are slow to read, so they are tried only for a name that no loaded file has.
+	if len(names) == 0 {
+		for _, log := range logs {
+			for _, built := range sourcemap.Maps(rec, log) {
+				for _, original := range built.Originals {
+					consider(log, original.Name, "")
+				}
 			}
-			if loaders[file.Name] == nil {
-				names = append(names, file.Name)
-			}
-			loaders[file.Name] = append(loaders[file.Name], log.Name)
 		}
 	}
 	switch {

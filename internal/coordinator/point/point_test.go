@@ -1,10 +1,9 @@
 package point
 
 import (
+	"errors"
 	"strings"
 	"testing"
-
-	"github.com/dop251/goja"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -49,7 +48,10 @@ func TestPause(t *testing.T) {
 				}
 				got = value.String()
 			})
-			realm := &js.Realm{VM: goja.New()}
+			realm, err := js.New(js.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
 			tool.Attach(realm)
 			text := program
 			if result, _ := tool.Rewrite(js.Source{Name: "a.js", Text: text}, text, 0); result != nil {
@@ -67,17 +69,28 @@ func TestPause(t *testing.T) {
 }
 
 func TestResolve(t *testing.T) {
-	log := func(name string, kind recording.HostKind, files ...string) *recording.Log {
-		log := &recording.Log{Host: recording.Host{Name: name, Kind: kind}}
-		for _, file := range files {
-			log.Files = append(log.Files, recording.File{Name: file})
-		}
-		return log
+	dir := t.TempDir()
+	writer, err := recording.Create(dir, nil)
+	if err != nil {
+		t.Fatal(err)
 	}
-	rec := &recording.Recording{Logs: []*recording.Log{
-		log("node", recording.Node, "index.js", "lib/index.js", "a/util.js", "b/util.js", "lib/db.js"),
-		log("tab-1", recording.Browser, "jar.js"), log("tab-2", recording.Browser, "jar.js"),
-	}}
+	addHost := func(name string, kind recording.HostKind, files ...string) {
+		log, err := writer.AddHost(kind, name, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, file := range files {
+			log.AddFile(recording.File{Name: file}, nil)
+		}
+	}
+	addHost("node", recording.Node, "index.js", "lib/index.js", "a/util.js", "b/util.js", "lib/db.js")
+	addHost("tab-1", recording.Browser, "jar.js")
+	addHost("tab-2", recording.Browser, "jar.js")
+	closed := writer.Close()
+	rec, err := recording.Read(dir)
+	if err = errors.Join(closed, err); err != nil {
+		t.Fatal(err)
+	}
 	for _, c := range [][3]string{
 		{"index.js:1", "", "node index.js:1"},
 		{"db.js:2#3", "", "node lib/db.js:2#3"},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/dop251/goja"
 
+	"github.com/retake-debugger/retake/internal/coordinator/alias"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
 	"github.com/retake-debugger/retake/internal/coordinator/splice"
 	"github.com/retake-debugger/retake/internal/coordinator/syntax"
@@ -16,11 +17,13 @@ const hookName = "$retakePoint"
 type Scope struct {
 	Realm     *js.Realm
 	evaluator goja.Value
+	aliases   alias.Table
 }
 
-// Eval runs code as a direct eval would there: it can read and assign the variables in scope.
+// Eval runs code as a direct eval would there: it can read and assign the variables in scope,
+// by the names that they have in the point's file.
 func (s Scope) Eval(code string) (goja.Value, error) {
-	return s.Realm.Call(s.evaluator, goja.Undefined(), s.Realm.VM.ToValue(code))
+	return s.Realm.Call(s.evaluator, goja.Undefined(), s.Realm.VM.ToValue(s.aliases.Translate(code)))
 }
 
 // A Tool is a js.Tool for one host. It counts the executions of a point's line, and pauses at one.
@@ -28,11 +31,13 @@ func (s Scope) Eval(code string) (goja.Value, error) {
 // Which execution is the last is known only afterwards. So for a point with no Hit, run once with
 // it as it is, which pauses nowhere, and then again with the point that Last returns.
 type Tool struct {
-	point  Point
-	pause  func(Scope)
-	found  bool
-	hits   int
-	paused bool
+	point   Point
+	pause   func(Scope)
+	realm   *js.Realm // the latest
+	aliases alias.Table
+	found   bool
+	hits    int
+	paused  bool
 }
 
 // NewTool takes a point that Resolve has returned.
@@ -40,6 +45,7 @@ func NewTool(point Point, pause func(Scope)) *Tool { return &Tool{point: point, 
 
 // Attach implements js.Tool.
 func (t *Tool) Attach(realm *js.Realm) {
+	t.realm = realm
 	syntax.Expose(realm.VM, hookName, func(call goja.FunctionCall) goja.Value {
 		if t.paused {
 			return realm.VM.ToValue(false)
@@ -49,35 +55,27 @@ func (t *Tool) Attach(realm *js.Realm) {
 			return realm.VM.ToValue(t.hits == t.point.Hit)
 		}
 		t.paused = true
-		t.pause(Scope{realm, call.Arguments[0]})
+		t.pause(Scope{realm, call.Arguments[0], t.aliases})
 		t.paused = false
 		return realm.VM.ToValue(false)
 	})
 }
 
-// Target returns where the point is in a source, if it is in that source.
-func (t *Tool) Target(source js.Source, tree *syntax.Tree, start int) (Target, bool) {
-	if source.Name != t.point.File {
-		return Target{}, false
-	}
-	target, found := t.point.Find(tree, start, Locate(source, start))
-	t.found = t.found || found
-	return target, found
-}
-
 // Rewrite implements js.Tool.
 func (t *Tool) Rewrite(source js.Source, text string, start int) (*splice.Result, error) {
-	if source.Name != t.point.File {
+	locate := t.point.LocatorIn(t.realm, source, start)
+	if locate == nil {
 		return nil, nil
 	}
 	tree, err := syntax.Parse(text)
 	if err != nil {
 		return nil, nil // The engine reports the app's syntax error.
 	}
-	target, found := t.Target(source, tree, start)
+	target, found := t.point.Find(tree, start, locate)
 	if !found {
 		return nil, nil
 	}
+	t.found, t.aliases = true, t.point.Aliases(t.realm, source, text, start, target)
 	before, after := target.Splice()
 	edits := splice.New(text)
 	edits.Insert(target.Span.Start, before)

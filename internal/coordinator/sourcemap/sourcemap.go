@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"sync"
 
 	"github.com/retake-debugger/retake/internal/recording"
 )
@@ -32,6 +33,8 @@ type Map struct {
 
 	script   Script
 	segments []segment
+	// lines holds the line starts of each original that has been looked into.
+	lines sync.Map
 }
 
 // A Script is code that ran. Path and Name are those of recording.File.
