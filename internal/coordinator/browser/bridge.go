@@ -145,6 +145,9 @@ func (p *page) documentFunctions() map[string]any {
 				w.SetControl(w.NodeOf(node), control)
 			}
 		},
+		"controlValue": func(call goja.FunctionCall, vm *goja.Runtime) goja.Value {
+			return vm.ToValue(w.NodeOf(call.This).ReadValue())
+		},
 		"formEntries": func(form, submitter goja.Value) (entries [][]any) {
 			for _, entry := range w.FormEntries(w.NodeOf(form), w.NodeOf(submitter)) {
 				var value any = entry.Value

@@ -2,41 +2,15 @@ package graph
 
 import (
 	"regexp"
-	"sort"
 	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
 )
 
-// A wideChar is one that takes more bytes than UTF-16 units. surplus sums the difference up to its end.
-type wideChar struct{ end, surplus int }
-
-func indexWideChars(text string) (chars []wideChar) {
-	surplus := 0
-	for at, char := range text {
-		if char >= utf8.RuneSelf {
-			_, size := utf8.DecodeRuneInString(text[at:])
-			surplus += size - utf16.RuneLen(char)
-			chars = append(chars, wideChar{at + size, surplus})
-		}
-	}
-	return chars
-}
-
-// units counts the UTF-16 units before an offset. A bundle is often one line, too long to count along.
-func (s *Source) units(offset int) int {
-	if before := sort.Search(len(s.wide), func(i int) bool { return s.wide[i].end > offset }); before > 0 {
-		return offset - s.wide[before-1].surplus
-	}
-	return offset
-}
-
 // position returns the line and column, in the file that ran, of an offset of Text.
 func (s *Source) position(offset int) (line, column int) {
 	line, bytes := s.Lines().Place(offset)
-	if column = s.units(offset) - s.units(offset-bytes+1) + 1; line == 1 {
+	if column = s.units.Between(offset-bytes+1, offset) + 1; line == 1 {
 		column += s.ColumnOffset
 	}
 	return line + s.LineOffset, column

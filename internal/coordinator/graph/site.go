@@ -5,6 +5,7 @@ import (
 	"sync"
 	"unicode/utf8"
 
+	engine "github.com/retake-debugger/retake/internal/coordinator/js/syntax"
 	"github.com/retake-debugger/retake/internal/coordinator/omission"
 	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
 	"github.com/retake-debugger/retake/internal/coordinator/syntax"
@@ -42,7 +43,7 @@ type Source struct {
 	index     sync.Once
 	lines     syntax.Lines
 	sourceMap *sourcemap.Map
-	wide      []wideChar
+	units     engine.Units
 	// installed remembers whose each original is.
 	installed sync.Map
 }
@@ -75,7 +76,7 @@ func (g *Graph) SiteOf(id ID) *Site { return g.Site(g.At(id).Site) }
 // Lines returns the index of Text's lines.
 func (s *Source) Lines() syntax.Lines {
 	s.index.Do(func() {
-		if s.lines, s.wide = syntax.IndexLines(s.Text), indexWideChars(s.Text); s.FindMap != nil {
+		if s.lines, s.units = syntax.IndexLines(s.Text), engine.IndexUnits(s.Text); s.FindMap != nil {
 			s.sourceMap = s.FindMap()
 		}
 	})

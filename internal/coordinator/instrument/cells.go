@@ -112,6 +112,9 @@ func (h *Host) Write(cell host.Cell, value string) {
 	}
 	id, node := h.addCell(graph.CellWrite, cell, value)
 	node.A, node.B, node.Base, h.cells[cell] = source, field, base, id
+	if cell.Object == "cookie" {
+		h.recorder.wire.noteCookie(value, id)
+	}
 	if !h.runsCode() && h.read != 0 { // The reply may be what was computed.
 		h.offer(value, id)
 	}

@@ -90,12 +90,26 @@ func (c builtinCall) entries() tag {
 
 func (c builtinCall) fromEntries() tag {
 	made := operand{c.result, c.collect()}
-	for _, item := range c.op.argumentsIn(c.arg(0), nil) {
+	for _, item := range c.op.argumentsIn(c.iterated(c.arg(0)), nil) {
 		if pair := c.op.argumentsIn(item, nil); len(pair) > 1 {
-			c.op.store(property{made, c.op.keyOf(pair[0].value), pair[0].tag}, pair[1])
+			key := pair[0].tag
+			if c.op.graph.At(key).Kind == graph.Join { // It stands for all that a list was made of, the other values too.
+				key = 0
+			}
+			c.op.store(property{made, c.op.keyOf(pair[0].value), key}, pair[1])
 		}
 	}
 	return made.tag
+}
+
+// iterated returns the array whose values an iterable has handed out, as a FormData does; or else the iterable.
+func (c builtinCall) iterated(iterable operand) operand {
+	for _, given := range c.f.returned {
+		if iterator := c.op.known(given.value); iterator != nil && iterator.rare != nil && iterator.rare.source != nil && iterator.rare.source.is(types.array) {
+			return operand{iterator.rare.source.self, given.tag}
+		}
+	}
+	return iterable
 }
 
 func (c builtinCall) descriptors() tag {

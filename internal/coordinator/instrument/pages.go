@@ -9,9 +9,9 @@ import (
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
 )
 
-// The browser itself loads a page and submits a form, so no message of a tab's has either. They are
+// The browser itself loads a page, submits a form and sends cookies, so no message of a tab's has them. They are
 // linked by their text alone: what the parser writes to the HTML that a server has lately sent, and
-// what a server reads to the fields of the latest form.
+// what a server reads to the fields of the latest form, or the cookies that pages have set.
 
 // mostPages bounds the pages that are remembered.
 const mostPages = 4
@@ -70,4 +70,26 @@ func (w *wire) submitted(g *graph.Graph, text string) (controls tag) {
 		}
 	}
 	return controls
+}
+
+func (w *wire) noteCookie(text string, id tag) {
+	pair, _, _ := strings.Cut(text, ";")
+	name, _, _ := strings.Cut(pair, "=")
+	if w.cookies == nil {
+		w.cookies = map[string]offer{}
+	}
+	w.cookies[strings.TrimSpace(name)] = offer{text: strings.TrimSpace(pair), tag: id}
+}
+
+// cookiesIn stands for the cookies that a page has set and that are in a Cookie header, or is 0.
+func (w *wire) cookiesIn(g *graph.Graph, header string) (cookies tag) {
+	if len(w.cookies) == 0 || len(header) > bulky {
+		return 0
+	}
+	for pair := range strings.SplitSeq(header, "; ") {
+		if name, _, _ := strings.Cut(pair, "="); w.cookies[name].text == pair {
+			cookies = g.Merge(cookies, w.cookies[name].tag)
+		}
+	}
+	return cookies
 }

@@ -58,6 +58,8 @@ type wire struct {
 	// pages holds the HTML that servers have lately sent, and fields the values of the latest form.
 	pages  []offer
 	fields map[piece]tag
+	// cookies holds the NAME=VALUE that pages have set, by name.
+	cookies map[string]offer
 }
 
 func remember[T any](table map[string][]T, text string, source T) {
@@ -234,7 +236,7 @@ func (h *Host) sourceOf(text string, decoded bool) tag {
 		}
 	}
 	if h.Kind == recording.Node && h.fresh > 0 {
-		if id := h.recorder.wire.submitted(h.recorder.Graph, text); id != 0 {
+		if id := cmp.Or(h.recorder.wire.cookiesIn(h.recorder.Graph, text), h.recorder.wire.submitted(h.recorder.Graph, text)); id != 0 {
 			return id
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"sort"
 	"strings"
 	"unicode"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/dop251/goja/ast"
@@ -37,10 +36,7 @@ func (u *unit) place(offset int) place {
 	offset = min(max(offset-u.start, 0), len(u.source.Text))
 	starts := u.lines()
 	line := sort.SearchInts(starts, offset+1)
-	column := 1
-	for _, char := range u.source.Text[starts[line-1]:offset] {
-		column += max(utf16.RuneLen(char), 1)
-	}
+	column := 1 + u.units().Between(starts[line-1], offset)
 	if line == 1 {
 		column += u.source.ColumnOffset
 	}

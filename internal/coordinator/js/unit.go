@@ -49,6 +49,7 @@ type unit struct {
 	program *goja.Program
 	index   func() *syntax.Index
 	lines   func() []int
+	units   func() syntax.Units
 }
 
 // nativeSource is the text of the functions of a hidden source, until toString adds their names.
@@ -63,6 +64,7 @@ func newUnit(source Source, form form, before, after string) *unit {
 	u.text = u.written
 	u.index = sync.OnceValue(func() *syntax.Index { return syntax.NewIndex(u.text) })
 	u.lines = sync.OnceValue(func() []int { return lineStarts(source.Text) })
+	u.units = sync.OnceValue(func() syntax.Units { return syntax.IndexUnits(source.Text) })
 	return u
 }
 

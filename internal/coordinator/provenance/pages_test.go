@@ -96,3 +96,34 @@ func TestThroughAStatusAHashAndAChannel(t *testing.T) {
 		t.Errorf("the rejection is at %s", thrown.Place())
 	}
 }
+
+const taking = `require('node:http').createServer(async (request, response) => {
+  if (request.url === '/page.js') return response.end(require('node:fs').readFileSync('page.js'))
+  let body = ''
+  for await (const chunk of request) body += chunk
+  if (body) globalThis.got = { ...JSON.parse(body), theme: request.headers.cookie.split('=')[1] }
+  response.setHeader('content-type', 'text/html')
+  response.end('<form><input id=count name=count><input id=note name=note></form><button id=go>Go</button><script src=/page.js></script>')
+}).listen(process.env.PORT, '127.0.0.1')`
+
+const posting = `const theme = 'da' + 'rk'
+document.cookie = 'theme=' + theme + '; path=/'
+document.getElementById('go').onclick = async () => {
+  const data = new FormData(document.forms[0])
+  await fetch('/', { method: 'POST', body: JSON.stringify({ ...Object.fromEntries(data), again: data.get('note') }) })
+  document.title = 'done'
+}`
+
+func TestThroughFormDataAndACookie(t *testing.T) {
+	t.Parallel()
+	session := open(t, recordPage(t, taking, posting, func(tab *chromium.Tab) {
+		check(t, tab.Type("#count", "25"), tab.Type("#note", "ripe"), tab.Click("#go"), tab.WaitFor("document.title === 'done'"), tab.Navigate("about:blank"))
+	}))
+
+	for expression, wants := range map[string][]string{
+		"got.count": {"input#count value", "-input#note value"}, "got.again": {"input#note value", "-input#count value"}, "got.theme": {"page.js:1"},
+	} {
+		answer, err := find(t, session, provenance.Question{Host: "node", Expression: expression}).Why(provenance.Options{DataOnly: true})
+		expect(t, answer, err, wants...)
+	}
+}

@@ -159,7 +159,10 @@ class FormFields {
     const pairs = entries.flatMap(([name, value, control]): Pair[] => {
       // A custom element may give a FormData or a File.
       if (value instanceof FormFields) return listOf(value).pairs;
-      if (control.localName !== 'input' || control.type !== 'file') return [[name, value]];
+      const kind = /^(input|select|textarea)$/.test(control.localName) ? control.type : 'custom';
+      if (/^(custom|image|select-multiple)$/.test(kind)) return [[name, value]];
+      // Read by itself, a value comes of its own control alone in a traced run.
+      if (kind !== 'file') return [[name, go.controlValue.call(control)]];
       const files = chosen.get(control) ?? [];
       if (!(0 in files)) return [[name, { name: '', size: 0, type: 'application/octet-stream', [Symbol.toStringTag]: 'File' }]];
       return Object.values(files).map((file) => [name, file]);

@@ -100,6 +100,7 @@ interface Native {
   select(json: string): void;
   setView(document: Document, view: object): void;
   setControl(node: EventTarget, json: string): void;
+  controlValue(this: unknown): string;
   formEntries(form: unknown, submitter: unknown): [name: string, value: unknown, control: HTMLInputElement][] | null;
 
   parseURL(text: string, base: string): URLParts | null;
