@@ -248,6 +248,10 @@ func (h *Host) sourceOf(text string, decoded bool) tag {
 			return o.tag
 		}
 	}
+	// A body is often decoded an event or two after it came.
+	if id := equalIn(older[max(0, len(older)-1):], text); id != 0 && h.fresh == 0 {
+		return id
+	}
 	const framing = 16 // A short string in a long text is there by chance.
 	return h.partsIn(fresh, text, min(len(text)/framing, distinctive))
 }

@@ -99,9 +99,11 @@ func TestThroughAStatusAHashAndAChannel(t *testing.T) {
 
 const taking = `require('node:http').createServer(async (request, response) => {
   if (request.url === '/page.js') return response.end(require('node:fs').readFileSync('page.js'))
-  let body = ''
-  for await (const chunk of request) body += chunk
-  if (body) globalThis.got = { ...JSON.parse(body), theme: request.headers.cookie.split('=')[1] }
+  const chunks = await request.toArray()
+  await new Promise(setImmediate)
+  const body = Buffer.concat(chunks).toString()
+  if (request.url === '/late') globalThis.late = body
+  else if (body) globalThis.got = { ...JSON.parse(body), theme: request.headers.cookie.split('=')[1] }
   response.setHeader('content-type', 'text/html')
   response.end('<form><input id=count name=count><input id=note name=note></form><button id=go>Go</button><script src=/page.js></script>')
 }).listen(process.env.PORT, '127.0.0.1')`
@@ -111,6 +113,7 @@ document.cookie = 'theme=' + theme + '; path=/'
 document.getElementById('go').onclick = async () => {
   const data = new FormData(document.forms[0])
   await fetch('/', { method: 'POST', body: JSON.stringify({ ...Object.fromEntries(data), again: data.get('note') }) })
+  await fetch('/late', { method: 'POST', body: data.get('count') })
   document.title = 'done'
 }`
 
@@ -121,7 +124,8 @@ func TestThroughFormDataAndACookie(t *testing.T) {
 	}))
 
 	for expression, wants := range map[string][]string{
-		"got.count": {"input#count value", "-input#note value"}, "got.again": {"input#note value", "-input#count value"}, "got.theme": {"page.js:1"},
+		"got.count": {"input#count value", "-input#note value"}, "got.again": {"input#note value", "-input#count value"},
+		"got.theme": {"page.js:1"}, "late": {"input#count value"},
 	} {
 		answer, err := find(t, session, provenance.Question{Host: "node", Expression: expression}).Why(provenance.Options{DataOnly: true})
 		expect(t, answer, err, wants...)
