@@ -44,7 +44,7 @@ function handOut(real: unknown, name: string): unknown {
 
 /** Gives the page a frame by its number or name. The log must say which kind of window that is. */
 export function handOutFrame(real: unknown, key: string): unknown {
-  if (isWindow(real) && real !== window) value(`frame ${key}`, encodeValue(real));
+  if (isWindow(real) && real !== window) value(`frame named ${key}`, encodeValue(real));
   return handOut(real, key);
 }
 

@@ -18,6 +18,26 @@ func (w *Window) announceToggle(n *tree.Node, opening bool) bool {
 	return w.Dispatch(w.Wrap(n), w.NewEvent("ToggleEvent", "beforetoggle", fields))
 }
 
+// keepOneOpen closes the other <details> of the same name, if this one has just been opened, and otherwise this one.
+func keepOneOpen(details *tree.Node, isOpened bool) {
+	name := details.Attr("name")
+	if name == "" || !details.HasAttr("open") {
+		return
+	}
+	root := details
+	for root.Parent != nil {
+		root = root.Parent
+	}
+	other := root.Search(func(n *tree.Node) bool {
+		return n != details && n.Is("details") && n.Attr("name") == name && n.HasAttr("open")
+	})
+	if other != nil && isOpened {
+		other.ToggleAttr("open", false)
+	} else if other != nil {
+		details.ToggleAttr("open", false)
+	}
+}
+
 func (w *Window) defineDialogs() {
 	d := w.nodes("HTMLDialogElement")
 	d.Property("returnValue", func(n *tree.Node) any { return field[string](n, "returnValue") },

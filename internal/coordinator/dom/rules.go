@@ -71,10 +71,14 @@ func (l *ruleList) parse(text string) {
 	l.rules = nil
 	for text = css.SkipBlank(text); text != ""; {
 		var read *rule
-		if read, text = l.next(text); read != nil {
+		if read, text = l.next(text); read != nil && (read.keyword != "import" || !slices.ContainsFunc(l.rules, endsImports)) {
 			l.rules = append(l.rules, read)
 		}
 	}
+}
+
+func endsImports(r *rule) bool {
+	return r.keyword != "import" && (r.keyword != "layer" || !r.isStatement)
 }
 
 // source writes the rules for a browser to read, as they were written unless a script has changed them.
@@ -105,7 +109,12 @@ func (r *rule) head() string {
 
 var tightColon = regexp.MustCompile(`\(\s*([-\w]+)\s*:\s*`)
 
-func (r *rule) condition() string { return tightColon.ReplaceAllString(r.prelude, "($1: ") }
+func (r *rule) condition() string {
+	if r.keyword == "supports" {
+		return r.prelude
+	}
+	return tightColon.ReplaceAllString(r.prelude, "($1: ")
+}
 
 func (r *rule) declarations() *style {
 	if r.style == nil {

@@ -65,6 +65,8 @@ func (w watcher) Inserted(parent *tree.Node, nodes []*tree.Node) {
 		node.Walk(func(n *tree.Node) {
 			if n.Local == "script" && n.Type == tree.Element || n.Is("iframe") {
 				loading = append(loading, n)
+			} else if n.Is("details") {
+				keepOneOpen(n, false)
 			}
 		})
 	}
@@ -107,6 +109,8 @@ func (w watcher) AttributeChanged(element *tree.Node, name tree.Name, old *strin
 		w.prepareScript(element)
 	case (attribute == "disabled" || attribute == "form") && len(w.custom.byName) > 0:
 		element.Walk(w.tellOfForm)
+	case element.Is("details") && (attribute == "open" && old == nil || attribute == "name"):
+		keepOneOpen(element, attribute == "open")
 	case attribute == "style":
 		delete(extrasOf(element).fields, "style cells")
 	case attribute == "slot" && element.Parent != nil:

@@ -125,7 +125,7 @@ const INDEXED = 8;
 
 /** Returns the window of a frame that the page asks for by its number or name. The agent does not see each such read. */
 export function frameWindow(key: string | number, frame?: HTMLIFrameElement): unknown {
-  const recorded = logged<Tagged>(`frame ${key}`);
+  const recorded = logged<Tagged>(`frame named ${key}`);
   if (recorded || !frame) return decodeValue(recorded);
   if (!held.has(frame)) {
     const { src, srcdoc } = frame;

@@ -63,3 +63,10 @@ evaluates(
   'b.type = "date", b.valueAsDate = new Date(864e5), [b.value, b.valueAsDate]',
   'b.maxLength = -1',
 );
+
+evaluates(
+  '<details name=g open></details><details name=g></details><details name=h open></details>',
+  'b.open = true, [a.open, b.open, c.open]',
+  'c.name = "g", [a.open, b.open, c.open]',
+  'b.after(a.cloneNode()), [a.open, a.nextSibling.nextSibling.open]',
+);

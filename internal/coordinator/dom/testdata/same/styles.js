@@ -141,3 +141,9 @@ evaluates(
   '[document.styleSheets.length, document.styleSheets[0].ownerNode, document.createElement("style").sheet]',
   'const s = new CSSStyleSheet(); s.replaceSync("p{top:0}"); [s.cssRules[0].cssText, document.adoptedStyleSheets.length]',
 );
+
+evaluates(
+  '<style>@layer a; @keyframes k {} @import url(late); @supports (top:0) { b {} } @layer b { i {} } @font-face {} @page {}</style>',
+  'Array.from(a.sheet.cssRules, (rule) => [rule.constructor.name, rule.type])',
+  '[a.sheet.cssRules[1].name, a.sheet.cssRules[2].conditionText, a.sheet.cssRules[3].name, a.sheet.cssRules[3].cssRules.length]',
+);
