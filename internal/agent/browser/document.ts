@@ -25,6 +25,9 @@ let focused: Element | null = null;
 let pageFocused: boolean | undefined = false;
 let ringed: boolean | undefined = false;
 
+const scratch = new Uint8Array(1 << 14);
+const encodeInto = TextEncoder.prototype.encodeInto.bind(new TextEncoder());
+
 let version = 0;
 
 function takeRecords(): MutationRecord[] {
@@ -167,7 +170,10 @@ export function recordDocument(): void {
     const all = changes.length ? changes.concat(takeRecords()) : takeRecords();
     if (!all.length) return;
     changes = [];
-    log.output('dom', 'effect', encode(describeChanges(all)));
+    const text = describeChanges(all);
+    // A new buffer costs more than a usual change's text.
+    const { read, written } = encodeInto(text, scratch);
+    log.output('dom', 'effect', read < text.length ? encode(text) : scratch.subarray(0, written));
   };
   // Reading the selection costs a layout, so it is followed only once the page has asked for it.
   for (const owner of [window, Document.prototype]) {

@@ -2,7 +2,7 @@
 
 import { nameOf, reader } from './dom/names.ts';
 import { newID } from './log.ts';
-import { apply, getPrototypeOf } from './natives.ts';
+import { getPrototypeOf } from './natives.ts';
 import { arrayOf, base64, bytesOf, typeOf } from './shared/messages.ts';
 import { isNode, nodeInterfaces, type Tagged, USUAL_FIELDS } from './shared/surface.ts';
 import { MARK } from './transport.ts';
@@ -142,17 +142,20 @@ const MAY_BE_EMPTY = new Set(['data', 'state', 'oldValue', 'newValue']);
 
 interface Fields {
   name: string;
-  /** Each field's getter, and what it usually gives. */
-  readers: [name: string, get: () => unknown, usual: unknown][];
+  names: string[];
+  /** What each field usually is, unless that is nothing. */
+  usuals: unknown[];
 }
 
 const fieldsByPrototype = new Map<object, Fields>();
 
 function fieldsOf(prototype: object): Fields {
-  const fields: Fields = { name: typeOf(prototype), readers: [] };
+  const fields: Fields = { name: typeOf(prototype), names: [], usuals: [] };
   for (let owner = prototype; getPrototypeOf(owner); owner = getPrototypeOf(owner) as object) {
     for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
-      if (get && (name === 'relatedTarget' || !DERIVED.test(name))) fields.readers.push([name, get, USUAL_FIELDS[fields.name]?.[name]]);
+      if (!get || (name !== 'relatedTarget' && DERIVED.test(name))) continue;
+      fields.names.push(name);
+      fields.usuals.push(USUAL_FIELDS[fields.name]?.[name]);
     }
   }
   fieldsByPrototype.set(prototype, fields);
@@ -162,12 +165,15 @@ function fieldsOf(prototype: object): Fields {
 /** The fields of an event that are not as usual (zero, empty or false), and its interface and flags under `is`. */
 export function describeEvent(event: Event): Record<string, unknown> {
   const prototype = getPrototypeOf(event) as object;
-  const { name: kind, readers } = fieldsByPrototype.get(prototype) ?? fieldsOf(prototype);
+  const { name: kind, names, usuals } = fieldsByPrototype.get(prototype) ?? fieldsOf(prototype);
   const flags = +event.bubbles + 2 * +event.cancelable + 4 * +event.composed + 8 * +!event.isTrusted;
   const described: Record<string, unknown> = { is: `${kind} ${event.type} ${flags}` };
-  for (const [name, get, usual] of readers) {
-    const field = apply(get, event, []);
-    if (usual ? field !== usual : field || (field !== null && MAY_BE_EMPTY.has(name))) described[name] = encodeValue(field);
+  // Most events come while this is still interpreted, and then iterators cost more than the fields.
+  for (let at = 0; at < names.length; at++) {
+    const name = names[at] as string;
+    const field = event[name as 'type'] as unknown;
+    if (usuals[at] ? field === usuals[at] : !field && (field === null || !MAY_BE_EMPTY.has(name))) continue;
+    described[name] = encodeValue(field);
   }
   if ('clientX' in event) {
     const { pageX, pageY, clientX, clientY } = event as MouseEvent;

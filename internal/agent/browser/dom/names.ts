@@ -6,7 +6,7 @@ const plain = /^[-\w]+$/;
 // A worker has none of them.
 export function reader<T>(prototype: object | undefined, name: string): (node: Node) => T {
   const get = Object.getOwnPropertyDescriptor(prototype ?? {}, name)?.get as (this: Node) => T;
-  return (node) => get.call(node);
+  return get && Function.prototype.call.bind(get);
 }
 export const parentOf = reader<Node | null>(globalThis.Node?.prototype, 'parentNode');
 const previousOf = reader<Node | null>(globalThis.Node?.prototype, 'previousSibling');
@@ -22,14 +22,17 @@ export function outerOf(node: Node): Node | null {
 }
 
 function tagOf(node: Node): string {
-  if (typeOf(node) !== 1) return `(${typeOf(node)})`;
+  const type = typeOf(node);
+  if (type !== 1) return `(${type})`;
   const tag = localNameOf(node);
   return plain.test(tag) ? tag : '*';
 }
 
+const firstPlain = /(?<![^ \t\n\r\f])[-\w]+(?![^ \t\n\r\f])/;
+
 function firstClass(node: Node): string {
-  const classes = typeOf(node) === 1 ? getAttribute.call(node, 'class') : null;
-  return classes?.split(/[ \t\n\r\f]+/).find((name) => plain.test(name)) ?? '';
+  const classes = typeOf(node) === 1 && getAttribute.call(node, 'class');
+  return (classes && firstPlain.exec(classes)?.[0]) || '';
 }
 
 function stepOf(node: Node): string {
