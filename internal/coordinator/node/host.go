@@ -78,10 +78,12 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 	library := sync.OnceValues(func() (*library, error) { return loadLibrary(world) })
 	realm := make(chan *js.Realm, 1)
 	defer close(realm)
-	go func(rec *recording.Recording, files []recording.File) {
+	go func() {
 		if source, err := bindingsSource(); err == nil {
 			js.Precompile(source, bindingsParameters)
 		}
+	}()
+	go func(rec *recording.Recording, files []recording.File) {
 		if loaded, err := library(); err == nil {
 			if made := <-realm; made != nil {
 				precompile(made, js.SharesCode(tool), loaded, rec, files)

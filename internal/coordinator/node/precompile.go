@@ -24,6 +24,9 @@ var bootModules = []string{
 	"internal/bootstrap/switches/is_main_thread", "internal/main/run_main_module",
 }
 
+// lateModules are required from within functions, by most processes that load packages or listen. They are compiled last.
+var lateModules = []string{"internal/modules/esm/resolve", "internal/modules/esm/loader", "internal/fs/streams", "dns", "internal/cluster/primary"}
+
 var required = regexp.MustCompile(`^require\(['"](?:node:)?([\w/]+)['"]\)`)
 
 // A precompiler compiles on the other cores what a host is likely to load. A wrong guess only wastes their time.
@@ -69,6 +72,11 @@ func precompile(realm *js.Realm, shares bool, library *library, rec *recording.R
 			}
 		}
 	}
+	for _, id := range lateModules {
+		if isNew(builtinKey{library, id}) {
+			p.builtin(id)
+		}
+	}
 }
 
 func (p *precompiler) file(file recording.File, content []byte) {
@@ -80,6 +88,13 @@ func (p *precompiler) file(file recording.File, content []byte) {
 	p.followRequires(source.Text)
 }
 
+func (p *precompiler) builtin(id string) {
+	if source, exists := p.library.sources[id]; exists {
+		p.jobs <- func() { js.Precompile(js.Source{URL: "node:" + id, Text: source}, builtinParameters) }
+		p.followRequires(source)
+	}
+}
+
 // followRequires takes the built-in modules that a text requires on lines that are not indented.
 func (p *precompiler) followRequires(text string) {
 	for line := range strings.Lines(text) {
@@ -88,9 +103,8 @@ func (p *precompiler) followRequires(text string) {
 			continue
 		}
 		if found := required.FindStringSubmatch(line[at:]); found != nil {
-			if source, exists := p.library.sources[found[1]]; exists && isNew(builtinKey{p.library, found[1]}) {
-				p.jobs <- func() { js.Precompile(js.Source{URL: "node:" + found[1], Text: source}, builtinParameters) }
-				p.followRequires(source)
+			if isNew(builtinKey{p.library, found[1]}) {
+				p.builtin(found[1])
 			}
 		}
 	}
