@@ -233,7 +233,10 @@ func TestPagesReportToACoordinatorThatComesAndGoes(t *testing.T) {
 		if r.URL.Path == "/app.js" {
 			w.Header().Set("Content-Type", "text/javascript")
 			fmt.Fprint(w, shop+"const shop = new Shop().open();\ndocument.querySelector('button').addEventListener('click', () => {\n  const cart = shop.find('a');\n"+
-				"  shop.empty(cart);\n  cart.lines.push(1);\n});\naddEventListener('resize', () => {});\naddEventListener('error', (e) => { document.body.title = e.error.stack; });")
+				"  shop.empty(cart);\n  hold(() => relays[0](() => cart.lines.push(1)))();\n});\naddEventListener('resize', () => {});\n"+
+				"addEventListener('error', (e) => { document.body.title = e.error.stack; });\n"+
+				// V8 guesses a name for the inner arrow, and for the first relay.
+				"const hold = (action) => () => action(), relays = [];\nrelays.push((action) => action(), () => {});\nif (relays) shop.guessed = 1;")
 			return
 		}
 		w.Header().Set("Content-Security-Policy", "default-src 'none'; script-src 'self'")

@@ -19,7 +19,8 @@ const BitsPerWord = 30
 // The variables in which a call keeps its own trace. They cost next to nothing once compiled, and
 // are handed to the agent only when an exception passes through.
 const (
-	// atLocal is the node that is running, or 0 once the call has returned.
+	// atLocal is the node that is running, or 0 once the call has returned. It counts within the
+	// function, since a small number takes less bytecode, by which V8 decides what to inline.
 	atLocal = "$retakeAt"
 	// pathLocal is the number of the path so far, and pastLocal N that of the Nth before it: -1
 	// if there was none, and -2 if an exception cut it short.
@@ -130,7 +131,6 @@ func (f *frame) returns(value ast.Expression) {
 // starting returns the expressions to evaluate before a node.
 func (f *frame) starting(node *flow.Node, in dialect) string {
 	var code []string
-	id := f.number(node)
 	if f.mode.Covers(node) {
 		if code = append(code, in.set(f.coverage(node), 1)); f.keepsSeen() && node.Kind != flow.Entry {
 			code = append(code, in.update(fmt.Sprint(seenLocal, node.Local/BitsPerWord), "|", 1<<(node.Local%BitsPerWord)))
@@ -138,8 +138,8 @@ func (f *frame) starting(node *flow.Node, in dialect) string {
 	}
 	if bare, returns := node.Statement.(*ast.ReturnStatement); f.keepsFrame() && returns && bare.Argument == nil {
 		code = append(code, in.set(atLocal, 0))
-	} else if f.keepsFrame() && node.Kind != flow.Entry {
-		code = append(code, in.set(atLocal, id))
+	} else if f.keepsFrame() && node.Kind != flow.Entry && !declaresOnly(node) {
+		code = append(code, in.set(atLocal, node.Local))
 	}
 	if f.mode&Trace != 0 {
 		code = append(code, f.label(node, in))
@@ -154,6 +154,12 @@ func (f *frame) starting(node *flow.Node, in dialect) string {
 		code = append(code, f.handle+".s(0"+in.endCall())
 	}
 	return strings.Join(code, ",")
+}
+
+// declaresOnly reports whether a node is such as `var a, b`, which cannot throw.
+func declaresOnly(node *flow.Node) bool {
+	declaration, is := node.Statement.(*ast.VariableStatement)
+	return is && !slices.ContainsFunc(declaration.List, func(each *ast.Binding) bool { return each.Initializer != nil })
 }
 
 func (f *frame) hook(node *flow.Node) {
@@ -279,10 +285,6 @@ func (f *frame) enclose() {
 	case finally == "":
 		f.wrap(body, span, ";"+before+";", "")
 	case concise != nil:
-		// At a script's top level V8 puts off reading a block, unless its function is in parentheses.
-		if f.function.Holder.Function.Holder == nil {
-			f.wrap(f.function.Syntax, syntax.Span{Start: f.file.Span(f.function.Syntax).Start, End: span.End}, "(", ")")
-		}
 		f.wrap(body, span, "{"+before+";try{return ", last+"}finally{"+finally+"}}")
 	default:
 		f.wrap(body, span, ";"+before+";try{", last+"}finally{"+finally+"}")
@@ -304,9 +306,9 @@ func (f *frame) locals(opening, closing dialect) (declare, handOver string) {
 	if declare = "let " + resultLocal + ","; opening.careful {
 		declare += strings.Join(slices.Concat([]string{atLocal}, paths, seen), ",") + ";"
 	}
-	handOver = fmt.Sprintf("if(%s)%s.u(%[1]s,[%[3]s],[%s]%s;", atLocal, f.handle, strings.Join(paths, ","), strings.Join(seen, ","), closing.endCall())
-	if site := f.policy.Crash; site != nil && !site.Makes && f.file.Nodes[site.Node].Function == f.function {
-		handOver += fmt.Sprintf("if(%s==%d)%s.s(0%s;", atLocal, f.policy.Base+site.Node, f.handle, closing.endCall())
+	handOver = fmt.Sprintf("if(%s)%s.u(%[1]s+%[3]d,[%s],[%s]%s;", atLocal, f.handle, f.number(f.function.Entry), strings.Join(paths, ","), strings.Join(seen, ","), closing.endCall())
+	if site := f.policy.Crash; site != nil && !site.Makes && site.Node > f.function.Entry.ID && f.file.Nodes[site.Node].Function == f.function {
+		handOver += fmt.Sprintf("if(%s==%d)%s.s(0%s;", atLocal, f.file.Nodes[site.Node].Local, f.handle, closing.endCall())
 	}
 	return declare + strings.Join(first, ","), handOver
 }
@@ -336,7 +338,7 @@ func (f *frame) countPath(arm *flow.Node) {
 		}
 		code += "," + in.set(pastLocal+"1", finished) + "," + in.set(pathLocal, f.numbering.Start[arm])
 		// Binding a loop's variable can throw, and the path must then not seem to have gone further.
-		code += "," + in.set(atLocal, f.number(arm))
+		code += "," + in.set(atLocal, arm.Local)
 	} else if step == 0 {
 		return
 	}

@@ -18,7 +18,7 @@ import (
 
 // version is part of a policy's ID. It changes when numbering or the woven code does, so that a
 // dump is never read with the wrong model.
-const version = 5
+const version = 6
 
 // PathsKept is how many finished acyclic paths a frame remembers.
 const PathsKept = 4
