@@ -3,9 +3,18 @@ package recording
 import (
 	"bytes"
 	"slices"
+	"strings"
 )
 
 // What the web proxy and a tab must both know of their messages.
+
+// PageScheme starts the name of a channel between the proxy and one page. The browser itself is at that end.
+const PageScheme = "page:"
+
+// IsPage reports whether a message, which may be nil, is the HTML of a page. Its channel carries no other.
+func (m *Message) IsPage() bool {
+	return m != nil && m.Type == Packet && strings.HasPrefix(m.Channel, PageScheme)
+}
 
 // SplitRequest takes apart the Open of a page's request: a line of JSON, and then the body.
 func SplitRequest(data []byte) (head, body []byte) {

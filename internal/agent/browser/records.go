@@ -193,7 +193,7 @@ func (t *tab) store(from batchHeader, line []byte) {
 // server that sent it. A page that was still coming then may wait for the tab, and so stays unlinked.
 func (t *tab) linkPage(page string, event *recording.Event) {
 	if served := t.claimPage(page); served != nil && served.isComplete() && served.ended <= event.Time {
-		event.Input = &recording.Message{Channel: "page:" + t.agent.proxy + ">" + page, Type: recording.Packet, Data: served.bytes()}
+		event.Input = &recording.Message{Channel: recording.PageScheme + t.agent.proxy + ">" + page, Type: recording.Packet, Data: served.bytes()}
 	}
 }
 

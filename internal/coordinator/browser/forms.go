@@ -35,7 +35,7 @@ func (p *page) requestAfter(method, path string) *pageRequest {
 			if log.Kind != recording.HTTP || event.Time > p.event.Time+patience {
 				break
 			}
-			if event.Time < p.event.Time-skew || event.Input == nil || !strings.HasPrefix(event.Input.Channel, "page:") {
+			if event.Time < p.event.Time-skew || event.Input == nil || !strings.HasPrefix(event.Input.Channel, recording.PageScheme) {
 				continue
 			}
 			found := &pageRequest{event: recording.Ref{Host: log.Name, Seq: event.Seq}}

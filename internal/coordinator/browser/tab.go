@@ -6,7 +6,6 @@ package browser
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/dom"
 	"github.com/retake-debugger/retake/internal/coordinator/js"
@@ -53,8 +52,8 @@ func (t *Tab) Window() *dom.Window {
 
 // Run implements host.Host.
 func (t *Tab) Run(event *recording.Event) error {
-	if event.Input != nil && event.Kind != "page" && strings.HasPrefix(event.Input.Channel, "page:") {
-		t.world.Unsupported("the page now comes later than the browser showed it", "")
+	if event.Input.IsPage() && event.Kind != "page" {
+		t.world.Unsupported("the page now comes long after the browser showed it", "")
 		return nil
 	}
 	if t.page != nil {

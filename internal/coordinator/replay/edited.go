@@ -24,6 +24,8 @@ const (
 	// grace is the milliseconds for which a host's timers go on after the last message that it got
 	// past the end of the recording: long enough to handle the message.
 	grace = 100
+	// pagePatience is the milliseconds by which a page may come later than it did.
+	pagePatience = 2000
 )
 
 // runEdited follows the logged order, and fits in the events that the edit has brought about.
@@ -37,6 +39,7 @@ func (r *Run) runEdited(ctx context.Context) {
 	defer r.endTurns()
 	for _, entry := range entries {
 		r.runAdded(ctx, entry.Time)
+		r.awaitPage(ctx, entry)
 		if r.over || ctx.Err() != nil {
 			return
 		}
@@ -50,6 +53,13 @@ func (r *Run) runEdited(ctx context.Context) {
 	r.runAdded(ctx, r.end()+float64(horizon)/float64(time.Millisecond))
 	if next, _ := r.nextAdded(); next != nil && !r.over {
 		r.Report.Notes = append(r.Report.Notes, fmt.Sprintf("%s was still busy at the horizon, %s of virtual time after the recording ends", next.log.Name, horizon))
+	}
+}
+
+// awaitPage holds the logged order back while a server takes longer over a page, since all that the user did came after it.
+func (r *Run) awaitPage(ctx context.Context, entry *order.Entry) {
+	for wait := 1.0; wait <= pagePatience && r.network.lacksPage(entry); wait++ {
+		r.runAdded(ctx, entry.Time+wait)
 	}
 }
 

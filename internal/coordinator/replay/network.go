@@ -210,6 +210,9 @@ func (n *network) orphan(p *pipe, kind recording.MessageType) *order.Entry {
 		return nil
 	}
 	next := p.logged.Receives[at]
+	if next.Event.Input.IsPage() {
+		return next
+	}
 	if next.Event.Input.Type != kind || next.Hangup || len(next.Senders) == 0 || next.Senders[len(next.Senders)-1].Event.Seq > p.sender.position {
 		return nil
 	}
@@ -257,6 +260,15 @@ func lastReceive(channel *order.Channel) *order.Entry {
 		return nil
 	}
 	return channel.Receives[len(channel.Receives)-1]
+}
+
+// lacksPage reports whether a logged event is the loading of a page that its server, which is in the run, has yet to send.
+func (n *network) lacksPage(entry *order.Entry) bool {
+	if !entry.Event.Input.IsPage() || len(entry.Senders) == 0 || n.run.worlds[entry.Host] == nil || n.run.worlds[entry.Senders[0].Host] == nil {
+		return false
+	}
+	p := n.pipes[entry.Event.Input.Channel]
+	return p == nil || len(p.queue) == 0
 }
 
 // earliest returns the pipe whose first parcel is not booked and is due soonest, or nil.

@@ -12,12 +12,13 @@ import (
 
 const guestBook = `const settings = { sign: '!' };
 let guests = 'none';
-require('node:http').createServer((request, response) => {
+require('node:http').createServer(async (request, response) => {
   if (request.url === '/settings.js') return response.setHeader('content-type', 'text/javascript').end('var settings = ' + JSON.stringify(settings));
   if (request.url === '/old') return response.writeHead(302, { location: '/name' }).end();
   if (/name$/.test(request.url)) return response.end(request.url + (request.headers.cookie ?? ''));
   // More routes.
   if (request.method === 'POST') return request.on('data', (body) => { guests = String(body) + request.url.replace('/?first', ''); response.writeHead(303, { location: '/' }).end(); });
+  await require('node:timers/promises').setTimeout(20);
   response.setHeader('content-type', 'text/html; charset=utf-8');
   response.end('<script src=settings.js></script><a href=/?first>Go</a><form method=post><input name=who value=ann><button>Sign</button></form><p>' + guests +
     '</p><script>document.querySelector("p").append(settings.sign); fetch("/old").then((r) => r.text()).then((text) => { document.title = text; setTimeout(() => { document.dir = "ltr"; }, 1500); })</script>');
@@ -55,6 +56,8 @@ func TestRule10PagesScriptsAndFormsThatTheBrowserCarries(t *testing.T) {
 		{name: "a script of later pages", from: "ify(settings)", to: "ify(guests === 'none' ? settings : { sign: '?' })", shown: "who=ann? /name"},
 		{name: "a script of earlier pages", from: "ify(settings)", to: "ify(guests === 'none' ? { sign: '?' } : settings)", shown: "who=ann! /name"},
 		{name: "a page", from: "String(body)", to: "String(body).toUpperCase()", shown: "WHO=ANN! /name"},
+		{name: "a page that comes sooner", from: "await require('node:timers/promises').setTimeout(20)", to: "guests = guests.toUpperCase()", shown: "WHO=ANN! /name"},
+		{name: "a page that comes later", from: "setTimeout(20)", to: "setTimeout(20); await new Promise((go) => setTimeout(go, 300)); guests = guests.toUpperCase()", shown: "WHO=ANN! /name"},
 		{name: "a form", from: "method=post", to: `method=post onsubmit="who.value += 2"`, shown: "who=ann2! /name"},
 		{name: "a link", from: "href=/?first>Go</a>", to: "href=/?second>Go</a>", shown: "who=ann/?second! /name"},
 		{name: "a form with another action", from: "method=post", to: "method=post action=/sign", shown: "who=ann/sign! /name"},
