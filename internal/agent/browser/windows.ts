@@ -1,6 +1,6 @@
 // Wraps each way that leads to another frame's window, so that the page may get a view of it.
 
-import { value } from './log.ts';
+import { hooks, log, value } from './log.ts';
 import { getPrototypeOf, globals, isOwnCall, listen, wrap } from './natives.ts';
 import { rare } from './rare.ts';
 import { PARENT_ID } from './shared/surface.ts';
@@ -70,6 +70,15 @@ function noteAncestors(): void {
     areOwnOrigin.push(!!getPrototypeOf(at));
   }
   value('ancestors', areOwnOrigin);
+  if (!getPrototypeOf(top as Window)) return;
+  // No wrapper sees a read of `top.location`.
+  const { begun } = hooks;
+  const { location: address } = top as Window;
+  let href = value('top at', address.href);
+  hooks.begun = (kind) => {
+    begun(kind);
+    if (href !== address.href) href = log.value('top at', address.href);
+  };
 }
 
 export function recordWindows(): void {

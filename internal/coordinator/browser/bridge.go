@@ -44,6 +44,8 @@ func (p *page) logFunctions() map[string]any {
 			return text(p.world.Logged(name))
 		},
 		"recall":        func(name string) string { return text(p.world.Recall(name)) },
+		"latest":        func(name string) string { return string(p.log.latest(name, p.world.Position())) },
+		"detach":        func(buffer goja.ArrayBuffer) { buffer.Detach() },
 		"nameLike":      p.log.nameLike,
 		"names":         func() []string { return slices.Sorted(maps.Keys(p.event.Values)) },
 		"makeUp":        func(name, value string) { p.world.MakeUp(name, json.RawMessage(value)) },

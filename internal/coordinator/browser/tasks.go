@@ -134,6 +134,16 @@ func (l *logIndex) next(cause string, position int) *recording.Event {
 	return nil
 }
 
+// latest returns the page's last value of a name up to a position, or nil.
+func (l *logIndex) latest(name string, position int) json.RawMessage {
+	for _, event := range slices.Backward(l.events[l.pageOf(position).Seq-1 : max(position, 1)]) {
+		if values := event.Values[name]; len(values) > 0 {
+			return values[len(values)-1]
+		}
+	}
+	return nil
+}
+
 // mentions reports whether any event of the page has or cancels a cause.
 func (l *logIndex) mentions(cause string, position int) bool {
 	return l.next(cause, l.pageOf(position).Seq) != nil

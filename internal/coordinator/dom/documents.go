@@ -261,6 +261,12 @@ func (w *Window) defineOtherDocuments() {
 		}
 		return document
 	})
+	w.nodes("Document").Static("parseHTMLUnsafe", func(a idl.Args) any {
+		if strings.Contains(tree.Lower(a.String(0)), "shadowrootmode") {
+			w.IDL.Unsupported("Document.parseHTMLUnsafe with a shadow root")
+		}
+		return w.ParseDocument(a.String(0), "text/html")
+	})
 	idl.For[*stateless](w.IDL, "XMLSerializer").Method("serializeToString", func(_ *stateless, a idl.Args) any {
 		w.nodeArg(a, 0).ReadContent(true)
 		return w.nodeArg(a, 0).XML()

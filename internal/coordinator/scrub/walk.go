@@ -3,6 +3,7 @@ package scrub
 import (
 	"bytes"
 	"encoding/json"
+	"regexp"
 	"slices"
 
 	"github.com/retake-debugger/retake/internal/agent/node"
@@ -66,6 +67,9 @@ func (w walker) text(what, text string) string {
 	return string(w.bytes(place{what: what}, []byte(text)))
 }
 
+// gists matches a tab's hashes of the text around a press, from which a short secret could be guessed.
+var gists = regexp.MustCompile(`:\w+`)
+
 func (w walker) event(event recording.Event) *recording.Event {
 	event.Cause, event.Data = w.text("event", event.Cause), w.bytes(place{what: "event"}, event.Data)
 	logged := event.Values
@@ -73,6 +77,9 @@ func (w walker) event(event recording.Event) *recording.Event {
 	for name, values := range logged {
 		changed := make([]json.RawMessage, len(values))
 		for i, value := range values {
+			if name == "siblings" {
+				value = gists.ReplaceAll(value, nil)
+			}
 			changed[i] = w.bytes(place{what: name}, value)
 		}
 		event.Values[w.text("event", name)] = changed

@@ -1,5 +1,5 @@
 import { typeOf } from '../../../agent/browser/shared/messages.ts';
-import { define, globals } from './native.ts';
+import { define, globals, go } from './native.ts';
 
 const ERRORS = /^(Eval|Range|Reference|Syntax|Type|URI)Error$/;
 /** The platform's objects that can be copied or handed over. A replay can share them. */
@@ -42,4 +42,17 @@ export function clone(value: unknown, action: string, copies = new Map<unknown, 
   return copy;
 }
 
-define(window, { structuredClone: (value: unknown) => clone(value, "'structuredClone' on 'Window'") });
+/** Takes a transfer list, or options that may have one, and returns the list. Its buffers are emptied, so this comes after the copy. */
+export function handOver(transfer: unknown): unknown[] {
+  const handed = Array.isArray(transfer) ? transfer : ((transfer as StructuredSerializeOptions)?.transfer ?? []);
+  for (const item of handed) if (typeOf(item) === 'ArrayBuffer') go.detach(item);
+  return handed;
+}
+
+define(window, {
+  structuredClone(value: unknown, options: unknown = undefined) {
+    const copy = clone(value, "'structuredClone' on 'Window'");
+    handOver(options);
+    return copy;
+  },
+});

@@ -1,11 +1,13 @@
 // Other windows: frames, and tabs that the page has opened or was opened by.
 
 import { borrowable, PARENT_ID, type Tagged } from '../../../agent/browser/shared/surface.ts';
+import { handOver } from './clone.ts';
 import { replayCommand } from './input.ts';
-import { define, defineProperty, globals, go, logged, page, stringify, unsupported } from './native.ts';
+import { define, defineProperty, globals, go, logged, page, parse, stringify, unsupported } from './native.ts';
 import { replayCall } from './opaque.ts';
 import { postTo } from './posts.ts';
 import { viewOf } from './reach.ts';
+import { NativeURL } from './url.ts';
 import { decodeValue, objects } from './values.ts';
 
 /** The log's id of each window. One that the page has got by a way that the agent cannot see has none yet. */
@@ -25,23 +27,38 @@ function takePost(target: object): string | undefined {
 }
 
 /** Makes the `postMessage` of one window. */
-function poster(target: () => object): (message: unknown) => void {
+function poster(target: () => object): (...args: unknown[]) => void {
   let latest: string | undefined;
-  return (message) => {
+  return (message, origin, transfer) => {
     const to = takePost(target());
     latest = to ?? (go.edited ? latest : undefined);
-    if (!latest) return;
-    if (!to) {
+    if (latest && !to) {
       go.replace('post to', stringify(latest));
       go.replace('post at', stringify({ $: 'known', id: ids.get(target()) }));
     }
-    postTo(latest, message, "'postMessage' on 'Window'");
+    if (latest) postTo(latest, message, "'postMessage' on 'Window'");
+    handOver(transfer ?? origin);
   };
 }
 
-/** The members of a window that lead to another, where a replay knows them with no log. */
+/** The agent cannot see a read of `top.location`, which many frames make, so it logs each address that the top has. */
+const topLocation = new Proxy(
+  {},
+  {
+    get(_, name) {
+      const url = new NativeURL(parse(go.latest('top at')));
+      if (name === 'toString') return () => url.href;
+      if (typeof name === 'symbol' || name in Object.prototype || name === 'then') return Reflect.get({}, name);
+      return typeof url[name as 'href'] === 'string' ? url[name as 'href'] : unsupported(`top.location.${name}`);
+    },
+    set: (_, name) => unsupported(`a change of top.location.${String(name)}`),
+  },
+);
+
+/** The members of a window that lead to another, or to the top's address, where a replay knows them with no log. */
 function relative(of: object, name: unknown): object | undefined {
   if (name === 'window' || name === 'self' || name === 'frames') return of;
+  if (name === 'location' && of === topmost && go.latest('top at')) return topLocation;
   return name === 'parent' ? parents.get(of) : name === 'top' && parents.has(of) ? topmost : undefined;
 }
 

@@ -45,6 +45,8 @@ interface Native {
   logged(name: string): string;
   recall(name: string): string;
   own(name: string): string;
+  /** The page's last value of that name so far, as JSON, or "". */
+  latest(name: string): string;
   /** The names under which the agent has kept the tab's databases, unless it has not, or another host uses one. */
   soleDatabases(): string[] | null;
   /** Whether anything in the recording may hear what the page posts to a BroadcastChannel. */
@@ -105,6 +107,7 @@ interface Native {
 
   parseURL(text: string, base: string): URLParts | null;
   changeURL(href: string, part: string, value: string): URLParts;
+  detach(buffer: ArrayBuffer): void;
   encode(text: string): ArrayBuffer;
   encodingName(label: string): string;
   decode(data: Uint8Array, encoding: string): string;

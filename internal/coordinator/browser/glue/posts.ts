@@ -3,17 +3,14 @@
 import { defineHandlers } from '../../../agent/browser/shared/handlers.ts';
 import { baseURL, decode, encode } from '../../../agent/browser/shared/messages.ts';
 import { deserialize, FOREIGN, serialize } from '../../../agent/browser/shared/serial.ts';
-import { clone } from './clone.ts';
+import { clone, handOver } from './clone.ts';
 import { otherWindow } from './frames.ts';
 import { define, expose, firing, go, logged, page, type Steps, unsupported } from './native.ts';
 import { takeID } from './tasks.ts';
 import { NativeURL } from './url.ts';
 import { decodeValue, objects } from './values.ts';
 
-function portsOf(transfer: unknown): unknown[] {
-  const handed = Array.isArray(transfer) ? transfer : ((transfer as StructuredSerializeOptions)?.transfer ?? []);
-  return handed.filter((item) => item instanceof Port);
-}
+const portsOf = (transfer: unknown) => handOver(transfer).filter((item) => item instanceof Port);
 
 function deliver(target: EventTarget, fields: object): () => Steps {
   return function* () {
@@ -72,8 +69,9 @@ class DedicatedWorker extends EventTarget {
     go.send(`post:${page.page}>${name}`, 'open');
   }
 
-  postMessage(message: unknown): void {
+  postMessage(message: unknown, transfer?: unknown): void {
     postTo(this.#name, message, "'postMessage' on 'Worker'");
+    handOver(transfer);
   }
 
   terminate(): void {
@@ -109,7 +107,10 @@ function postToSelf(message: unknown, origin?: string | WindowPostMessageOptions
   );
 }
 
-const postToParent = (message: unknown) => postTo(page.parent as string, message, "'postMessage' on 'DedicatedWorkerGlobalScope'");
+function postToParent(message: unknown, transfer?: unknown): void {
+  postTo(page.parent as string, message, "'postMessage' on 'DedicatedWorkerGlobalScope'");
+  handOver(transfer);
+}
 
 defineHandlers(Port.prototype, ['message', 'messageerror']);
 defineHandlers(DedicatedWorker.prototype, ['message', 'messageerror', 'error']);

@@ -34,6 +34,8 @@ seeded('a fragment', 400, (random) => {
   log(outline(context));
 });
 
+evaluates('<p></p>', 'Document.parseHTMLUnsafe("<title>t</title><i>").documentElement.outerHTML');
+
 evaluates(
   '<table><form><tr><td><input name=q></td></tr></form></table>',
   '[stage.querySelector("form").elements.length, new DOMParser().parseFromString("<table><form><tr><td><input>", "text/html").forms[0].length]',
