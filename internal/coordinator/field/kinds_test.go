@@ -132,6 +132,29 @@ box.list.length;`}
 	}
 }
 
+func TestWhatRanBetweenMakingAnErrorAndThrowingItIsNotExcluded(t *testing.T) {
+	t.Parallel()
+	dir := livetest.Dir(t, map[string]string{"main.js": `function make() {
+  const error = new Error('bad');
+  return error;
+}
+function check(o) {
+  const error = make();
+  error.code = 1;
+  if (o.bad) throw error;
+  console.log('never');
+}
+check({ bad: true });
+console.log('never');`})
+	var excluded []int
+	for _, call := range explain(t, dir, "node", "main.js").Light.Calls[:2] {
+		excluded = append(excluded, call.Excluded...)
+	}
+	if !slices.Equal(excluded, []int{9}) {
+		t.Errorf("lines %v are said not to have run", excluded)
+	}
+}
+
 func TestTypeScript(t *testing.T) {
 	const main = "interface Cart {\n  lines?: string[];\n}\nconst empty = (): Cart => ({});\nconst cart: Cart = empty();\ncart.lines!.push('tea');"
 	compiled := api.Transform(main, api.TransformOptions{Loader: api.LoaderTS, Sourcefile: "main.ts", Sourcemap: api.SourceMapInline})

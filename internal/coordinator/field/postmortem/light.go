@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 
+"github.com/dop251/goja/ast"
+
 	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
 	"github.com/retake-debugger/retake/internal/coordinator/field/weave"
 )
@@ -60,9 +62,22 @@ func (c *Case) Light() *Light {
 	light := &Light{Calls: []Region{}, Files: []Region{}}
 	unwound := a.liveFrames()
 	var onStack []*flow.Node
+	// A stack says where an error was made. The calls may have gone on from there, out to the one that threw it.
+	wentOn, thrown := Suspect(c.Message, c.Stack).MadeByCode, c.node(c.Dump.ThrownAt)
 	for i, frame := range c.Stack {
-		if frame.Node != nil && c.policyOf(frame.Node.Function.File) != nil {
-			light.Calls, onStack = append(light.Calls, a.call(frame.Node, unwound[i])), append(onStack, frame.Node)
+		if frame.Node == nil {
+			continue
+		}
+		last := frame.Node
+		if _, throws := last.Statement.(*ast.ThrowStatement); !wentOn || throws || unwound[i] != nil {
+			wentOn = false
+		} else if thrown != nil && thrown.Function == last.Function {
+			last, wentOn = thrown, false
+		} else {
+			last = nil
+		}
+		if c.policyOf(frame.Node.Function.File) != nil {
+			light.Calls, onStack = append(light.Calls, a.call(frame.Node, last, unwound[i])), append(onStack, frame.Node)
 		}
 	}
 	var files []*flow.File
@@ -116,7 +131,8 @@ func (a *analyser) liveFrames() []*Unwound {
 	return live
 }
 
-func (a *analyser) call(at *flow.Node, kept *Unwound) Region {
+// call analyses one that the stack places at a node. last is where it ended, or nil if that is not known.
+func (a *analyser) call(at, last *flow.Node, kept *Unwound) Region {
 	function := at.Function
 	activity, mode := a.activity(function), a.mode(function)
 	var trail []*flow.Node
@@ -133,8 +149,8 @@ func (a *analyser) call(at *flow.Node, kept *Unwound) Region {
 	}
 	if trail != nil {
 		activity = activity.Ending(trail)
-	} else {
-		activity = activity.LeadingTo(at)
+	} else if last != nil {
+		activity = activity.LeadingTo(last)
 	}
 	only := func(*flow.Function) flow.Activity { return activity }
 	static := (&flow.Slicer{Activity: (*flow.Function).Everything}).Slice(at)
