@@ -55,6 +55,15 @@ func FreeAddress(t testing.TB) string {
 	return ""
 }
 
+// RecordSite starts to record dir's server.js, which listens on PORT, into dir/rec. It returns the proxy's URL once the server is up.
+func RecordSite(t testing.TB, dir string) (recorder *Process, site string) {
+	t.Helper()
+	proxy, server := FreeAddress(t), FreeAddress(t)
+	recorder = Start(t, dir, []string{"PORT=" + Port(server)}, "record", "-o", "rec", "--web", proxy+"="+server, "--", "node", "server.js")
+	recorder.UntilListening(server)
+	return recorder, "http://" + proxy
+}
+
 // Record records a command in dir to its end, and returns the recording's path.
 func Record(t testing.TB, dir string, command ...string) (string, Result) {
 	t.Helper()

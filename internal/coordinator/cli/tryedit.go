@@ -121,7 +121,7 @@ func (f *editFlags) changeFiles(rec *recording.Recording, out io.Writer) (*recor
 		}
 	}
 	if len(changes.Files) == 0 {
-		fmt.Fprintln(out, "no file differs from the recording")
+		fmt.Fprintln(out, "no file differs from the recording; if you edited a file that is compiled or bundled, build it first")
 	} else {
 		fmt.Fprintln(out, "edited:", plain(strings.Join(changes.Files, ", "), 500))
 	}

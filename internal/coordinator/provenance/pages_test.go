@@ -13,13 +13,12 @@ import (
 // recordPage records a server and one tab, which use drives, and returns the recording's path.
 func recordPage(t *testing.T, server, script string, use func(tab *chromium.Tab)) string {
 	t.Helper()
-	dir, front, back := livetest.Dir(t, map[string]string{"server.js": server, "page.js": script}), livetest.FreeAddress(t), livetest.FreeAddress(t)
-	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(back)}, "record", "-o", "rec", "--web", front+"="+back, "--", "node", "server.js")
-	recorder.UntilListening(back)
+	dir := livetest.Dir(t, map[string]string{"server.js": server, "page.js": script})
+	recorder, site := livetest.RecordSite(t, dir)
 	browser, err := chromium.Launch(context.Background())
 	check(t, err)
 	defer browser.Close()
-	tab, err := browser.Open("http://" + front)
+	tab, err := browser.Open(site)
 	check(t, err)
 	use(tab)
 	recorder.Stop()

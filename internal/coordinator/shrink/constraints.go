@@ -19,23 +19,11 @@ type eventContext struct {
 type contexts struct {
 	*trace
 	known map[int]*eventContext
-	// stores lists the writes to each property and cell.
-	stores map[slot][]graph.ID
-}
-
-type slot struct {
-	owner graph.ObjectID
-	key   graph.Key
 }
 
 func newContexts(t *trace) *contexts {
-	c := &contexts{trace: t, known: map[int]*eventContext{}, stores: map[slot][]graph.ID{}}
-	for id := graph.ID(1); id <= t.Last(); id++ {
-		if node := t.At(id); node.Kind == graph.CellWrite || node.Kind == graph.Store && node.Site != 0 {
-			c.stores[slot{node.Owner, node.Key}] = append(c.stores[slot{node.Owner, node.Key}], id)
-		}
-	}
-	return c
+	t.indexWrites()
+	return &contexts{trace: t, known: map[int]*eventContext{}}
 }
 
 func (c *contexts) of(event int) *eventContext {

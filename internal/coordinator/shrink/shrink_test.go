@@ -67,12 +67,11 @@ func TestRequestsGoWithTheirRedisCommands(t *testing.T) {
 func TestARequestThroughTheProxyIsOneStep(t *testing.T) {
 	t.Parallel()
 	main := `require('node:http').createServer((request, response) => request.on('data', JSON.parse).on('end', () => response.end()))
-		.listen(process.env.PORT, '127.0.0.1', () => console.log('ready'));`
-	dir, server, proxy := livetest.Dir(t, map[string]string{"main.js": main}), livetest.FreeAddress(t), livetest.FreeAddress(t)
-	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(server)}, "record", "-o", "rec", "--web", proxy+"="+server, "--", "node", "main.js")
-	recorder.Until("it listened", func() bool { return recorder.Stdout() != "" })
+		.listen(process.env.PORT, '127.0.0.1');`
+	dir := livetest.Dir(t, map[string]string{"server.js": main})
+	recorder, site := livetest.RecordSite(t, dir)
 	for _, body := range []string{"1", "2", "{oops"} {
-		if response, err := http.Post("http://"+proxy+"/notes", "text/plain", strings.NewReader(body)); err == nil {
+		if response, err := http.Post(site+"/notes", "text/plain", strings.NewReader(body)); err == nil {
 			must(t, response.Body.Close())
 		}
 	}

@@ -17,26 +17,38 @@ type trace struct {
 	// roots are the failure's nodes, and failing is its event.
 	roots   []graph.ID
 	failing int
-	// firsts is filled by firstWrite.
+	// stores and firsts are filled by indexWrites.
+	stores map[slot][]graph.ID
 	firsts map[graph.ID]graph.ID
+}
+
+type slot struct {
+	owner graph.ObjectID
+	key   graph.Key
+}
+
+// indexWrites lists the writes to each property and cell, and finds the first write of each variable.
+func (t *trace) indexWrites() {
+	if t.stores != nil {
+		return
+	}
+	t.stores, t.firsts = map[slot][]graph.ID{}, map[graph.ID]graph.ID{}
+	for id := graph.ID(1); id <= t.Last(); id++ {
+		switch node := t.At(id); {
+		case node.Kind == graph.CellWrite, node.Kind == graph.Store && node.Site != 0:
+			at := slot{node.Owner, node.Key}
+			t.stores[at] = append(t.stores[at], id)
+		case node.Kind == graph.Write && node.Site != 0 && node.Owner != 0:
+			t.firsts[id] = cmp.Or(t.firsts[graph.ID(node.Owner)], graph.ID(node.Owner))
+		}
+	}
 }
 
 // firstWrite returns the first write of what a node writes, or else the node.
 func (t *trace) firstWrite(id graph.ID) graph.ID {
-	if t.firsts == nil {
-		t.firsts = map[graph.ID]graph.ID{}
-		stores := map[slot]graph.ID{}
-		for each := graph.ID(1); each <= t.Last(); each++ {
-			switch node := t.At(each); {
-			case node.Site == 0:
-			case node.Kind == graph.Write && node.Owner != 0:
-				t.firsts[each] = cmp.Or(t.firsts[graph.ID(node.Owner)], graph.ID(node.Owner))
-			case node.Kind == graph.Store:
-				at := slot{node.Owner, node.Key}
-				stores[at] = cmp.Or(stores[at], each)
-				t.firsts[each] = stores[at]
-			}
-		}
+	t.indexWrites()
+	if node := t.At(id); node.Kind == graph.Store && node.Site != 0 {
+		return t.stores[slot{node.Owner, node.Key}][0]
 	}
 	return cmp.Or(t.firsts[id], id)
 }

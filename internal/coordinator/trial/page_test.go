@@ -22,17 +22,16 @@ require('node:http').createServer(async (request, response) => {
   response.setHeader('content-type', 'text/html; charset=utf-8');
   response.end('<script src=settings.js></script><a href=/?first>Go</a><form method=post><input name=who value=ann><button>Sign</button></form><p>' + guests +
     '</p><script>document.querySelector("p").append(settings.sign); fetch("/old").then((r) => r.text()).then((text) => { document.title = text; setTimeout(() => { document.dir = "ltr"; }, 1500); })</script>');
-}).listen(process.env.PORT, '127.0.0.1', () => console.log('ready'));`
+}).listen(process.env.PORT, '127.0.0.1');`
 
 func TestRule10PagesScriptsAndFormsThatTheBrowserCarries(t *testing.T) {
 	t.Parallel()
-	dir, address, proxy := livetest.Dir(t, map[string]string{"server.js": guestBook}), livetest.FreeAddress(t), livetest.FreeAddress(t)
-	recorder := livetest.Start(t, dir, []string{"PORT=" + livetest.Port(address)}, "record", "-o", "rec", "--web", proxy+"="+address, "--", "node", "server.js")
-	recorder.Until("it listened", func() bool { return recorder.Stdout() != "" })
+	dir := livetest.Dir(t, map[string]string{"server.js": guestBook})
+	recorder, site := livetest.RecordSite(t, dir)
 	browser, err := chromium.Launch(t.Context())
 	must(t, err)
 	defer browser.Close()
-	tab, err := browser.Open("http://" + proxy)
+	tab, err := browser.Open(site)
 	must(t, err)
 	must(t, tab.Click("a"))
 	must(t, tab.WaitFor(`location.search && document.title`))
