@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-"github.com/dop251/goja/ast"
+	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/field/flow"
 	"github.com/retake-debugger/retake/internal/coordinator/field/weave"
