@@ -1,6 +1,7 @@
 package test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -30,20 +31,49 @@ const total = sum([{ price: 2 }, JSON.parse('{"price":"3"}')])
 console.log(total.toFixed(1))`,
 }
 
-// The sources are gone before the run, as on a server: only the bundle's map has them.
-func TestAPointMayBeInAFileThatWasBundled(t *testing.T) {
-	t.Parallel()
-	dir := livetest.Dir(t, writtenFiles)
+// bundled returns a folder with dist/app.js. The sources are gone, as on a server: only the map has them.
+func bundled(t *testing.T, sourceMap api.SourceMap) (dir string) {
+	dir = livetest.Dir(t, writtenFiles)
 	built := api.Build(api.BuildOptions{
-		AbsWorkingDir: dir, EntryPoints: []string{"src/main.ts"}, Outfile: "dist/app.js", Bundle: true, Write: true, MinifyWhitespace: true, MinifyIdentifiers: true,
-		Sourcemap: api.SourceMapLinked,
+		AbsWorkingDir: dir, EntryPoints: []string{"src/main.ts"}, Outfile: "dist/app.js", Bundle: true, Write: true,
+		MinifyWhitespace: true, MinifyIdentifiers: true, Sourcemap: sourceMap,
 	})
 	if len(built.Errors) > 0 {
 		t.Fatal(built.Errors)
 	}
 	check(t, os.RemoveAll(filepath.Join(dir, "src")))
-	rec, _ := livetest.Record(t, dir, "node", "dist/app.js")
+	return dir
+}
 
+func TestAPointMayBeInAFileThatWasBundled(t *testing.T) {
+	t.Parallel()
+	rec, _ := livetest.Record(t, bundled(t, api.SourceMapLinked), "node", "dist/app.js")
+	askOfWrittenFiles(t, rec)
+}
+
+func TestAPointMayBeInAModuleThatABundleEvaluates(t *testing.T) {
+	t.Parallel()
+	dir := bundled(t, api.SourceMapInline)
+	path := filepath.Join(dir, "dist", "app.js")
+	module, err := os.ReadFile(path)
+	check(t, err)
+	check(t, os.WriteFile(path, fmt.Appendf(nil, "eval(%q)", string(module)+"//# sourceURL=bundler:///dist/app.js"), 0o600))
+	rec, _ := livetest.Record(t, dir, "node", "dist/app.js")
+	askOfWrittenFiles(t, rec)
+}
+
+func TestAPointIsOnTheHostThatRunsItsFile(t *testing.T) {
+	t.Parallel()
+	rec, _ := livetest.Record(t, livetest.Dir(t, map[string]string{
+		"main.js":  "require('node:fs').readFileSync('child.js'); require('node:child_process').fork('child.js')",
+		"child.js": "const word = 'ran'\nconsole.log(word)",
+	}), "node", "main.js")
+	if word := livetest.JSON[string](t, "eval", rec, "--at", "child.js:2", "word"); word != "ran" {
+		t.Errorf("the word is %q", word)
+	}
+}
+
+func askOfWrittenFiles(t *testing.T, rec string) {
 	for _, c := range []struct {
 		args        []string
 		typed, want string

@@ -40,7 +40,7 @@ func Locate(ctx context.Context, rec *recording.Recording, hostName, at string) 
 	if err != nil {
 		return Moment{}, err
 	}
-	if wanted, hostName, err = wanted.Resolve(rec, hostName); err != nil {
+	if wanted, hostName, err = Resolve(ctx, rec, wanted, hostName); err != nil {
 		return Moment{}, err
 	}
 	if wanted.Hit == 0 {
@@ -56,6 +56,33 @@ func Locate(ctx context.Context, rec *recording.Recording, hostName, at string) 
 		wanted = counter.Last()
 	}
 	return Moment{hostName, &wanted}, nil
+}
+
+// Resolve is the point's own, but passes over hosts that only read the file, as a compiler or a web server does.
+func Resolve(ctx context.Context, rec *recording.Recording, wanted point.Point, hostName string) (point.Point, string, error) {
+	wanted, hostName, err := wanted.Resolve(rec, hostName)
+	several, isAmbiguous := errors.AsType[*point.SeveralHosts](err)
+	if !isAmbiguous {
+		return wanted, hostName, err
+	}
+	var runners []string
+	for _, name := range several.Hosts {
+		finder := point.NewTool(wanted, func(point.Scope) {})
+		run, err := runAlone(ctx, rec, name, finder, nil)
+		if err != nil {
+			return wanted, "", err
+		}
+		if run.Close(); finder.Found() {
+			runners = append(runners, name)
+		}
+		if len(runners) > 1 {
+			break
+		}
+	}
+	if len(runners) != 1 {
+		return wanted, "", several
+	}
+	return wanted, runners[0], nil
 }
 
 // Unreached adds, to the error for something that a run did not come to, the divergence that may be why.

@@ -1,6 +1,8 @@
 package instrument
 
 import (
+	"strings"
+
 	"github.com/dop251/goja/ast"
 
 	"github.com/retake-debugger/retake/internal/coordinator/graph"
@@ -90,7 +92,9 @@ func (h *Host) sourceFor(t *tracer, source *js.Source) *graph.Source {
 	if source.IsRuntime() {
 		return nil
 	}
-	if source.Name == "" {
+	if at := strings.Index(source.URL, "node_modules/"); source.Name == "" && at >= 0 {
+		key.name, _, _ = strings.Cut(source.URL[at:], "?") // A bundler has given a package's module to eval.
+	} else if source.Name == "" {
 		// Code with no file of its own is placed where the user's code ran it.
 		caller, found := t.realm.UserFrame()
 		if !found {

@@ -8,6 +8,7 @@ import (
 	"github.com/dop251/goja"
 
 	"github.com/retake-debugger/retake/internal/coordinator/js/machine"
+	"github.com/retake-debugger/retake/internal/coordinator/sourcemap"
 )
 
 // installEval sends eval and the Function constructors through our compiler.
@@ -81,7 +82,8 @@ func (r *Realm) eval(text string, global *machine.Stash, strict bool) goja.Value
 }
 
 func (r *Realm) evalAs(form form, text string, global *machine.Stash, strict bool) goja.Value {
-	u := newUnit(Source{URL: sourceURL(text), Text: text}, form, "", "")
+	script := sourcemap.Evaluated(text)
+	u := newUnit(Source{URL: script.Path, Name: script.Name, Text: text}, form, "", "")
 	u.evalOrigin = r.evalOrigin()
 	u.inContext = r.contextOf(cmp.Or(global, r.vm.Stash)) != nil
 	if caller := r.callerUnit(); caller != nil {
@@ -91,7 +93,10 @@ func (r *Realm) evalAs(form form, text string, global *machine.Stash, strict boo
 	if err != nil {
 		panic(r.syntaxError(u, u.text, err))
 	}
-	if tool, ok := r.options.Tool.(EvalTool); ok {
+	if tool := r.options.Tool; tool != nil && script.Name != "" {
+		u.rewrite, err = tool.Rewrite(*u.source, u.text, u.start)
+		must(err)
+	} else if tool, ok := tool.(EvalTool); ok {
 		if caller, found := r.UserFrame(); found {
 			u.rewrite = tool.RewriteEval(u.text, caller)
 		}
@@ -101,20 +106,6 @@ func (r *Realm) evalAs(form form, text string, global *machine.Stash, strict boo
 		must(err)
 		return u.program
 	})
-}
-
-// sourceURL returns the name that a script gives itself in a comment, or "".
-func sourceURL(text string) string {
-	const marker = "//# sourceURL="
-	at := strings.LastIndex(text, marker)
-	if at < 0 {
-		return ""
-	}
-	line, _, _ := strings.Cut(text[at+len(marker):], "\n")
-	if line = strings.TrimSpace(line); strings.ContainsAny(line, "\"' \t") {
-		return ""
-	}
-	return line
 }
 
 // directEval is a call of the name `eval`.

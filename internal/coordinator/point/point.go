@@ -102,7 +102,17 @@ func (p Point) Resolve(rec *recording.Recording, hostName string) (Point, string
 		return p, "", fmt.Errorf("no host loaded a file named %s; give its path from the working folder, or its URL's path", p.File)
 	}
 	if len(loaders[p.File]) > 1 {
-		return p, "", fmt.Errorf("more than one host loaded %s; say which is meant with --host: one of %s", p.File, strings.Join(loaders[p.File], ", "))
+		return p, "", &SeveralHosts{p.File, loaders[p.File]}
 	}
 	return p, loaders[p.File][0], nil
+}
+
+// SeveralHosts is Resolve's error for a file that more than one host has loaded.
+type SeveralHosts struct {
+	File  string
+	Hosts []string
+}
+
+func (e *SeveralHosts) Error() string {
+	return fmt.Sprintf("more than one host loaded %s; say which is meant with --host: one of %s", e.File, strings.Join(e.Hosts, ", "))
 }

@@ -83,6 +83,9 @@ func (t *Tool) Rewrite(source js.Source, text string, start int) (*splice.Result
 	return edits.Build(), nil
 }
 
+// Found reports whether the host has compiled a statement at the point.
+func (t *Tool) Found() bool { return t.found }
+
 // Last returns the point of the line's last execution so far.
 func (t *Tool) Last() Point {
 	last := t.point

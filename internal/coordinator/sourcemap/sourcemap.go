@@ -65,9 +65,11 @@ func Maps(rec *recording.Recording, log *recording.Log) (maps []*Map) {
 			continue
 		}
 		content, _ := rec.Blob(file.Blob)
-		if found := Find(Script{file.Path, file.Name, string(content)}, load); found != nil {
+		script := Script{file.Path, file.Name, string(content)}
+		if found := Find(script, load); found != nil {
 			maps = append(maps, found)
 		}
+		maps = append(maps, evaluatedMaps(script, load)...)
 	}
 	return maps
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/retake-debugger/retake/internal/coordinator/hosts"
+	"github.com/retake-debugger/retake/internal/coordinator/inspect"
 	"github.com/retake-debugger/retake/internal/coordinator/midrun"
 	"github.com/retake-debugger/retake/internal/coordinator/order"
 	"github.com/retake-debugger/retake/internal/coordinator/point"
@@ -217,7 +218,7 @@ func (p *preparation) addProbe(ctx context.Context, statement Statement) error {
 	if err != nil {
 		return err
 	}
-	at, hostName, err := at.Resolve(p.view, statement.Host)
+	at, hostName, err := inspect.Resolve(ctx, p.view, at, statement.Host)
 	if err != nil {
 		return err
 	}
