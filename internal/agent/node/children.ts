@@ -1,12 +1,13 @@
 // Child processes. A child that is Node gets the agent too, and is a host of its own.
 import { classNames } from './bytes.ts';
+import { observers } from './calls.ts';
 import { childChannel, reverseChannel } from './channels.ts';
 import { parentChannel } from './describe.ts';
 import { passAgentOn } from './environment.ts';
 import { after, before, binding, prototypeOf, requireBuiltin } from './internals.ts';
 import { begin, sendAll } from './link.ts';
 import type { PassedHandle } from './shared/streams.ts';
-import { spawnOptions } from './shared/table.ts';
+import { type Limited, limitsOf, spawnOptions } from './shared/table.ts';
 import type { Fn, Members } from './shared/types.ts';
 import { attachAccepted, isConnected } from './sockets.ts';
 import { attach, recordReads, type Stream, send } from './streams.ts';
@@ -24,7 +25,15 @@ function attachChannel(pipe: Members, sends: string): Stream {
   return stream;
 }
 
+const { now } = Date;
+let began = 0;
+
+observers['spawn_sync.spawn'] = { ended: (args): Limited => [now() - began, limitsOf(spawnOptions(args))] };
+
 export function recordChildren(): void {
+  before(binding('spawn_sync'), 'spawn', () => {
+    began = now();
+  });
   const child = prototypeOf('process_wrap', 'Process');
   for (const owner of [child, binding('spawn_sync')]) before(owner, 'spawn', (_, args) => passAgentOn(spawnOptions(args).envPairs));
   after(child, 'spawn', (handle, args) => {

@@ -205,6 +205,7 @@ func TestWhatAnotherProgramWouldMakeOfAnEditIsInconclusive(t *testing.T) {
 		"no longer killed":   "const c = require('child_process').spawn('sleep', ['9']).on('exit', console.log); if ('old'[0] == 'o') c.kill();",
 		"a watcher":          "const fs = require('fs'), w = fs.watch('.', () => w.close()); console.log(1); if ('old'[0] == 'o') fs.writeFileSync('note', '');",
 		"watcher sees of":    "const fs = require('fs'); console.log(1); if ('old'[0] == 'n') fs.watchFile('note', () => {}); fs.writeFileSync('note', '');",
+		"or maxBuffer":       "console.log(require('child_process').spawnSync('echo', ['text'], { maxBuffer: 'old'[0] == 'o' ? 1 : 9 }).error?.code);",
 		"the answer of cat":  "const cat = require('child_process').spawn('cat'); cat.stdout.pipe(process.stdout); cat.stdin.end('old');",
 		"what /bin/sh gives": "console.log(process.argv[2] ? 'old' : '' + require('child_process').execSync(process.execPath + ' main.js child | cat'));",
 	} {
@@ -223,6 +224,15 @@ func TestTheReportSaysThatAnotherProgramWasNotRunAgain(t *testing.T) {
 	notes := l.try(map[string]string{"main.js": strings.Replace(source, "old", "new", 1)}).Notes
 	if len(notes) != 1 || !strings.HasPrefix(notes[0], "cat was not run again") {
 		t.Errorf("notes are %q", notes)
+	}
+}
+
+func TestAChildThatAnEditStartsEarlyIsTheRecordedOne(t *testing.T) {
+	t.Parallel()
+	source := "setTimeout(() => require('child_process').execFile('echo', ['text'], (_, text) => console.log(text.trim())), 200);"
+	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
+	if result := l.try(map[string]string{"main.js": strings.Replace(source, "200", "1", 1)}); result.Hosts[0].Stdout != "text\n" {
+		t.Errorf("printed %q: %+v", result.Hosts[0].Stdout, result.Divergences)
 	}
 }
 

@@ -59,10 +59,10 @@ type Host struct {
 	outside  outside.Connections
 	kin
 
-	run, due, accepts, isAwaited, entryAt goja.Value // of bindings/main.ts
-	event                                 *recording.Event
-	thrown                                *goja.Exception // the latest that reached the event loop
-	ended                                 bool
+	run, due, accepts, isAwaited, entryAt, stanceOn goja.Value // of bindings/main.ts
+	event                                           *recording.Event
+	thrown                                          *goja.Exception // the latest that reached the event loop
+	ended                                           bool
 }
 
 // New makes the host for world.Log(). tool may be nil.
@@ -117,7 +117,7 @@ func (h *Host) loadBindings() error {
 	return h.realm.Try(func() {
 		exports := h.realm.Invoke(load, nil, h.natives()).ToObject(h.vm)
 		h.run, h.due, h.accepts, h.isAwaited = exports.Get("run"), exports.Get("due"), exports.Get("accepts"), exports.Get("isAwaited")
-		h.entryAt = exports.Get("filledEntryAt")
+		h.entryAt, h.stanceOn = exports.Get("filledEntryAt"), exports.Get("stanceOn")
 	})
 }
 

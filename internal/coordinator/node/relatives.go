@@ -194,6 +194,7 @@ func (h *Host) relativeNatives() natives {
 			of(c).passed = append(of(c).passed, c.text(2))
 			return h.household.HandOver(c.text(1), of(c))
 		},
+		"stancesOn": h.stancesOn,
 		"takePassed": func(call) any {
 			taken := h.passed
 			h.passed = nil
@@ -225,6 +226,18 @@ func (h *Host) orphans(c call) any {
 		}
 	}
 	return h.vm.NewArray(found...)
+}
+
+func (h *Host) stancesOn(c call) any {
+	var stances []any
+	for _, other := range h.relatives() {
+		if other != h && other.world.Position() > 0 {
+			stance, err := other.realm.Call(other.stanceOn, nil, other.vm.ToValue(c.text(0)), other.vm.ToValue(c.Argument(1).ToBoolean()), other.vm.ToValue(other.ended))
+			must(err)
+			stances = append(stances, stance.Export())
+		}
+	}
+	return h.vm.NewArray(stances...)
 }
 
 // depart leaves out hosts that are not of the family, since they may be on another machine.

@@ -19,6 +19,8 @@ export const writeName = (channel: string, offset: number) => `write ${channel} 
 export interface Connecting {
   status: number;
   channel?: string | undefined;
+  /** In a saved run: the error with which it ends, since an edit has closed the port. */
+  refusal?: number;
 }
 
 /** The value of `listen`: its status, and the address that was bound. */

@@ -35,6 +35,8 @@ const fillsFirst: Call = { key: first(0), fills: [0] };
 const byFirst: Call = { key: first(1) };
 
 export interface SpawnOptions {
+  timeout?: number;
+  maxBuffer?: number;
   file: string;
   args?: string[];
   cwd?: string;
@@ -48,6 +50,10 @@ export function spawnOptions(args: unknown[]): SpawnOptions {
   const [file, list, cwd, envPairs, stdio] = args;
   return { file, args: list, cwd, envPairs, stdio } as SpawnOptions;
 }
+
+/** The `extra` of a `spawnSync`: the milliseconds that it took, and its limits. */
+export type Limited = [took: number, limits: string];
+export const limitsOf = ({ timeout, maxBuffer }: SpawnOptions) => `${timeout} ${maxBuffer}`;
 
 function command(args: unknown[]): unknown[] {
   const options = spawnOptions(args);

@@ -18,6 +18,8 @@ export interface Model {
   simulate?(args: unknown[], known: Outcome | undefined, receiver: Members, isTimely: boolean): Outcome | undefined;
   /** In an edited run: whether a logged callback of the handle that the call started still has its cause. */
   isTimely?(args: unknown[]): boolean;
+  /** In an edited run: whether a call that is made only once can stand for one that the log has yet to reach. */
+  mayBeEarly?(args: unknown[]): boolean;
   /** In an edited run: how what the call has started comes to its end. */
   exits?(receiver: Members): Exit | undefined;
 }
@@ -69,8 +71,9 @@ class Call {
     // Some of Node's options make such calls before the agent runs.
     if (!runtime.started && this.site.name in start.answers) return codec.decode(start.answers[this.site.name]);
     if (!runtime.started && 'guess' in this.site.call) return this.site.call.guess;
+    const isAhead = ({ id }: Outcome) => world.next('callback', `${this.name} #${id}`, world.position()) !== undefined;
     const found = this.site.call.once
-      ? loggedBeginning<Outcome>(this.name, ({ id }) => world.next('callback', `${this.name} #${id}`, world.position()) !== undefined)
+      ? loggedBeginning<Outcome>(this.name, isAhead, this.model?.mayBeEarly?.(this.args))
       : logged<Outcome>(this.name);
     const outcome = edited ? this.underEdit(found) : (found ?? this.missing());
     if (outcome.id === undefined) {

@@ -2,7 +2,7 @@
 // and the log's are trusted only while the child is given what it was given.
 import { childChannel } from '../../../agent/node/channels.ts';
 import { descriptorChannel } from '../../../agent/node/shared/files.ts';
-import { spawnOptions } from '../../../agent/node/shared/table.ts';
+import { type Limited, limitsOf, spawnOptions } from '../../../agent/node/shared/table.ts';
 import { models } from './calls.ts';
 import { followRelatives, isChanged } from './contents.ts';
 import { passToChild } from './environment.ts';
@@ -127,6 +127,8 @@ handlers.printed = ({ cause, data }) => {
 };
 
 models['Process.spawn'] = {
+  // A message would reach the child's host before that has begun.
+  mayBeEarly: (args) => !spawnOptions(args).stdio?.some(({ ipc }) => ipc),
   started(args, _, handle) {
     const { file, stdio = [] } = spawnOptions(args);
     const pid = (handle.pid as number) ?? 0;
@@ -162,6 +164,14 @@ interface Finished {
   status: number | null;
   signal: string | null;
   output: (Uint8Array | null)[] | null;
+  error?: number;
+}
+
+function checkLimits(args: unknown[], { error, output }: Finished, [took, limits]: Limited): void {
+  const options = spawnOptions(args);
+  const size = output?.reduce((sum, data) => sum + (data?.length ?? 0), 0) ?? 0;
+  if (limits !== limitsOf(options) && (error || took >= (options.timeout || Infinity) || size > (options.maxBuffer ?? Infinity)))
+    world.unsupported(`how ${options.file} ends with another timeout or maxBuffer than it had when recorded`);
 }
 
 models['spawn_sync.spawn'] = {
@@ -172,6 +182,7 @@ models['spawn_sync.spawn'] = {
     const { file } = spawnOptions(args);
     const host = hostOf(result.pid, args);
     checkStart(args, host);
+    if (known?.extra) checkLimits(args, result, known.extra as Limited);
     const hosts = host ? [host] : relatives.orphans(runtime.time, relatives.nextTime(self));
     const isOver = (each: Relative) => relatives.hasEnded(each) || ((!host || result.signal) && relatives.nextTime(each) === Infinity);
     waitFor(() => hosts.every(isOver), Infinity, file);

@@ -25,7 +25,7 @@ let settledUpTo = 0;
 /** How files.ts reads the words of a logged call. */
 export const paths = { absolute: (path: string) => path, ofDescriptor: new Map<string, string>() };
 
-const parentOf = (path: string) => path.slice(0, path.lastIndexOf('/'));
+export const parentOf = (path: string) => path.slice(0, path.lastIndexOf('/'));
 
 function storedEntries(): Map<string, Entry> {
   if (stored) return stored;
@@ -72,7 +72,25 @@ export function setEntry(path: string, entry: Entry): Entry {
 export function depart(path: string): void {
   departed.add(path);
   relatives.depart(path);
+  for (const [first, second] of links) {
+    const [from, to] = `${path}/`.startsWith(`${first}/`) ? [first, second] : [second, first];
+    if (`${path}/`.startsWith(`${from}/`) && !(from === first && entries.get(path)?.kind === 'none')) {
+      const other = to + path.slice(from.length);
+      entries.set(other, entryAt(path) ?? { kind: 'file' });
+      departed.add(other);
+    }
+  }
 }
+
+/** Each link that this run has made, and its target. What departs under one name does under the other. */
+const links = new Map<string, string>();
+
+export function addLink(link: string, target: string): void {
+  links.set(link, target);
+  for (const path of [target, ...departedWithin(target)]) if (departed.has(path)) depart(path);
+}
+
+export const removeLink = (link: string) => links.delete(link);
 
 /** For a relative that is told of the path. */
 export function filledEntryAt(path: string): Entry | undefined {
@@ -116,6 +134,10 @@ export function noteRewritten(path: string, isRecorded = false): void {
     if (isWithin && !isClosed(handle)) world.unsupported(`what a watcher sees of ${path}, which the edit watches or writes otherwise`);
   }
 }
+
+/** What this run has set of a file's mode and time of change, which the log's stats may not show. */
+export const attributes = new Map<string, { mode?: number | undefined; changed?: number | undefined }>();
+export const setAttributes = (path: string, given: object) => attributes.set(path, { ...attributes.get(path), ...given });
 
 export const within = (folder: string, among: Iterable<string>) => [...among].filter((path) => path.startsWith(`${folder}/`));
 export const knownPaths = () => new Set([...entries.keys(), ...storedEntries().keys()]);

@@ -2,6 +2,8 @@
 import type { Outcome } from '../../../agent/node/shared/types.ts';
 import { models } from './calls.ts';
 import {
+  addLink,
+  attributes,
   depart,
   departedWithin,
   type Entry,
@@ -11,20 +13,20 @@ import {
   knownPaths,
   noteReshaped,
   noteRewritten,
+  parentOf,
+  removeLink,
   seenAt,
   setEntry,
   within,
 } from './contents.ts';
 import { failure, fromEntry, hasFailed, simulate } from './disk.ts';
 import { absolute } from './files.ts';
-import { codec, toBase64, toBuffer } from './log.ts';
+import { codec, edited, toBase64, toBuffer } from './log.ts';
 import { bytes, world } from './native.ts';
+import { askedFolders, isInMadeFolder, madeFolders, parentFault } from './parents.ts';
 
+const COPYFILE_EXCL = 1;
 const DIRENT_TYPES = { file: 1, folder: 2, none: 0 };
-
-/** The folders that this run has made, of which it knows all. */
-const made = new Set<string>();
-const isNew = (folder: string): boolean => folder !== '' && (made.has(folder) || isNew(folder.slice(0, folder.lastIndexOf('/'))));
 
 /** `refusal` says why the call fails, given what is at its first path. `apply` makes the change. */
 function change(
@@ -43,7 +45,7 @@ function change(
       });
     }
     if (hasFailed((outcome ?? known) as Outcome)) return outcome;
-    if (member === 'mkdir' && (!args[2] || seenAt(paths[0] as string)?.kind === 'none')) made.add(paths[0] as string);
+    if (member === 'mkdir' && (!args[2] || seenAt(paths[0] as string)?.kind === 'none')) madeFolders.add(paths[0] as string);
     apply(...paths);
     if (outcome) paths.forEach(depart);
     for (const path of paths) isTimely ? noteRewritten(path, true) : noteReshaped(path);
@@ -54,29 +56,76 @@ function change(
 const ifMissing = ({ kind }: Entry) => kind === 'none' && 'ENOENT';
 
 function remove(path: string): void {
-  for (const each of [path, ...within(path, knownPaths())]) setEntry(each, { kind: 'none' });
+  for (const each of [path, ...within(path, knownPaths())]) {
+    setEntry(each, { kind: 'none' });
+    attributes.delete(each);
+    removeLink(each);
+  }
 }
 
 function copy(from: string, to: string): void {
   for (const path of within(from, knownPaths())) setEntry(to + path.slice(from.length), { ...(entryAt(path) ?? { kind: 'none' }) });
+  for (const path of departedWithin(from)) depart(to + path.slice(from.length));
   const entry = entryAt(from);
+  attributes.set(to, { mode: attributes.get(from)?.mode });
   setEntry(to, entry && entry.kind !== 'none' ? { ...entry, content: entry.content?.slice() } : { kind: 'file' });
 }
 
-for (const member of ['unlink', 'rmdir', 'rmSync']) change(member, 1, ifMissing, remove);
-change('copyFile', 2, ifMissing, copy);
-change('rename', 2, ifMissing, (from, to) => {
+const isFilled = (folder: string) => within(folder, knownPaths()).some((path) => seenAt(path)?.kind === 'file');
+const ifEitherMissing = (entry: Entry, [, to]: unknown[]) => ifMissing(entry) || parentFault(absolute(to));
+
+change('rmSync', 1, ifMissing, remove);
+change('unlink', 1, (entry) => ifMissing(entry) || (entry.kind === 'folder' && 'EISDIR'), remove);
+change(
+  'rmdir',
+  1,
+  (entry, [path]) => ifMissing(entry) || (entry.kind === 'file' ? 'ENOTDIR' : isFilled(absolute(path)) && 'ENOTEMPTY'),
+  remove,
+);
+const ifTaken = ([, to, mode]: unknown[]) => ((mode as number) & COPYFILE_EXCL) !== 0 && entryAt(absolute(to))?.kind === 'file' && 'EEXIST';
+change('copyFile', 2, (entry, args) => ifEitherMissing(entry, args) || ifTaken(args), copy);
+for (const member of ['cpSyncCopyDir', 'cpSyncOverrideFile']) change(member, 2, ifMissing, copy);
+change('rename', 2, ifEitherMissing, (from, to) => {
   copy(from, to);
   remove(from);
 });
 change(
   'mkdir',
   1,
-  ({ kind }, [, , isRecursive]) => kind !== 'none' && !(isRecursive && kind === 'folder') && 'EEXIST',
+  ({ kind }, [path, , isRecursive]) =>
+    kind === 'none' ? !isRecursive && parentFault(absolute(path)) : !(isRecursive && kind === 'folder') && 'EEXIST',
   (path) => {
     for (let at = path; at && seenAt(at)?.kind !== 'folder'; at = at.slice(0, at.lastIndexOf('/'))) setEntry(at, { kind: 'folder' });
   },
 );
+
+const makeFolder = models['fs.mkdir']?.simulate;
+
+models['fs.mkdir'] = {
+  // With `recursive` it makes the folders above too, and gives the first.
+  simulate(args, known, receiver, isTimely) {
+    const missing: string[] = [];
+    for (let at = absolute(args[0]); args[2] && at && entryAt(at)?.kind !== 'folder'; at = parentOf(at)) missing.push(at);
+    const isKnownMissing = (path: string) => path === missing[0] || parentFault(`${path}/`) !== false;
+    const made = missing.filter(isKnownMissing);
+    const outcome = makeFolder?.(args, known, receiver, isTimely);
+    if (!outcome || hasFailed(outcome) || made.length === 0) return outcome;
+    made.forEach(depart);
+    return { ...outcome, result: made.at(-1) };
+  },
+  started([path]) {
+    for (let at = edited ? absolute(path) : ''; at; at = parentOf(at)) askedFolders.add(at);
+  },
+};
+
+for (const member of ['link', 'symlink']) {
+  simulate(member, ([target, given], known) => {
+    const link = absolute(given);
+    const isRelative = member === 'symlink' && typeof target === 'string' && !target.startsWith('/');
+    if (known && !hasFailed(known)) addLink(link, absolute(isRelative ? `${parentOf(link)}/${target}` : target));
+    return undefined;
+  });
+}
 
 simulate('mkdtemp', ([prefix], known, _, isTimely) => {
   const suffix = () =>
@@ -86,7 +135,7 @@ simulate('mkdtemp', ([prefix], known, _, isTimely) => {
   const outcome = known && isTimely ? known : { result: `${prefix}`.replace(/(?:X{6})?$/, suffix()), guessed: true };
   if (typeof outcome.result !== 'string') return outcome;
   setEntry(absolute(outcome.result), { kind: 'folder' });
-  made.add(absolute(outcome.result));
+  madeFolders.add(absolute(outcome.result));
   return outcome;
 });
 
@@ -108,7 +157,7 @@ simulate('readdir', ([given, encoding, withTypes], known) => {
   const result = withTypes ? [shown, found.map((name) => listing.get(name) as number)] : shown;
   if (isTrusted) return { result };
   return fromEntry(folder, ({ kind }) =>
-    kind === 'none' ? failure('ENOENT', 'scandir', given) : { result, guessed: !hasDeparted(folder) },
+    kind === 'folder' ? { result, guessed: !hasDeparted(folder) } : failure(kind === 'file' ? 'ENOTDIR' : 'ENOENT', 'scandir', given),
   );
 });
 
@@ -120,7 +169,7 @@ for (const member of ['opendir', 'opendirSync']) {
     simulate([path], known, receiver) {
       const folder = absolute(path);
       if (known && !isReshaped(folder) && !hasDeparted(folder)) return undefined;
-      if (!isNew(folder) && entryAt(folder)?.kind !== 'none')
+      if (!isInMadeFolder(folder) && entryAt(folder)?.kind !== 'none')
         world.unsupported(`fs.opendir of ${path}, which the recorded run did not open, or in which the edit makes or removes files`);
       const listed = models['fs.readdir']?.simulate?.([path, 'utf8', true], undefined, receiver, false) as Outcome;
       if (hasFailed(listed)) return failure('ENOENT', 'opendir', path);

@@ -33,18 +33,16 @@ const begun = new Set<string>();
 
 /**
  * Takes the value that began something outside, such as a connection. An edit that waits for one more thing first
- * asks in a later event, and still gets it if `isAhead` says that the log has yet to bring its outcome.
+ * asks in a later event, and still gets it if `isAhead` says that the log has yet to bring its outcome. With `mayBeEarly`,
+ * so does a run that has got ahead of its log.
  */
-export function loggedBeginning<T>(name: string, isAhead: (value: T) => boolean): T | undefined {
-  const found = logged<T>(name);
-  if (!edited) return found;
-  const isFree = (value: T) => !begun.has(`${name} ${stringify(value)}`) && isAhead(value);
-  const value =
-    found ??
-    world
-      .passed(name)
-      .map((text): T => parse(text))
-      .find(isFree);
+export function loggedBeginning<T>(name: string, isAhead: (value: T) => boolean, mayBeEarly = false): T | undefined {
+  const given = logged<T>(name);
+  if (!edited) return given;
+  const hasBegun = (value: T) => begun.has(`${name} ${stringify(value)}`);
+  const found = given !== undefined && mayBeEarly && hasBegun(given) ? undefined : given;
+  const isFree = (value: T) => !hasBegun(value) && isAhead(value);
+  const value = found ?? (mayBeEarly ? world.every(name) : world.passed(name)).map((text): T => parse(text)).find(isFree);
   if (value === undefined) return undefined;
   begun.add(`${name} ${stringify(value)}`);
   return found ?? keep(name, value);

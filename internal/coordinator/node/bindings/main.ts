@@ -31,6 +31,7 @@ import { isListenedFor, onMessage } from './sockets.ts';
 import { noteImmediates } from './timers.ts';
 
 export { filledEntryAt } from './contents.ts';
+export { stanceOn } from './sockets.ts';
 export { isAwaited } from './streams.ts';
 export const accepts = (channel: string) => isListenedFor(channel) || receiverOf(channel) !== undefined;
 

@@ -41,6 +41,8 @@ export const relatives = nativeGroup<{
   written(of: Relative, channel: string, from: number): ArrayBuffer;
   /** Gives it a connection, told of in JSON. It fails if the recorded run gave that one to another. */
   pass(to: Relative, receives: string, json: string): boolean;
+  /** What `stanceOn` gives in each of the other hosts. */
+  stancesOn(channel: string, isLogged: boolean): (string | undefined)[];
   takePassed(): string[];
   wait(milliseconds: number, isOver: () => boolean): boolean;
 }>('relatives');

@@ -10,28 +10,65 @@ import { edited, keep, logged, loggedBeginning, makeUp, parse, recall, start } f
 import { handlers, type Input, RULE_CLOSED, type Skip, setActive, wait } from './loop.ts';
 import { world } from './native.ts';
 import { binding, define, prototypeOf } from './registry.ts';
+import { relatives } from './relatives.ts';
 import { attach, closeStream, makeStream, receive, streamOf } from './streams.ts';
 
 const UV_ECANCELED = -125;
 const UV_ENOTCONN = -107;
+const UV_TCP_REUSEPORT = 2;
 /** Ports that an edit needs are taken from above the range that Linux hands out. */
 const FIRST_NEW_PORT = 61_000;
 const listeners = new Map<string, Members>();
 const bound = new WeakMap<object, string>();
+/** Those that were bound with `reusePort`. */
+const sharing = new WeakSet<object>();
 let newPorts = 0;
 
 const newPort = () => FIRST_NEW_PORT + (((start.process.pid as number) * 97 + newPorts++) % 4500);
 const isWildcard = (address: string) => address.startsWith('0.0.0.0:') || address.startsWith('[::]:');
 
-function listenerOf(channel: string): [address: string, handle: Members] | undefined {
+function leadsTo(channel: string, address: string): boolean {
   const { scheme, to } = splitChannel(channel);
-  if (isStandIn(to)) return undefined;
-  const port = to.slice(to.lastIndexOf(':'));
-  for (const entry of listeners) {
-    const [address, handle] = entry;
-    if (!isClosed(handle) && (address === to || (scheme === 'tcp' && isWildcard(address) && address.endsWith(port)))) return entry;
-  }
+  return !isStandIn(to) && (address === to || (scheme === 'tcp' && isWildcard(address) && address.endsWith(to.slice(to.lastIndexOf(':')))));
+}
+
+function listenerOf(channel: string): [address: string, handle: Members] | undefined {
+  for (const entry of listeners) if (!isClosed(entry[1]) && leadsTo(channel, entry[0])) return entry;
   return undefined;
+}
+
+const addressesIn = (values: string[]) => values.map((text) => (parse(text) as Listening).address);
+let recordedAddresses: string[] | undefined;
+
+/**
+ * What a connection meets in this process: a listener, one that only this run has, or none where the recorded run took connections.
+ * A port that merely was held for a moment may be another program's by now.
+ */
+export function stanceOn(channel: string, isLogged: boolean, hasEnded = false): 'open' | 'new' | 'closed' | undefined {
+  const open = hasEnded ? undefined : listenerOf(channel)?.[0];
+  recordedAddresses ??= addressesIn(world.every('listen'));
+  if (open) return recordedAddresses.includes(open) ? 'open' : 'new';
+  const isMissed = (address: string) =>
+    leadsTo(channel, address) &&
+    world.next('accept', address, isLogged ? world.position() : 0) &&
+    (listeners.has(address) || addressesIn(world.passed('listen')).includes(address));
+  return recordedAddresses.some(isMissed) ? 'closed' : undefined;
+}
+
+/** How a connection begins under an edit, which may have opened or closed its port. */
+function underEdit(name: string, found: Connecting | undefined, newChannel: () => string): Connecting {
+  const channel = found?.channel ?? newChannel();
+  const own = stanceOn(channel, found !== undefined);
+  const stances = [own, ...relatives.stancesOn(channel, found !== undefined)];
+  const hasFailed = found && (found.status !== 0 || world.next('connect', channel, world.position())?.[2] !== undefined);
+  if (hasFailed) return own === 'open' || stances.includes('new') ? makeUp(name, { status: 0, channel: newChannel() }) : found;
+  if (stances.includes('closed') && !stances.includes('open') && !stances.includes('new'))
+    return makeUp(name, {
+      status: 0,
+      channel,
+      refusal: binding('uv')[channel.startsWith('tcp:') ? 'UV_ECONNREFUSED' : 'UV_ENOENT'] as number,
+    });
+  return found ?? makeUp(name, { status: 0, channel });
 }
 
 export const isListenedFor = (channel: string) => listenerOf(channel) !== undefined;
@@ -60,7 +97,7 @@ export function onMessage(input: Input): Skip | undefined {
 function addressFor(wanted: string): string {
   if (!wanted.endsWith(':0')) return wanted;
   const ip = wanted.slice(0, -1);
-  const recorded = world.every('listen').map((text) => (parse(text) as Listening).address);
+  const recorded = addressesIn(world.every('listen'));
   return recorded.find((address) => address.startsWith(ip) && !listeners.has(address) && address !== wanted) ?? `${ip}${newPort()}`;
 }
 
@@ -75,6 +112,9 @@ function listen(this: Members): number {
     (wanted.endsWith(':0') ? listeners.has(listening.address) : wanted !== listening.address)
   )
     listening = keep('listen', { status: 0, address: addressFor(wanted) });
+  const holder = listeners.get(listening.address);
+  if (edited && listening.status === 0 && wanted && holder && holder !== this && !isClosed(holder) && !sharing.has(this))
+    listening = keep('listen', { ...listening, status: binding('uv').UV_EADDRINUSE as number });
   if (listening.status === 0) {
     listeners.set(listening.address, this);
     bound.set(this, listening.address);
@@ -85,18 +125,21 @@ function listen(this: Members): number {
 
 function connect(handle: Members, request: object, name: string, newChannel: () => string, mapped: boolean): number {
   const found = loggedBeginning<Connecting>(name, ({ channel }) => Boolean(channel && world.next('connect', channel, world.position())));
-  const { status, channel } = found ?? makeUp(name, { status: 0, channel: newChannel() });
+  const connecting = edited
+    ? underEdit(name, found, newChannel)
+    : (found ?? makeUp<Connecting>(name, { status: 0, channel: newChannel() }));
+  const { status, channel, refusal } = connecting;
   if (channel === undefined) return status;
-  attach(handle, channel, mapped);
-  world.send(channel, 'open');
+  attach(handle, channel, mapped).ended = refusal !== undefined;
+  if (!refusal) world.send(channel, 'open');
   initAsync(request, channel.startsWith('tcp:') ? 'TCPCONNECTWRAP' : 'PIPECONNECTWRAP');
   wait({
     kind: 'connect',
     cause: channel,
-    isLogged: found !== undefined,
+    isLogged: connecting === found,
     delay: 0.1,
     run({ data }) {
-      const outcome = data ?? (isClosed(handle) && edited ? UV_ECANCELED : 0);
+      const outcome = refusal ?? data ?? (isClosed(handle) && edited ? UV_ECANCELED : 0);
       complete(request, outcome, handle, request, outcome === 0, outcome === 0);
     },
   });
@@ -129,7 +172,10 @@ function addressGetter(member: string, side: 'from' | 'to') {
 
 for (const name of ['TCP.bind', 'TCP.bind6']) {
   models[name] = {
-    started: ([address, port], _, handle) => bound.set(handle, hostPort({ address: address as string, port: port as number })),
+    started([address, port, flags], _, handle) {
+      bound.set(handle, hostPort({ address: address as string, port: port as number }));
+      if ((flags as number) & UV_TCP_REUSEPORT) sharing.add(handle);
+    },
   };
 }
 models['Pipe.bind'] = { started: ([path], _, handle) => bound.set(handle, pathEnd(path as string)) };

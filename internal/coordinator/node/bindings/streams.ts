@@ -35,6 +35,8 @@ type Take = (chunk: Uint8Array | string, encoding: string) => void;
 
 const UV_EOF = -4095;
 const UV_ENOTCONN = -107;
+/** No write over this size fits into a socket's buffers at once. */
+const MOST_BUFFERED = 8 << 20;
 const streams = new WeakMap<object, Stream>();
 const receivers = new Map<string, Stream>();
 const reading = new WeakSet<object>();
@@ -105,14 +107,16 @@ function write(handle: object, request: unknown, each: (take: Take) => void, pas
     pass({ className: other.handle.constructor.name, sends, receives, mapped, over: stream.sends, offset: before }, other.unread);
   }
   const name = writeName(stream.sends, stream.written);
-  const status = logged<number>(name);
+  const mustWait = edited && !stream.isEffect && stream.written - before > MOST_BUFFERED;
+  const found = logged<number>(name);
+  const status = found ?? (mustWait ? keep(name, 0) : undefined);
   setState('BytesWritten', stream.written - before);
   setState('LastWriteWasAsync', status === 0 ? 1 : 0);
   if (status !== 0) return status ?? 0;
   // Later versions give no request, and get one back.
   const waiting = request ?? { writeStatus: null };
   setState('LastWriteErr', 0);
-  awaitRequest(waiting, 'WRITEWRAP', 'written', name, true);
+  awaitRequest(waiting, 'WRITEWRAP', 'written', name, found !== undefined);
   return request ? 0 : waiting;
 }
 

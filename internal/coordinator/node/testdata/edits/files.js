@@ -22,7 +22,14 @@ const attempt = (action) => (async () => action())().catch((error) => error.mess
   } else {
     fs.unlinkSync('kept');
   }
+  fs.mkdirSync('source');
+  fs.writeFileSync('source/a', edited ? 'new' : 'old');
+  fs.cpSync('source', 'twin', { recursive: true });
+  fs.symlinkSync('source/a', 'link');
+  console.log(fs.readFileSync('twin/a', 'utf8'), fs.readFileSync('link', 'utf8'));
   if (edited) {
+    fs.mkdirSync('source/above/below', { recursive: true });
+    console.log(fs.readdirSync('source'));
     const made = fs.mkdtempSync('made');
     for (const name of ['a', 'b']) fs.writeFileSync(`${made}/${name}`, name);
     await fs.promises.cp(made, 'copied', { recursive: true });
