@@ -169,11 +169,11 @@ for (const member of ['opendir', 'opendirSync']) {
     simulate([path], known, receiver) {
       const folder = absolute(path);
       if (known && !isReshaped(folder) && !hasDeparted(folder)) return undefined;
-      if (!isInMadeFolder(folder) && entryAt(folder)?.kind !== 'none')
-        world.unsupported(`fs.opendir of ${path}, which the recorded run did not open, or in which the edit makes or removes files`);
+      if (known && !isInMadeFolder(folder) && entryAt(folder)?.kind !== 'none')
+        world.unsupported(`fs.opendir of ${path}, in which the edit makes or removes files`);
       const listed = models['fs.readdir']?.simulate?.([path, 'utf8', true], undefined, receiver, false) as Outcome;
-      if (hasFailed(listed)) return failure('ENOENT', 'opendir', path);
-      return { result: { $: 'native', type: 'DirHandle', v: {} }, extra: listed.result };
+      if (hasFailed(listed)) return { ...listed, ...failure('ENOENT', 'opendir', path) };
+      return { ...listed, result: { $: 'native', type: 'DirHandle', v: {} }, extra: listed.result };
     },
     ended(_args, handle, listed) {
       const [names, types] = (listed ?? []) as [string[]?, number[]?];

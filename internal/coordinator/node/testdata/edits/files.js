@@ -30,6 +30,8 @@ const attempt = (action) => (async () => action())().catch((error) => error.mess
   if (edited) {
     fs.mkdirSync('source/above/below', { recursive: true });
     console.log(fs.readdirSync('source'));
+    for await (const { name } of await fs.promises.opendir('twin')) console.log(name);
+    console.log(await fs.promises.opendir('absent').catch((error) => error.code));
     const made = fs.mkdtempSync('made');
     for (const name of ['a', 'b']) fs.writeFileSync(`${made}/${name}`, name);
     await fs.promises.cp(made, 'copied', { recursive: true });
