@@ -26,6 +26,7 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
 		Use:           "retake",
 		Short:         "Record a JavaScript web app once; replay it, question it and try fixes on it",
+		Version:       versionLine(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
@@ -38,6 +39,7 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	}
 	root.PersistentFlags().String("log-level", "warn", "how much retake says of its own work: trace, debug, info, warn, error or off")
 	_ = root.RegisterFlagCompletionFunc("log-level", oneOf("log-level")) // The flag is there.
+	root.SetVersionTemplate("{{.Version}}")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})

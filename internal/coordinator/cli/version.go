@@ -15,12 +15,14 @@ func versionCommand() *cobra.Command {
 		Short:   "Print the version of retake and of the format that it writes",
 		Example: "  retake version",
 		Args:    takes(0, 0),
-		Run: func(cmd *cobra.Command, _ []string) {
-			version := "(unknown)"
-			if info, known := debug.ReadBuildInfo(); known {
-				version = info.Main.Version
-			}
-			fmt.Fprintf(cmd.OutOrStdout(), "retake %s, recording format %d\n", version, recording.Format)
-		},
+		Run:     func(cmd *cobra.Command, _ []string) { fmt.Fprint(cmd.OutOrStdout(), versionLine()) },
 	}
+}
+
+func versionLine() string {
+	version := "(unknown)"
+	if info, known := debug.ReadBuildInfo(); known {
+		version = info.Main.Version
+	}
+	return fmt.Sprintf("retake %s, recording format %d\n", version, recording.Format)
 }
