@@ -45,6 +45,9 @@ func written(found *sourcemap.Map, source *Source, at place) sourcemap.Place {
 	if original, mapped := found.Original(at.line, at.column); mapped {
 		return original
 	}
+	if nearby, needed := found.Nearby(at.line, at.column); needed {
+		return nearby
+	}
 	return sourcemap.Place{File: source.Name, Line: at.line, Column: at.column}
 }
 

@@ -78,9 +78,11 @@ func (p *Prompt) resolve(text string) (point.Point, string, error) {
 	for _, log := range p.current.Recording.Logs {
 		names = append(names, log.Name)
 	}
-	for _, name := range names {
-		if resolved, hostName, err := named.Resolve(p.current.Recording, name); err == nil {
-			return resolved, hostName, nil
+	for _, isExact := range []bool{true, false} {
+		for _, name := range names {
+			if resolved, hostName, err := named.Resolve(p.current.Recording, name); err == nil && (!isExact || resolved.File == named.File) {
+				return resolved, hostName, nil
+			}
 		}
 	}
 	return named.Resolve(p.current.Recording, "")

@@ -167,15 +167,41 @@ func (m *Map) Original(line, column int) (Place, bool) {
 		return Place{}, false
 	}
 	at := position{line - 1, column - 1}
-	next := sort.Search(len(m.segments), func(i int) bool { return m.segments[i].generated.compare(at) > 0 })
+	next := m.after(at)
 	// Indentation belongs to the code that follows it.
 	for _, i := range []int{next - 1, next} {
 		if i >= 0 && i < len(m.segments) && m.segments[i].generated.line == at.line && m.segments[i].file >= 0 {
-			found := m.segments[i]
-			return Place{m.Originals[found.file].Name, found.original.line + 1, found.original.column + 1}, true
+			return m.placeOf(m.segments[i]), true
 		}
 	}
 	return Place{}, false
+}
+
+func (m *Map) placeOf(s segment) Place {
+	return Place{m.Originals[s.file].Name, s.original.line + 1, s.original.column + 1}
+}
+
+// Nearby places code that the map leaves out, if the script has the name of a file that it was built from:
+// its own lines would be taken for that file's. The place is that of the next code which has one, or else of the last.
+func (m *Map) Nearby(line, column int) (Place, bool) {
+	if m == nil || !slices.ContainsFunc(m.Originals, func(original Original) bool { return original.Name == m.script.Name }) {
+		return Place{}, false
+	}
+	next, isMapped := m.after(position{line - 1, column - 1}), func(s segment) bool { return s.file >= 0 }
+	if at := slices.IndexFunc(m.segments[next:], isMapped); at >= 0 {
+		return m.placeOf(m.segments[next+at]), true
+	}
+	for _, s := range slices.Backward(m.segments[:next]) {
+		if isMapped(s) {
+			return m.placeOf(s), true
+		}
+	}
+	return Place{}, false
+}
+
+// after returns the index of the first segment that starts after a position.
+func (m *Map) after(at position) int {
+	return sort.Search(len(m.segments), func(i int) bool { return m.segments[i].generated.compare(at) > 0 })
 }
 
 // Generated returns the places of the script that came of one line of an original, in order.

@@ -61,3 +61,14 @@ func TestUnusableMapsAreIgnored(t *testing.T) {
 		}
 	}
 }
+
+func TestAddedCodeIsPlacedNearbyOnlyWhereItsLinesWouldMislead(t *testing.T) {
+	code, _ := build("cart.ts", api.SourceMapInline)
+	code = strings.Replace(code, "\n//#", "\n\n\n\n\nreload();\n//#", 1)
+	for name, want := range map[string]bool{"cart.ts": true, "cart.js": false} {
+		m := sourcemap.Find(sourcemap.Script{Path: "/app/" + name, Name: name, Text: code}, nil)
+		if got, needed := m.Nearby(6, 1); needed != want || needed && (got.File != "cart.ts" || got.Line < 4 || got.Line > 5) {
+			t.Errorf("in %s, the added line is at %v, %v", name, got, needed)
+		}
+	}
+}
