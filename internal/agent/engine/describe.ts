@@ -16,7 +16,7 @@ function messageOf(fail: () => unknown): string {
 }
 
 /** The names that `Date.prototype.toString` gives the time zone, in January and in July. */
-function zoneNames(): string[] {
+export function zoneNames(): string[] {
   return [Date.UTC(2024, 0, 15), Date.UTC(2024, 6, 15)].map((time) => /\((.*)\)/.exec(new Date(time).toString())?.[1] ?? '');
 }
 

@@ -1,9 +1,10 @@
 // Environment variables often hold secrets, so one is stored only if the app reads it.
+import { zoneNames } from '../engine/describe.ts';
 import { codec } from './bytes.ts';
 import { after, binding, wrap } from './internals.ts';
 import { log } from './link.ts';
 import { settings } from './settings.ts';
-import { CHILD_ENV, makeEnv, READ_AT_BOOT } from './shared/env.ts';
+import { CHILD_ENV, makeEnv, READ_AT_BOOT, zoneName } from './shared/env.ts';
 import { callers } from './stacks.ts';
 
 const PREFIX = 'NODE_OPTIONS=';
@@ -50,6 +51,7 @@ export function recordEnvironment(): void {
       written.add(name);
       if (value === undefined) delete real[name];
       else real[name] = value;
+      if (name === 'TZ') log.value(zoneName(value), zoneNames());
     },
     names() {
       const names = Object.keys(real);

@@ -16,7 +16,9 @@ import (
 // goja's dates are in the zone of the process, and its parser is not V8's.
 
 // SetTimeZone changes the zone of local dates, as setting process.env.TZ does. An unknown name means UTC.
-func (r *Realm) SetTimeZone(name string) {
+// longNames are what a date's text calls it in January and in July, if they are known.
+func (r *Realm) SetTimeZone(name string, longNames []string) {
+	r.zoneNames = longNames
 	var err error
 	if r.zone, err = time.LoadLocation(name); err != nil || name == "Local" {
 		r.zone = time.UTC
@@ -150,7 +152,7 @@ func dayText(t time.Time) string { return t.Format("Mon Jan 02 ") + calendar.Yea
 
 func (r *Realm) clockText(t time.Time) string {
 	name := t.Format("GMT-07:00")
-	if names := r.engine.zoneNames; len(names) == 2 && r.zone.String() == r.options.TimeZone {
+	if names := r.zoneNames; len(names) == 2 {
 		// V8 has one name for standard time and one for daylight time, whatever the year.
 		if name = names[0]; t.IsDST() != time.Date(2024, time.January, 15, 0, 0, 0, 0, r.zone).IsDST() {
 			name = names[1]

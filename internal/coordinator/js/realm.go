@@ -49,7 +49,9 @@ type Realm struct {
 	options Options
 	engine  engine
 	zone    *time.Location
-	prelude *goja.Object
+	// zoneNames are its long names in January and in July, if they are known.
+	zoneNames []string
+	prelude   *goja.Object
 	// wellKnown holds the well-known symbols that an engine may lack.
 	wellKnown []*goja.Symbol
 	maps      map[Source]*sourcemap.Map
@@ -96,7 +98,7 @@ func New(options Options) (*Realm, error) {
 		unitMaps: map[*unit]*sourcemap.Map{}, modules: map[string]*Module{}, namespaces: map[*goja.Object]bool{},
 		templates: map[*loadTemplate]goja.Value{},
 	}
-	r.SetTimeZone(options.TimeZone)
+	r.SetTimeZone(options.TimeZone, r.engine.zoneNames)
 	r.global = r.vm.Stash
 	machine.Adopt(r.vm, r)
 	if world := options.World; world != nil {

@@ -21,7 +21,7 @@ func (h *Host) engineNatives() natives {
 			return nil
 		},
 		"setBooting":  func(c call) any { h.realm.Booting = c.Argument(0).ToBoolean(); return nil },
-		"setTimeZone": func(c call) any { h.realm.SetTimeZone(c.text(0)); return nil },
+		"setTimeZone": func(c call) any { h.realm.SetTimeZone(c.text(0), h.strings(c.Argument(1))); return nil },
 		"getFrame":    func(call) any { return h.realm.ContinuationData() },
 		"setFrame":    func(c call) any { h.realm.SetContinuationData(c.Argument(0)); return nil },
 		"setPromiseHooks": func(c call) any {

@@ -14,6 +14,9 @@ export const READ_AT_BOOT = [
 /** The value that sums up what a child's variables were, as far as its parent set them. */
 export const CHILD_ENV = 'child env';
 
+/** The value that has the names of a time zone that the app has set. */
+export const zoneName = (zone: string | undefined) => `zone ${zone}`;
+
 /** Where `process.env` gets its answers. */
 export interface EnvSource {
   /** The app is reading the value. */

@@ -1,4 +1,4 @@
-import { CHILD_ENV, makeEnv, READ_AT_BOOT } from '../../../agent/node/shared/env.ts';
+import { CHILD_ENV, makeEnv, READ_AT_BOOT, zoneName } from '../../../agent/node/shared/env.ts';
 import { codec, edited, keep, logged, makeUp, parse, recall, runtime, start, stringify } from './log.ts';
 import { engine, world } from './native.ts';
 import { provide } from './registry.ts';
@@ -76,6 +76,15 @@ function names(): string[] {
   return [...listed];
 }
 
+function setZone(zone: string | undefined): void {
+  const name = zoneName(zone);
+  const earlier = edited ? recall<string[]>(name) : undefined;
+  const names = logged<string[]>(name) ?? (earlier ? keep(name, earlier) : makeUp<string[]>(name, []));
+  if (edited && names.length === 0)
+    world.note(`the recorded run was never in the time zone ${zone}, so a date's text names it by its offset`);
+  engine.setTimeZone(zone ?? '', names);
+}
+
 export const env = makeEnv({
   read,
   peek: (name) => known.get(name) ?? (listed.has(name) ? (recall<string>(`env ${name}`) ?? '') : undefined),
@@ -84,7 +93,7 @@ export const env = makeEnv({
     if (!runtime.started) return;
     settled.add(name);
     written.add(name);
-    if (name === 'TZ') engine.setTimeZone(value ?? '');
+    if (name === 'TZ') setZone(value);
   },
   names,
 });

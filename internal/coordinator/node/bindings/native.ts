@@ -61,7 +61,7 @@ interface Engine {
   builtinSource(id: string): string;
   attempt(action: () => void, caught: (thrown: unknown) => void): boolean;
   setBooting(isBooting: boolean): void;
-  setTimeZone(name: string): void;
+  setTimeZone(name: string, longNames: string[]): void;
   runMicrotasks(): void;
   enqueueMicrotask(job: () => void): void;
   setPromiseHooks(...hooks: unknown[]): void;

@@ -29,5 +29,5 @@ dns.lookup('localhost', { all: true }, async (error, addresses) => {
 });
 process.emitWarning('mind this');
 process.env.TZ = 'Asia/Tokyo';
-console.log(new Date(0).getHours(), process._getActiveHandles().map((handle) => handle.constructor.name));
+console.log(new Date(0).getHours(), `${new Date(0)}`, process._getActiveHandles().map((handle) => handle.constructor.name));
 require('node:util').log?.('with the time');
