@@ -227,6 +227,17 @@ func TestTheReportSaysThatAnotherProgramWasNotRunAgain(t *testing.T) {
 	}
 }
 
+func TestTheReportSaysThatASenderWasNotMadeToWait(t *testing.T) {
+	t.Parallel()
+	source := `const net = require('net'), server = net.createServer({ pauseOnConnect: true }, (socket) => socket.resume().on('data', () => process.exit()));
+server.listen(0, '127.0.0.1', () => console.log(net.connect(server.address().port, '127.0.0.1').write(Buffer.alloc(10))));`
+	l := record(t, program(t, source), nil, livetest.Node(t, "22"), "main.js").succeeded()
+	edited := strings.NewReplacer("alloc(10)", "alloc(2e6)", "socket.resume()", "socket").Replace(source)
+	if notes := l.try(map[string]string{"main.js": edited}).Notes; !strings.Contains(strings.Join(notes, "\n"), "made to wait") {
+		t.Errorf("notes are %q", notes)
+	}
+}
+
 func TestAChildThatAnEditStartsEarlyIsTheRecordedOne(t *testing.T) {
 	t.Parallel()
 	source := "setTimeout(() => require('child_process').execFile('echo', ['text'], (_, text) => console.log(text.trim())), 200);"

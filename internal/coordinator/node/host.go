@@ -73,7 +73,7 @@ func New(world host.World, tool js.Tool) (*Host, error) {
 		return nil, fmt.Errorf("reading the description of the process: %w", err)
 	}
 	if household, is := world.(host.Household); is && world.Edited() {
-		h.kin = kin{identity: identityOf(world.Log()), household: household, piped: map[string]*piped{}, departed: map[string]*Host{}}
+		h.kin = kin{identity: identityOf(world.Log()), household: household, piped: map[string]*piped{}, departed: map[string]*Host{}, closedAnew: map[string]bool{}}
 	}
 	library := sync.OnceValues(func() (*library, error) { return loadLibrary(world) })
 	realm := make(chan *js.Realm, 1)

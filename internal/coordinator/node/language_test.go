@@ -27,7 +27,8 @@ func TestNodeSeesTheStackAsItIsWithNoAgent(t *testing.T) {
 	})
 	eachNode(t, func(t *testing.T, node string) {
 		l, want := record(t, dir, nil, node, "main.js").succeeded(), run(t, dir, nil, node, "main.js")
-		if l.replay(); l.Result != want {
+		// Some releases warn of it all the same, with their process id.
+		if l.replay(); l.Stdout != want.Stdout || strings.Count(l.Stderr, "\n") != strings.Count(want.Stderr, "\n") {
 			t.Errorf("recorded, it gave %+v\nand plain %+v", l.Result, want)
 		}
 	})

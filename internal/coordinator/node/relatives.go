@@ -42,6 +42,8 @@ type kin struct {
 	departed map[string]*Host
 	// passed has JSON for each connection that a relative has passed to it since it last looked.
 	passed []any
+	// closedAnew has the channels on which it received, and that the edit has closed.
+	closedAnew map[string]bool
 	// isStopped says that its parent has terminated it.
 	isStopped bool
 	// isRelayed says that its parent reads what it prints.
@@ -195,6 +197,10 @@ func (h *Host) relativeNatives() natives {
 			return h.household.HandOver(c.text(1), of(c))
 		},
 		"stancesOn": h.stancesOn,
+		"closeAnew": func(c call) any { h.closedAnew[c.text(0)] = true; return nil },
+		"isClosedAnew": func(c call) any {
+			return h.relative(func(other *Host) bool { return other.closedAnew[c.text(0)] }) != nil
+		},
 		"takePassed": func(call) any {
 			taken := h.passed
 			h.passed = nil

@@ -1,6 +1,7 @@
 // Files with state, for edited runs. The log answers for a path until this run treats it otherwise
 // than the recorded one did; from then on contents.ts does.
 import { bytesToWrite, givenPosition, STAT_MODE, STAT_SIZE, WRITES, writtenSum } from '../../../agent/node/shared/files.ts';
+import { requestOf } from '../../../agent/node/shared/table.ts';
 import type { Json, Members, Outcome } from '../../../agent/node/shared/types.ts';
 import { type Model, models } from './calls.ts';
 import {
@@ -17,7 +18,7 @@ import {
   setEntry,
   unknownPaths,
 } from './contents.ts';
-import { absolute, descriptors } from './files.ts';
+import { absolute, closings, descriptors } from './files.ts';
 import { codec, runtime, toBase64, toBytes } from './log.ts';
 import { bytes, world } from './native.ts';
 import { isInMadeFolder, parentFault } from './parents.ts';
@@ -42,8 +43,8 @@ export function simulate(member: string, answer: Simulate): void {
 export function failure(code: string, syscall: string, path: unknown): Outcome {
   const uv = binding<Members & { getErrorMessage(errno: unknown): string }>('uv');
   const errno = uv[`UV_${code}`];
-  const error = new Error(`${code}: ${uv.getErrorMessage(errno)}, ${syscall} '${path}'`);
-  return { thrown: codec.encode(Object.assign(error, { errno, code, syscall, path })) };
+  const error = new Error(`${code}: ${uv.getErrorMessage(errno)}, ${syscall}${path === undefined ? '' : ` '${path}'`}`);
+  return { thrown: codec.encode(Object.assign(error, { errno, code, syscall }, path !== undefined && { path })) };
 }
 
 /** Node 20 reports some failures in an object that it is given. */
@@ -256,9 +257,15 @@ simulate('ftruncate', ([fd, size], known, _, isTimely) => {
   return isTimely ? known : {};
 });
 
-for (const member of ['close', 'FileHandle.close', 'fsync', 'fdatasync']) {
+for (const member of ['FileHandle.close', 'fsync', 'fdatasync']) {
   simulate(member, (_args, known, _, isTimely) => (isTimely ? known : {}));
 }
+
+simulate('close', (args, known, _, isTimely) => {
+  if (isTimely) return known;
+  // A call that waits has been counted already.
+  return (closings.get(args[0]) ?? 0) > (requestOf(args) ? 1 : 0) ? failure('EBADF', 'close', undefined) : {};
+});
 
 for (const member of ['chmod', 'fchmod', 'utimes', 'futimes']) {
   simulate(member, ([target, mode, changed], known, _, isTimely) => {

@@ -38,7 +38,6 @@ const estimates: Record<string, (args: unknown[]) => unknown> = {
   'process.getgid': () => USER.gid,
   'process.getegid': () => USER.gid,
   'process.getgroups': () => [USER.gid],
-  'process_methods.umask': () => 0o22,
   'credentials.getTempDir': () => undefined,
   'os.getHostname': () => 'localhost',
   'os.getHomeDirectory': () => USER.homedir,
@@ -60,6 +59,16 @@ const estimates: Record<string, (args: unknown[]) => unknown> = {
 for (const [site, estimate] of Object.entries(estimates)) {
   models[site] = { simulate: (args, known) => (known ? undefined : { result: codec.encode(estimate(args)), guessed: true }) };
 }
+
+let latestMask: number | undefined;
+
+models['process_methods.umask'] = {
+  simulate([given], known) {
+    const before = latestMask;
+    if (typeof given === 'number') latestMask = given & 0o777;
+    return before === undefined ? (known ?? { result: 0o22, guessed: true }) : { result: before };
+  },
+};
 
 // A reading from another moment would make time stand still or go back.
 models['process.uptime'] = { simulate: (_args, _known, _, isTimely) => (isTimely ? undefined : { result: age() / 1000, guessed: true }) };

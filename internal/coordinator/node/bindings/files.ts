@@ -29,6 +29,8 @@ export interface Descriptor {
 }
 
 export const descriptors = new Map<number, Descriptor>();
+/** How often each descriptor of a file has been closed since it was opened. */
+export const closings = new Map<unknown, number>();
 let cwd = start.cwd;
 
 export function absolute(path: unknown): string {
@@ -48,6 +50,7 @@ function storedContent(descriptor: Descriptor | undefined): Uint8Array | undefin
 
 function opened([path, flags]: unknown[], extra: Json | undefined): number | undefined {
   const { fd, file } = (extra ?? {}) as { fd?: number; file?: number };
+  closings.delete(fd);
   if (fd === undefined) return undefined;
   descriptors.set(fd, { path: absolute(path), flags: flags as number, position: 0, file, entry: seenAt(absolute(path)) });
   paths.ofDescriptor.set(`${fd}`, absolute(path));
@@ -93,7 +96,11 @@ models['fs.open'] = { ended: (args, fd, extra) => opened(args, extra) ?? fd };
 models['fs.openFileHandle'] = {
   ended: (args, handle, extra) => Object.defineProperty(handle, 'fd', { value: opened(args, extra), configurable: true }),
 };
-models['fs.close'] = { started: ([fd]) => descriptors.delete(fd as number) };
+models['fs.close'] = {
+  started([fd]) {
+    if (descriptors.delete(fd as number) || closings.has(fd)) closings.set(fd, (closings.get(fd) ?? 0) + 1);
+  },
+};
 models['FileHandle.close'] = { started: (_args, _result, handle: Members) => descriptors.delete(handle.fd as number) };
 
 function watch(watcher: object, site: string, path: unknown, isRecursive: unknown): void {

@@ -43,6 +43,9 @@ export const relatives = nativeGroup<{
   pass(to: Relative, receives: string, json: string): boolean;
   /** What `stanceOn` gives in each of the other hosts. */
   stancesOn(channel: string, isLogged: boolean): (string | undefined)[];
+  /** Says that this host takes nothing more on a channel, at another moment than the recorded one; and asks whether any has. */
+  closeAnew(receives: string): void;
+  isClosedAnew(channel: string): boolean;
   takePassed(): string[];
   wait(milliseconds: number, isOver: () => boolean): boolean;
 }>('relatives');

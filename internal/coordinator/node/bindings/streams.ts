@@ -11,6 +11,7 @@ import { activeHandles, dueSources, handlers, type Input, RULE_CLOSED, type Skip
 import { bytes, world } from './native.ts';
 import { holdEarly, type Passed, pass, passedWith, restored } from './passing.ts';
 import { binding, define, onConstruct, prototypeOf, symbol } from './registry.ts';
+import { relatives } from './relatives.ts';
 
 export interface Stream {
   handle: Members;
@@ -21,6 +22,8 @@ export interface Stream {
   /** Its IPv4 addresses are reported in IPv6 form. */
   mapped: boolean;
   ended: boolean;
+  /** Once its other end has ended: how many writes it has made since. */
+  lateWrites?: number;
   written: number;
   read: number;
   /** What has come while the handle was not reading: bytes, or the status that ends them. */
@@ -37,8 +40,10 @@ const UV_EOF = -4095;
 const UV_ENOTCONN = -107;
 /** No write over this size fits into a socket's buffers at once. */
 const MOST_BUFFERED = 8 << 20;
+const LARGE_BACKLOG = 1 << 20;
 const streams = new WeakMap<object, Stream>();
 const receivers = new Map<string, Stream>();
+const passedOn = new WeakSet<Stream>();
 const reading = new WeakSet<object>();
 const readCallbacks = new WeakMap<object, Fn>();
 const userBuffers = new WeakMap<object, Uint8Array>();
@@ -92,6 +97,11 @@ export function awaitRequest(request: unknown, type: string, kind: string, cause
   wait({ kind, cause, isLogged, run: ({ data }) => complete(request as object, data ?? 0) });
 }
 
+/** The first write to a connection that an edit has closed at the other end still succeeds, and brings the reset. */
+function isBroken(stream: Stream): boolean {
+  return edited && stream.lateWrites !== undefined && stream.lateWrites++ > 0 && relatives.isClosedAnew(stream.sends);
+}
+
 function write(handle: object, request: unknown, each: (take: Take) => void, passed?: unknown): unknown {
   const stream = streams.get(handle);
   if (!stream) return UV_ENOTCONN;
@@ -103,13 +113,14 @@ function write(handle: object, request: unknown, each: (take: Take) => void, pas
   const other = streams.get(passed as object);
   if (other) other.ended = true;
   if (other && edited) {
+    passedOn.add(other);
     const { sends, receives, mapped } = other;
     pass({ className: other.handle.constructor.name, sends, receives, mapped, over: stream.sends, offset: before }, other.unread);
   }
   const name = writeName(stream.sends, stream.written);
   const mustWait = edited && !stream.isEffect && stream.written - before > MOST_BUFFERED;
   const found = logged<number>(name);
-  const status = found ?? (mustWait ? keep(name, 0) : undefined);
+  const status = found ?? (isBroken(stream) ? keep(name, binding('uv').UV_EPIPE as number) : mustWait ? keep(name, 0) : undefined);
   setState('BytesWritten', stream.written - before);
   setState('LastWriteWasAsync', status === 0 ? 1 : 0);
   if (status !== 0) return status ?? 0;
@@ -133,6 +144,7 @@ function deliver(stream: Stream, piece: ArrayBuffer | number): void {
   }
   if (stream.unread.length > 0) behind.add(stream);
   else behind.delete(stream);
+  if (count < 0) stream.lateWrites = 0;
   if (count < 0) setActive(handle, false);
   else stream.read += count;
   setState('ReadBytesOrError', count);
@@ -156,6 +168,11 @@ handlers.adopt = () => undefined;
 
 const closedSkip: Skip = { rule: RULE_CLOSED, reason: 'the connection is not open' };
 
+function noteBacklog({ unread }: Stream): void {
+  if (unread.reduce((sum: number, piece) => sum + (typeof piece === 'number' ? 0 : piece.byteLength), 0) > LARGE_BACKLOG)
+    world.note('a socket that was not reading got over 1 MB; for real its sender may be made to wait, which this run does not show');
+}
+
 /** Takes bytes, or the end of them. `data` is the status of a failed read, or a handle that came with the bytes. */
 export function receive(input: Input, data: unknown): Skip | undefined {
   const stream = receivers.get(input.channel);
@@ -170,6 +187,7 @@ export function receive(input: Input, data: unknown): Skip | undefined {
   stream.unread.push(piece);
   if (reading.has(stream.handle)) deliver(stream, stream.unread.shift() as ArrayBuffer | number);
   else behind.add(stream);
+  if (edited && behind.has(stream)) noteBacklog(stream);
   return undefined;
 }
 
@@ -194,6 +212,7 @@ export function closeStream(this: object, callback: unknown, isReset = false): n
     end(stream, isReset);
     if (receivers.get(stream.receives) === stream) receivers.delete(stream.receives);
     behind.delete(stream);
+    if (edited && !passedOn.has(stream) && world.peek(`close ${stream.sends}`) === undefined) relatives.closeAnew(stream.receives);
   }
   closeHandle(this, callback, stream?.sends);
   return 0;

@@ -24,6 +24,19 @@ const greeter = () => net.createServer((socket) => socket.end('hello'));
   await show('port left open', () => ask(other));
   first.close();
 
+  const curt = net.createServer((socket) => (edited ? socket.destroy() : socket.end().resume()));
+  const halfOpen = net.connect({ port: await listen(curt), host: '127.0.0.1', allowHalfOpen: true }).on('error', () => {});
+  await once(halfOpen.resume(), 'end');
+  const write = () => new Promise((resolve, reject) => halfOpen.write('x', (error) => (error ? reject(error) : setTimeout(resolve, 50))));
+  await show('late writes', () => write().then(write).then(write));
+  halfOpen.destroy();
+  curt.close();
+
+  const fd = fs.openSync(__filename);
+  fs.closeSync(fd);
+  if (edited) await show('closed twice', () => fs.closeSync(fd));
+  process.umask(edited ? 0o77 : 0o27);
+  await show('mask', () => process.umask(0o22));
   if (edited) fs.mkdirSync('logs');
   await show('folder made', () => fs.writeFileSync('logs/a', 'a'));
   await show('and waited for', () => fs.promises.writeFile('logs/b', 'b'));
