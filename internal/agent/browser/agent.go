@@ -111,6 +111,8 @@ func (a *Agent) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		a.scripts.rare.serve(w, r)
 	case r.Method == http.MethodPost && r.URL.Query().Has("use"):
 		a.serveWindowUse(w, r)
+	case r.Method == http.MethodPost && r.URL.Query().Has("srcdoc"):
+		a.serveSrcdoc(w, r)
 	case r.Method == http.MethodPost:
 		a.takeBeacon(w, r)
 	default:

@@ -30,9 +30,14 @@ const encodeInto = TextEncoder.prototype.encodeInto.bind(new TextEncoder());
 
 let version = 0;
 
+function noteChange(): void {
+  version++;
+  hooks.changed();
+}
+
 function takeRecords(): MutationRecord[] {
   const records = observer.takeRecords();
-  if (records.length) version++;
+  if (records.length) noteChange();
   return records;
 }
 
@@ -193,7 +198,7 @@ export function recordDocument(): void {
   for (const name of SELECTED) wrap(Selection.prototype, name, check, 'get');
   wrap(Selection.prototype, 'getRangeAt', check);
   observer = new MutationObserver((records) => {
-    version++;
+    noteChange();
     early = records;
     hooks.entering();
     const rest = early;

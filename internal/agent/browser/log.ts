@@ -9,7 +9,7 @@ import { page, proxy, sendSoon, write } from './transport.ts';
 export const log = new EventLog({ now, crc32, write, head: (data, size) => decode(data.subarray(0, size)) });
 
 /** Where other parts of the agent add to each event and batch. */
-export const hooks = { entering() {}, begun(_kind: string) {}, ending() {}, sending() {} };
+export const hooks = { entering() {}, begun(_kind: string) {}, changed() {}, ending() {}, sending() {} };
 
 /** How many milliseconds an event stays open for work that follows it unannounced, such as a javascript: link's. */
 const GRACE = 50;

@@ -14,7 +14,7 @@ import { rare, setRare } from './rare.ts';
 import { borrowable, prefixed } from './shared/surface.ts';
 import { recordStorage } from './storage.ts';
 import { recordClocks, recordTimers } from './tasks.ts';
-import { comeBack, leave, MARK, page, proxy, startTransport, worker } from './transport.ts';
+import { comeBack, home, leave, MARK, page, proxy, startTransport, worker } from './transport.ts';
 import { encodeValue } from './values.ts';
 import { recordWindows } from './windows.ts';
 import { recordXHR } from './xhr.ts';
@@ -29,7 +29,8 @@ function beginPage(): void {
     begin('worker', url, { ...common, ...worker }, { channel: `post:${worker.parent}>${page}`, type: 'open' });
   } else {
     const framed = window !== top;
-    begin('page', url, { ...common, framed, charset: document.characterSet, state: encodeValue(history.state) });
+    const inherited = url === 'about:srcdoc' && { home, base: document.baseURI };
+    begin('page', url, { ...common, ...inherited, framed, charset: document.characterSet, state: encodeValue(history.state) });
     // An edit may read these where the recorded code did not.
     for (const name of ['innerWidth', 'innerHeight', 'devicePixelRatio'] as const) value(`Window.${name}`, window[name]);
   }

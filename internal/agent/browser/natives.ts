@@ -7,6 +7,8 @@ export const { then } = Promise.prototype;
 export const { now } = Date;
 export const startTimer = setTimeout.bind(globalThis);
 export const enqueue = queueMicrotask.bind(globalThis);
+const { scheduler } = globalThis as { scheduler?: { postTask(task: () => void, options: object): void } };
+export const postTask = scheduler?.postTask.bind(scheduler);
 export const { toString: sourceOf } = Function.prototype;
 export const addListener = EventTarget.prototype.addEventListener;
 export const globals = globalThis as unknown as Record<string, { prototype: object } | undefined>;

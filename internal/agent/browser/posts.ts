@@ -6,7 +6,7 @@ import { hearAtObject } from './opaque.ts';
 import { rare } from './rare.ts';
 import { encode } from './shared/messages.ts';
 import { FOREIGN, serialize } from './shared/serial.ts';
-import { MARK, page } from './transport.ts';
+import { home, MARK, page } from './transport.ts';
 import { encodeValue, idOf } from './values.ts';
 import { unhanded } from './windows.ts';
 
@@ -70,7 +70,7 @@ export function recordWindowPosts(): void {
     const sender = peers.get(getPrototypeOf(args) as object);
     if (!sender) return (rare()?.applyAsCaller ?? apply)(native, window, args);
     const wanted = `${(args[1] as WindowPostMessageOptions)?.targetOrigin ?? (typeof args[1] === 'string' ? args[1] : '/')}`;
-    const arrives = wanted.length === 1 || `${wanted}/`.startsWith(`${location.origin}/`);
+    const arrives = wanted.length === 1 || `${wanted}/`.startsWith(`${home.origin}/`);
     sender.post(native, window, args, arrives && sender.page !== page ? page : undefined);
     if (arrives && sender.page === page) ownPosts++;
   });

@@ -2,7 +2,7 @@
 
 import { newTag, output, value } from './log.ts';
 import { requestName } from './shared/messages.ts';
-import { proxy } from './transport.ts';
+import { home, proxy } from './transport.ts';
 
 export interface Connection {
   channel: string;
@@ -10,7 +10,7 @@ export interface Connection {
   tag: string | undefined;
 }
 
-export const isProxied = (url: URL): boolean => !!proxy && url.host === location.host;
+export const isProxied = (url: URL): boolean => !!proxy && url.host === home.host;
 
 export function nameConnection(scheme: 'http' | 'ws', url: URL): Connection {
   const tag = newTag();

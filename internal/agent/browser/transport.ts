@@ -24,7 +24,9 @@ const script = globalThis.document?.currentScript as HTMLScriptElement | undefin
 const [, asked, own, ownParent, ownProxy, type] = /(.*)[?&]__retake-worker=((.*)\.worker-\d+),(.*),(.*),/.exec(location.href) ?? [];
 /** Set in a worker, whose URL says how the page has started it. */
 export const worker = script ? undefined : { url: asked as string, parent: ownParent as string, module: type === 'module' };
-const address = new URL(script ? 'records' : '/__retake/records', script?.src ?? location.href).href;
+/** An address with the page's origin. A srcdoc frame's own has none. */
+export const home = new URL(script?.dataset.home ?? location.href);
+const address = new URL(script?.src ? 'records' : '/__retake/records', script?.src || home).href;
 const newID = () => Math.random().toString(36).slice(2);
 /** The proxy that served the page, if one did. */
 export const proxy = script?.dataset.proxy ?? ownProxy;
@@ -113,12 +115,12 @@ export function startTransport(finish: typeof beforeBatch): void {
 }
 
 /** Waits for the proxy's answer. There is none without a proxy, nor while the page is being left. */
-export function askRecorder(query: string): string | undefined {
+export function askRecorder(query: string, body?: string): string | undefined {
   if (!proxy || stopped) return undefined;
   try {
     const question = new Question();
     apply(openQuestion, question, ['POST', `${address}?${query}`, false]);
-    apply(sendQuestion, question, []);
+    apply(sendQuestion, question, [body]);
     return question.status === 200 ? question.responseText : undefined;
   } catch {
     return undefined;

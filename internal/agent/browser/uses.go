@@ -226,7 +226,7 @@ func (a *Agent) windowUse(query url.Values) (use windowUse) {
 	}
 	var source *resource
 	place := stackPlace.FindStringSubmatch(query.Get("at"))
-	if place != nil && page != nil && place[1] == page.url.String() {
+	if place != nil && page != nil && (place[1] == page.url.String() || place[1] == SrcdocURL) {
 		source = page
 	} else if place != nil {
 		source = a.site.file(place[1])

@@ -58,7 +58,7 @@ const isAdopted = (other: Window) => nodeInterfaces.includes((other as typeof wi
 export function isBlank(other: Window): boolean {
   const { href } = other.location;
   if (isAdopted(other)) return true;
-  if (!/^about:(blank|srcdoc)$/.test(href)) return false;
+  if (MARK in other || !/^about:(blank|srcdoc)$/.test(href)) return false;
   const { src = '', srcdoc = '' } = (other.frameElement ?? {}) as HTMLIFrameElement;
   return srcdoc ? !/<script/i.test(srcdoc) : !src.startsWith('http');
 }
@@ -67,7 +67,7 @@ export function isBlank(other: Window): boolean {
 export const isWindow = (value: unknown): value is Window => Object(value) === value && (value as Window).window === value;
 
 const getLength = reader<number>(globalThis, 'length');
-const getWindow = reader<Window>(globalThis.HTMLIFrameElement?.prototype, 'contentWindow');
+export const getWindow = reader<Window>(globalThis.HTMLIFrameElement?.prototype, 'contentWindow');
 
 export const countFrames = (): number => getLength(globalThis as never);
 

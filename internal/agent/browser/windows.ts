@@ -1,10 +1,10 @@
 // Wraps each way that leads to another frame's window, so that the page may get a view of it.
 
 import { hooks, log, value } from './log.ts';
-import { getPrototypeOf, globals, isOwnCall, listen, wrap } from './natives.ts';
+import { getPrototypeOf, globals, isOwnCall, wrap } from './natives.ts';
 import { rare } from './rare.ts';
 import { PARENT_ID } from './shared/surface.ts';
-import { MARK } from './transport.ts';
+import { home, MARK } from './transport.ts';
 import { countFrames, encodeValue, isBlank, isWindow, setID, tags } from './values.ts';
 
 /** The windows that the page has got while they had no page, which must stay equal to themselves. */
@@ -26,7 +26,7 @@ export function unhanded<T>(action: () => T): T {
 function hasPage(other: Window): boolean {
   try {
     const source = MARK in other ? '' : ((other.frameElement as HTMLIFrameElement)?.src ?? '');
-    const isForeign = source.startsWith('http') && !source.startsWith(`${location.origin}/`);
+    const isForeign = source.startsWith('http') && !source.startsWith(`${home.origin}/`);
     return other !== window && !bare.has(other) && !isForeign && !isBlank(other);
   } catch {
     return false;
@@ -93,7 +93,10 @@ export function recordWindows(): void {
     const isNew = opened && opened !== window && url && url !== 'about:blank' && !bare.has(opened) && !tags.has(opened);
     return (isNew && rare()?.link.viewWindow(opened)) || handOut(opened, 'open');
   });
-  listen(document, 'load', ({ target }) => (target as HTMLIFrameElement).srcdoc && rare()?.noteScriptsOf(target as HTMLIFrameElement));
+  const holders = document.getElementsByTagName('iframe');
+  hooks.changed = () => {
+    if (countFrames()) for (const holder of holders) if (holder.srcdoc) rare()?.watchSrcdoc(holder);
+  };
   if (window === top) return;
   const { parent: holder, name } = window;
   noteAncestors();

@@ -6,6 +6,7 @@ import { apply, listen, wrap, wrapConstructor } from './natives.ts';
 import { logCall } from './opaque.ts';
 import { nameConnection, open, tagHeader } from './requests.ts';
 import { base64, baseURL, bytesOf, encode, encodeJSON, encodeRequest, type Head, NETWORK_ERROR } from './shared/messages.ts';
+import { home } from './transport.ts';
 
 interface Exchange {
   method: string;
@@ -109,7 +110,7 @@ function send(call: () => unknown, xhr: XMLHttpRequest, [content]: unknown[]): u
   open(connection, method, url, request);
   if (connection.tag) apply(setRequestHeader, xhr, ['content-language', tagHeader(connection.tag, headers)]);
   // A listener on the upload would cost a request to another origin a preflight.
-  const onUpload = url.origin !== location.origin && uploads.get(xhr);
+  const onUpload = url.origin !== home.origin && uploads.get(xhr);
   if (onUpload) for (const type of TYPES) xhr.upload.removeEventListener(type, onUpload, true);
   return during(xhr, call);
 }

@@ -2,7 +2,6 @@ package browser
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 )
@@ -55,10 +54,7 @@ func (t *Tab) Doubts() (found []string) {
 	if slices.ContainsFunc(p.blanks, hasScript) {
 		found = append(found, "a script in a blank frame")
 	}
-	isScripted := func(n *tree.Node) bool {
-		return n.Is("iframe") && strings.Contains(strings.ToLower(n.Attr("srcdoc")), "<script")
-	}
-	if p.window.Document.Search(isScripted) != nil {
+	if p.window.Document.Search(p.isUnrecordedSrcdoc) != nil {
 		found = append(found, "what the scripts of a srcdoc frame do to the page")
 	}
 	return found

@@ -18,12 +18,21 @@ type files struct {
 	byPath map[string]*recording.File
 	// origin is that of the latest page.
 	origin string
+	// srcdocs holds the HTML of each srcdoc frame that is a host.
+	srcdocs map[string]bool
 }
 
 func newFiles(world host.World) *files {
-	f := &files{world: world, byPath: map[string]*recording.File{}}
+	f := &files{world: world, byPath: map[string]*recording.File{}, srcdocs: map[string]bool{}}
 	for i := range world.Log().Files {
 		f.byPath[world.Log().Files[i].Path] = &world.Log().Files[i]
+	}
+	for _, log := range world.Recording().Logs {
+		for i, file := range log.Files {
+			if withoutFragment(file.Path) == agent.SrcdocURL {
+				f.srcdocs[f.text(&log.Files[i])] = true
+			}
+		}
 	}
 	return f
 }

@@ -28,3 +28,18 @@ func (p *page) setView(document goja.Value, view *goja.Object) {
 	p.window.SetView(p.window.NodeOf(document), view)
 	p.blanks = append(p.blanks, p.window.NodeOf(document))
 }
+
+// isUnrecordedSrcdoc reports whether a node is a srcdoc frame with scripts, whose HTML no host has.
+func (p *page) isUnrecordedSrcdoc(n *tree.Node) bool {
+	return n.Is("iframe") && strings.Contains(strings.ToLower(n.Attr("srcdoc")), "<script") && !p.files.srcdocs[n.Attr("srcdoc")]
+}
+
+// checkSrcdocs stops an edited run in which the page no longer gives a frame the HTML that its host runs.
+func (p *page) checkSrcdocs() {
+	for html := ""; p.logged("srcdoc", &html); {
+		hasIt := func(n *tree.Node) bool { return n.Is("iframe") && n.Attr("srcdoc") == html }
+		if p.world.Edited() && p.window.Document.Search(hasIt) == nil {
+			p.world.Unsupported("a srcdoc frame with other scripts or markup than the recorded ones", "")
+		}
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	agent "github.com/retake-debugger/retake/internal/agent/browser"
 	"github.com/retake-debugger/retake/internal/coordinator/dom/tree"
 	"github.com/retake-debugger/retake/internal/host"
 	"github.com/retake-debugger/retake/internal/recording"
@@ -85,7 +86,8 @@ func (p *page) submit(form, submitter *tree.Node) {
 // noteDeparture is called at the end of an edited run's event.
 func (p *page) noteDeparture(skipped bool) {
 	for logged := (navigation{}); p.logged("navigate", &logged); {
-		p.stays = logged.Scripted || skipped || p.cancelled
+		// It is the page that holds a srcdoc frame which gives it another document.
+		p.stays = logged.URL != agent.SrcdocURL && (logged.Scripted || skipped || p.cancelled)
 	}
 }
 

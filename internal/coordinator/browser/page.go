@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"cmp"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -35,6 +36,9 @@ type pageData struct {
 	URL      string `json:"url"`
 	Charset  string `json:"charset"`
 	TimeZone string `json:"timeZone"`
+	// Home is an address with the origin of a srcdoc frame, and Base is what its relative URLs start from.
+	Home string `json:"home"`
+	Base string `json:"base"`
 	// Module says that a worker's script is one.
 	Module bool `json:"module"`
 }
@@ -93,7 +97,7 @@ func (t *Tab) load(event *recording.Event) error {
 	}
 	t.page = p
 	return p.realm.Try(func() {
-		p.window = dom.New(p.realm, dom.Options{URL: p.URL, Charset: p.Charset, Name: p.fileName, Probe: t.world.Probe(), Hooks: p.hooks()})
+		p.window = dom.New(p.realm, dom.Options{URL: p.URL, Base: p.Base, Charset: p.Charset, Name: p.fileName, Probe: t.world.Probe(), Hooks: p.hooks()})
 		p.startLoading(html)
 		p.startModules()
 		p.realm.TrackRejections(p.trackRejection)
@@ -118,7 +122,7 @@ func (p *page) findHTML(event *recording.Event) (string, error) {
 		return "", errors.New("its HTML is missing from the recording")
 	}
 	p.fileName, p.isEdited = file.Name, file.Edited
-	if address := parseURL(p.URL, ""); address != nil {
+	if address := parseURL(cmp.Or(p.Home, p.URL), ""); address != nil {
 		p.files.origin = address.Protocol() + "//" + address.Host()
 	}
 	html, moved := recording.CutAddress([]byte(p.files.text(file)))

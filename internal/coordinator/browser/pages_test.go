@@ -75,7 +75,9 @@ func TestPages(t *testing.T) {
 		{page: "text.html"},
 		{page: "errors.html", failures: []string{"errors.html:11", "errors.html:14", "errors.html:17"}},
 		{page: "frames.html", hosts: []string{"frame"}},
-		{page: "windows.html", hosts: []string{"frame", "frame-2"}, notice: "the scripts of a srcdoc frame are not recorded"},
+		{page: "windows.html", hosts: []string{"frame", "frame-2", "frame-3"}},
+		{page: "srcdoc.html", hosts: []string{"frame", "frame-2"}},
+		{page: "sandboxed.html", notice: "the scripts of a srcdoc frame are not recorded"},
 		{page: "indexed.html", hosts: []string{"frame"}},
 		{page: "reach.html", drive: useFrame, hosts: []string{"frame"}},
 		{page: "workers.html", hosts: []string{"worker", "worker-2"}},
@@ -120,6 +122,24 @@ func TestPages(t *testing.T) {
 				t.Errorf("hosts: %q, want %q", names, want)
 			}
 		})
+	}
+}
+
+func TestASrcdocFrameIsAHost(t *testing.T) {
+	t.Parallel()
+	rec, _ := recordPage(t, "srcdoc.html", nil)
+	// What the page now posts reaches the frame's code, whose answer comes back.
+	run := execute(t, edit(t, rec, "srcdoc.html", "'asked'", "'begged'"), replay.Options{Edited: true, Live: []string{"web"}})
+	for _, want := range []string{`["begged","imported"`, "property begged", "attribute begged"} {
+		if got := evaluate(t, run, notes); !strings.Contains(got, want) {
+			t.Errorf("no %s in\n%s\n%+v", want, got, run.Report.Divergences)
+		}
+	}
+	for _, other := range []string{"echo('other')", "echo('property')"} {
+		report := execute(t, edit(t, rec, "srcdoc.html", "echo('attribute')", other), replay.Options{Edited: true}).Report
+		if len(report.Divergences) == 0 || !strings.Contains(report.Divergences[0].Message, "a srcdoc frame with other scripts") {
+			t.Errorf("with %s: %+v", other, report.Divergences)
+		}
 	}
 }
 
@@ -223,6 +243,9 @@ func TestWhatIsUnsupportedFailsByName(t *testing.T) {
 		t.Run(use, func(t *testing.T) {
 			t.Parallel()
 			page := "unsupported.html?" + use
+			if use == "srcdoc" {
+				page = "guarded.html" // whose policy keeps the agent out of the frame
+			}
 			rec, noted := recordPage(t, page, nil)
 			sameLines(t, "the recorded page", noted, visit(t, newSite(t, false).URL+"/"+page, nil))
 			report := execute(t, rec, replay.Options{}).Report

@@ -73,6 +73,7 @@ func (t *Tab) Run(event *recording.Event) error {
 	if t.page == nil {
 		return host.Skipf(ruleNotSent, "the tab has no page")
 	}
+	t.page.checkSrcdocs()
 	err := t.page.run(event)
 	if _, skipped := errors.AsType[*host.Skip](err); err != nil && !skipped {
 		return t.page.realm.Placed(err)

@@ -62,9 +62,9 @@ func (w *Window) defineLinks() {
 	d.Method("toString", func(n *tree.Node, _ idl.Args) any { return href(n) })
 	w.nodes("HTMLBaseElement").Get("href", func(n *tree.Node) any {
 		if !n.HasAttr("href") {
-			return n.Owner.Doc.URL
+			return w.fallbackURL(n.Owner)
 		}
-		if parsed, err := url.ParseRef(n.Owner.Doc.URL, n.Attr("href")); err == nil {
+		if parsed, err := url.ParseRef(w.fallbackURL(n.Owner), n.Attr("href")); err == nil {
 			return parsed.Href(false)
 		}
 		return n.Attr("href")

@@ -23,6 +23,8 @@ import (
 // Options set up a window.
 type Options struct {
 	URL, Charset string
+	// Base is what relative URLs start from in a page that inherits it, as a srcdoc frame does.
+	Base string
 	// Name is what users call the page's file. Event handler attributes are compiled under it.
 	Name string
 	// Probe may be nil.
@@ -98,6 +100,8 @@ type Window struct {
 	custom    customRegistry
 	ranges    rangeSet
 	selection selection
+	// inheritedBase is Options.Base.
+	inheritedBase string
 }
 
 // New gives a realm a window with an empty document.
@@ -110,6 +114,7 @@ func New(realm *js.Realm, options Options) *Window {
 	}
 	w.page = &tree.Page{Watcher: watcher{w}, Probe: options.Probe, InState: w.inState}
 	w.Document = w.page.NewDocument()
+	w.inheritedBase = options.Base
 	w.Document.Doc.URL, w.Document.Doc.Scripting = options.URL, true
 	w.IDL.OnUnsupported, w.IDL.Convert, w.IDL.Derive = w.hooks.Unsupported, w.convert, w.derive
 	w.IDL.BindGlobal("Window", w)
@@ -168,12 +173,21 @@ func (w *Window) parseURL(n *tree.Node, reference string) *url.Url {
 }
 
 func (w *Window) baseURL(document *tree.Node) string {
+	fallback := w.fallbackURL(document)
 	if document != w.Document || w.bases > 0 {
 		if base := document.Search(func(n *tree.Node) bool { return n.Is("base") && n.HasAttr("href") }); base != nil {
-			if parsed, err := url.ParseRef(document.Doc.URL, base.Attr("href")); err == nil {
+			if parsed, err := url.ParseRef(fallback, base.Attr("href")); err == nil {
 				return parsed.Href(false)
 			}
 		}
+	}
+	return fallback
+}
+
+// fallbackURL is a document's base URL when it has no base element.
+func (w *Window) fallbackURL(document *tree.Node) string {
+	if document == w.Document && w.inheritedBase != "" {
+		return w.inheritedBase
 	}
 	return document.Doc.URL
 }

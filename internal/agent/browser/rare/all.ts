@@ -2,9 +2,10 @@
 // They may then start after the page, so they take its built-ins from natives.ts.
 
 export { defineEventSource } from '../shared/eventsource.ts';
-export { applyAsCaller, noteScriptsOf, recordBlankFrame } from './blank.ts';
+export { applyAsCaller, recordBlankFrame } from './blank.ts';
 export { giveFrames, nameFrame, needsViewOfDocument } from './choice.ts';
 export { keepDatabase } from './databases.ts';
 export { link } from './reach.ts';
 export { recordSockets } from './socket.ts';
+export { watchSrcdoc } from './srcdoc.ts';
 export { recordWorker, recordWorkers } from './workers.ts';

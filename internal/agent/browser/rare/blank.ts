@@ -2,7 +2,6 @@
 // They belong to the host of the page that holds them.
 
 import { hearWindow, logCommand, wrapCommands } from '../input.ts';
-import { log } from '../log.ts';
 import { apply, defineProperty, type globals, wrap } from '../natives.ts';
 import { wrapLogged, wrapMember } from '../opaque.ts';
 import { nodeInterfaces } from '../shared/surface.ts';
@@ -32,11 +31,6 @@ export function recordBlankFrame(scope: typeof globalThis, lent: object): void {
       return result;
     });
   }
-}
-
-export function noteScriptsOf({ srcdoc, sandbox }: HTMLIFrameElement): void {
-  if (!/<script/i.test(srcdoc) || (sandbox.length && !sandbox.contains('allow-scripts'))) return;
-  log.notice('the scripts of a srcdoc frame are not recorded, so what it posts is replayed from the log');
 }
 
 /** Calls `postMessage` from the code of the frame in which its list of arguments was made, so that the message has that source. */

@@ -7,7 +7,7 @@ import { define, defineProperty, globals, go, logged, page, parse, stringify, un
 import { replayCall } from './opaque.ts';
 import { postTo } from './posts.ts';
 import { viewOf } from './reach.ts';
-import { NativeURL } from './url.ts';
+import { home, NativeURL } from './url.ts';
 import { decodeValue, objects } from './values.ts';
 
 /** The log's id of each window. One that the page has got by a way that the agent cannot see has none yet. */
@@ -72,7 +72,7 @@ function distantWindow(isOwnOrigin: boolean, outer?: object): object {
     if (/^(window|self|location|parent|top|opener|closed|frames|length)$/.test(name)) {
       return relative(self(), name) ?? unsupported(`reading ${name} of another window`);
     }
-    const why = `Blocked a frame with origin "${location.origin}" from accessing a cross-origin frame.`;
+    const why = `Blocked a frame with origin "${home().origin}" from accessing a cross-origin frame.`;
     throw new DOMException(`Failed to read a named property '${name}' from 'Window': ${why}`, 'SecurityError');
   };
   const model = (name: unknown) => (name === 'then' || typeof name === 'symbol' ? [] : relative(self(), name) && [relative(self(), name)]);
@@ -147,7 +147,7 @@ export function frameWindow(key: string | number, frame?: HTMLIFrameElement): un
   if (!held.has(frame)) {
     const { src, srcdoc } = frame;
     const isBlank = srcdoc ? !/<script/i.test(srcdoc) : !src.startsWith('http');
-    place(otherWindow(0, isBlank ? 'blank' : srcdoc || src.startsWith(`${location.origin}/`) ? undefined : 'foreign'), frame);
+    place(otherWindow(0, isBlank ? 'blank' : srcdoc || src.startsWith(`${home().origin}/`) ? undefined : 'foreign'), frame);
   }
   return held.get(frame);
 }

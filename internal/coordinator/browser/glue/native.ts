@@ -121,7 +121,7 @@ export const { parse, stringify } = JSON;
 export const { apply } = Reflect;
 export const { defineProperty, getOwnPropertyDescriptor } = Object;
 export const globals = window as unknown as Record<string, { prototype: object } | undefined>;
-export const page: { page: string; proxy?: string; parent?: string; framed: boolean; state: unknown } = parse(go.page);
+export const page: { page: string; proxy?: string; parent?: string; home?: string; framed: boolean; state: unknown } = parse(go.page);
 
 /** Takes the event's next value of that name, or undefined. */
 export function logged<T>(name: string): T | undefined {

@@ -7,7 +7,7 @@ import { clone, handOver } from './clone.ts';
 import { otherWindow } from './frames.ts';
 import { define, expose, firing, go, logged, page, type Steps, unsupported } from './native.ts';
 import { takeID } from './tasks.ts';
-import { NativeURL } from './url.ts';
+import { home, NativeURL } from './url.ts';
 import { decodeValue, objects } from './values.ts';
 
 const portsOf = (transfer: unknown) => handOver(transfer).filter((item) => item instanceof Port);
@@ -91,19 +91,19 @@ export function* hearPost(from: string, bytes: Uint8Array): Steps {
   if (page.parent) return yield* deliver(window, fields)();
   const source = (decodeValue(logged('source')) as object | undefined) ?? others.get(from) ?? otherWindow(0);
   others.set(from, source);
-  yield* deliver(window, { ...fields, source, origin: location.origin })();
+  yield* deliver(window, { ...fields, source, origin: home().origin })();
 }
 
 function postToSelf(message: unknown, origin?: string | WindowPostMessageOptions, transfer?: unknown): void {
   const data = clone(message, "'postMessage' on 'Window'");
   const wanted = typeof origin === 'string' ? origin : (origin?.targetOrigin ?? '/');
-  if (wanted.length > 1 && !`${wanted}/`.startsWith(`${location.origin}/`)) return;
+  if (wanted.length > 1 && !`${wanted}/`.startsWith(`${home().origin}/`)) return;
   go.task(
     'task',
     'message',
     0,
     false,
-    deliver(window, { data, ports: portsOf(transfer ?? origin), origin: location.origin, source: window }),
+    deliver(window, { data, ports: portsOf(transfer ?? origin), origin: home().origin, source: window }),
   );
 }
 

@@ -2,6 +2,7 @@
 
 import { arrayOf, decode, requestName } from '../../../agent/browser/shared/messages.ts';
 import { go, logged, makeUp, page, parse, type Steps } from './native.ts';
+import { home } from './url.ts';
 
 export interface Incoming {
   /** Undefined for an event of the connection that no message sets off. */
@@ -28,7 +29,7 @@ function changedRequest(method: string, url: URL): string | undefined {
 /** Sends a request, and returns its channel. */
 export function open(scheme: 'http' | 'ws', method: string, url: URL, request: Uint8Array, hear: (incoming: Incoming) => Steps): string {
   const name = requestName(method, url);
-  const to = page.proxy && url.host === location.host ? page.proxy : url.host || url.protocol;
+  const to = page.proxy && url.host === home().host ? page.proxy : url.host || url.protocol;
   const channel = logged<string>(name) ?? makeUp(name, changedRequest(method, url) ?? `${scheme}:${page.page}.${go.newID()}>${to}`);
   used.add(channel);
   connections.set(channel, hear);

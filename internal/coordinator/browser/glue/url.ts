@@ -1,5 +1,5 @@
 import { listOf, parseQuery, SearchParams } from './lists.ts';
-import { defineProperty, expose, go, type URLParts } from './native.ts';
+import { defineProperty, expose, go, page, type URLParts } from './native.ts';
 
 export const PARTS = ['protocol', 'username', 'password', 'host', 'hostname', 'port', 'pathname', 'search', 'hash'] as const;
 
@@ -74,3 +74,6 @@ expose('URL', Address);
 
 /** The page may replace the global. */
 export const NativeURL = Address as unknown as typeof URL;
+
+/** An address with the page's origin. A srcdoc frame's own has none. */
+export const home = (): { origin: string; host: string } => (page.home ? new NativeURL(page.home) : location);

@@ -3,6 +3,7 @@
 import { prefixed } from '../../../agent/browser/shared/surface.ts';
 import { replayCommand } from './input.ts';
 import { define, expose, go, page, replaceable, unsupported } from './native.ts';
+import { home } from './url.ts';
 
 const nothing = (names: string) => Object.fromEntries(names.split(' ').map((name) => [name, () => {}]));
 
@@ -42,7 +43,7 @@ function write(to: Document, text: string): void {
 }
 
 export function defineWindow(): void {
-  const values = { origin: location.origin, status: '', chrome: {}, external: {} };
+  const values = { origin: home().origin, status: '', chrome: {}, external: {} };
   define(window, { ...values, ...nothing('alert print focus blur close stop moveTo moveBy resizeTo resizeBy') });
   define(window, { console: { ...nothing(CONSOLE), createTask: () => ({ run: (action: () => unknown) => action() }) } });
   define(window, { trustedTypes: new PolicyFactory(), CSS: { escape: escapeIdentifier, highlights: new Map(), registerProperty() {} } });
