@@ -77,6 +77,7 @@ func TestPages(t *testing.T) {
 		{page: "frames.html", hosts: []string{"frame"}},
 		{page: "windows.html", hosts: []string{"frame", "frame-2", "frame-3"}},
 		{page: "srcdoc.html", hosts: []string{"frame", "frame-2"}},
+		{page: "nested.html", hosts: []string{"frame", "frame-2"}},
 		{page: "sandboxed.html", notice: "the scripts of a srcdoc frame are not recorded"},
 		{page: "indexed.html", hosts: []string{"frame"}},
 		{page: "reach.html", drive: useFrame, hosts: []string{"frame"}},
