@@ -90,6 +90,7 @@ func (a countingAgent) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func record(t testing.TB, s *site, session func(proxy string)) *recording.Recording {
 	t.Helper()
 	dir := filepath.Join(livetest.Dir(t, nil), "recording")
+	s.recording = dir
 	writer, err := recording.Create(dir, nil)
 	check(t, err)
 	pages, err := agent.New(agent.Options{})

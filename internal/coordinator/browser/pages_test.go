@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 
@@ -219,12 +220,29 @@ func TestStylesheetsAndImagesAreKept(t *testing.T) {
 	}
 }
 
+// hasNoted reports whether a recording in progress reaches the page's first note.
+func hasNoted(t testing.TB, dir string) bool {
+	rec, err := recording.Read(dir)
+	if err != nil {
+		return false
+	}
+	shown, err := inspect.Eval(t.Context(), rec, "tab-1", "", notes)
+	return err == nil && string(shown.JSON) != `""`
+}
+
 func TestScriptTag(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, false)
 	var noted string
 	rec := record(t, s, func(proxy string) {
-		noted = visit(t, s.URL+"/tagged.html?agent="+proxy, nil)
+		noted = visit(t, s.URL+"/tagged.html?agent="+proxy, func(t testing.TB, _ *chromium.Tab) {
+			// The page is so quick that it could be closed before its socket opens, and then its records may be lost.
+			for deadline := time.Now().Add(time.Minute); !hasNoted(t, s.recording); time.Sleep(10 * time.Millisecond) {
+				if time.Now().After(deadline) {
+					t.Fatal("the page's records never came")
+				}
+			}
+		})
 	})
 	faithful(t, rec, noted)
 }

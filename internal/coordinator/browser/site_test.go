@@ -34,6 +34,8 @@ type site struct {
 	gates map[string]chan struct{}
 	// seen holds each request's method, path and the names of its headers.
 	seen []string
+	// recording is the folder of the latest.
+	recording string
 }
 
 func newSite(t testing.TB, secure bool) *site {

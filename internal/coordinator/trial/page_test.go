@@ -56,7 +56,7 @@ func TestRule10PagesScriptsAndFormsThatTheBrowserCarries(t *testing.T) {
 		{name: "a script of earlier pages", from: "ify(settings)", to: "ify(guests === 'none' ? { sign: '?' } : settings)", shown: "who=ann! /name"},
 		{name: "a page", from: "String(body)", to: "String(body).toUpperCase()", shown: "WHO=ANN! /name"},
 		{name: "a page that comes sooner", from: "await require('node:timers/promises').setTimeout(20)", to: "guests = guests.toUpperCase()", shown: "WHO=ANN! /name"},
-		{name: "a page that comes later", from: "setTimeout(20)", to: "setTimeout(20); await new Promise((go) => setTimeout(go, 300)); guests = guests.toUpperCase()", shown: "WHO=ANN! /name"},
+		{name: "a page that comes later", from: "setTimeout(20)", to: "setTimeout(20); for (let i = 0; i < 2500; i++) await new Promise(setImmediate); guests = guests.toUpperCase()", shown: "WHO=ANN! /name"},
 		{name: "a form", from: "method=post", to: `method=post onsubmit="who.value += 2"`, shown: "who=ann2! /name"},
 		{name: "a link", from: "href=/?first>Go</a>", to: "href=/?second>Go</a>", shown: "who=ann/?second! /name"},
 		{name: "a form with another action", from: "method=post", to: "method=post action=/sign", shown: "who=ann/sign! /name"},
